@@ -1,0 +1,79 @@
+/* lutmorph: colour morphology by table look-up.
+ *
+ * Open a table written by `lutgen export --format raw`, then filter 8-bit
+ * buffers with it. Buffers belong to the caller. There is no global state, and
+ * any number of threads may use one table at once.
+ */
+#ifndef LUTMORPH_H
+#define LUTMORPH_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The longest side of an image or a footprint, in pixels. */
+#define LM_MAX_SIDE (1 << 28)
+
+typedef enum {
+    LM_OK = 0,
+    LM_ERROR_ARGUMENT = 1,
+    LM_ERROR_MEMORY = 2,
+    LM_ERROR_FILE = 3,
+    LM_ERROR_NOT_A_TABLE = 4,
+    LM_ERROR_VERSION = 5,
+    LM_ERROR_DAMAGED = 6,
+    LM_ERROR_IMAGE = 7,
+    LM_ERROR_FOOTPRINT = 8,
+    LM_ERROR_CANCELLED = 9
+} lm_status;
+
+/* Alpha is copied. Pixels of alpha 0 take no part and do not change. */
+typedef enum { LM_RGB = 0, LM_BGR = 1, LM_RGBA = 2, LM_BGRA = 3 } lm_format;
+
+typedef struct lm_table lm_table;
+
+typedef struct {
+    void *data; /* the first pixel of the top row */
+    int width, height;
+    ptrdiff_t stride; /* bytes from a row to the next; may be negative */
+    lm_format format;
+} lm_image;
+
+/* A row-major mask whose origin is at (height / 2, width / 2).
+ * A null mask stands for the full rectangle. */
+typedef struct {
+    const uint8_t *mask;
+    int width, height;
+} lm_footprint;
+
+/* Map a raw table file and check all of it. */
+lm_status lm_table_open(const char *path, lm_table **table);
+
+/* The same for bytes in memory, which must be aligned to 4 bytes and stay in
+ * place until the table is closed. They are not copied. */
+lm_status lm_table_open_memory(const void *data, size_t size, lm_table **table);
+
+/* Accepts a null pointer. */
+void lm_table_close(lm_table *table);
+
+/* `in` and `out` have the same size and format. They may overlap, at the cost
+ * of a temporary copy. `threads` is the most to use; 0 means one for each core. */
+lm_status lm_erode(const lm_table *table, const lm_image *in, const lm_image *out,
+                   const lm_footprint *footprint, int threads);
+lm_status lm_dilate(const lm_table *table, const lm_image *in, const lm_image *out,
+                    const lm_footprint *footprint, int threads);
+lm_status lm_open(const lm_table *table, const lm_image *in, const lm_image *out,
+                  const lm_footprint *footprint, int threads);
+lm_status lm_close(const lm_table *table, const lm_image *in, const lm_image *out,
+                   const lm_footprint *footprint, int threads);
+
+/* A static message for any status. */
+const char *lm_strerror(lm_status status);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,151 @@
+/* What the library's files share, and what lutmorph/_native.py calls. Not a stable interface.
+ *
+ * A plane holds one uint32 key for each pixel: its rank plus one, or 0 for a
+ * hole, a pixel that takes no part. Negating the keys reverses the order and
+ * keeps the holes, so every kernel is written for the maximum only.
+ */
+#ifndef LUTMORPH_INTERNAL_H
+#define LUTMORPH_INTERNAL_H
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "isa.h"
+#include "include/lutmorph.h"
+
+#define COLOURS (1u << 24)
+#define CODE_MASK (COLOURS - 1)
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+typedef ptrdiff_t idx;
+
+/* One call. Another thread may read the progress and set `cancel`. */
+typedef struct {
+    int isa, threads, cancel;
+    int64_t done, total;
+} lmi_job;
+
+/* Null arrays stand for the order by code. Indices are masked to 24 bits at
+ * every use, so no content can lead outside the arrays. */
+struct lm_table {
+    const uint32_t *rank, *colour;
+    void *mapping;
+    size_t mapping_size;
+};
+
+/* Strided pixels with samples of `depth` bytes. A depth of 4 is a plane. */
+typedef struct {
+    uint8_t *red, *alpha;
+    idx height, width, row, pixel, channel;
+    int depth;
+} lmi_view;
+
+/* The offsets dx .. dx + length - 1 of row dy. */
+typedef struct {
+    int dy, dx, length;
+} lmi_chord;
+
+/* The offsets of a window, as chords in raster order. */
+typedef struct {
+    const lmi_chord *chords;
+    idx count;
+    int top, bottom, left, right; /* bounds of the offsets and the origin, inclusive */
+    int has_origin, is_rectangle, longest;
+    idx area;
+} lmi_window;
+
+typedef struct {
+    lm_footprint footprint;
+    int dilate;
+} lmi_step;
+
+/* A plane whose keys name colours: key - 1 is a row of `palette`, or a code if that is null. */
+typedef struct {
+    const uint32_t *keys;
+    const double *palette;
+    idx height, width;
+} lmi_colours;
+
+typedef struct {
+    idx y0, y1, x0, x1;
+} lmi_tile;
+
+typedef lm_status (*lmi_tile_fn)(const void *work, lmi_tile tile, lmi_job *job);
+
+typedef struct {
+    const lm_table *table;
+    const lmi_view *in, *out;
+    const lmi_step *steps;
+    const lmi_window *windows;
+    int count, holes;
+} lmi_flat_work;
+
+/* Work that picks one key of each window. */
+typedef struct {
+    lmi_colours in;
+    uint32_t *out;
+    lmi_window window;
+    const void *options;
+} lmi_pick_work;
+
+typedef struct {
+    int manhattan, precise; /* precise: float64 sums instead of fixed point */
+    double scale;           /* fixed-point units for each unit of distance */
+    double slack, relative_slack; /* error bound of a sum; negative if sums are exact */
+    double tie;                   /* relative gap under which two sums are equal */
+} lmi_vector_median_options;
+
+enum { LMI_MHYAB, LMI_POLAR, LMI_1H, LMI_SUPREMUM };
+
+typedef struct {
+    int distance, depth; /* depth: bytes in a sample of `supremum`, 8 for float64 */
+    double sign, tie;    /* sign: -1 takes the dual */
+    void *supremum;      /* (height, width, 3), written for LMI_SUPREMUM */
+} lmi_dles_options;
+
+typedef struct {
+    lmi_tile_fn flat8, flat16, percentile, vector_median, vector_median_precise, dles;
+    void (*lab)(const double *matrix, double *values, idx count);
+} lmi_kernels;
+
+extern const lmi_kernels lmi_kernels_portable, lmi_kernels_avx2, lmi_kernels_avx512;
+const lmi_kernels *lmi_kernels_for(int isa);
+int lmi_best_isa(void);
+
+/* Run `fn` on each tile of an image, on the job's threads. */
+lm_status lmi_run_tiles(lmi_job *job, lmi_tile_fn fn, const void *work, idx height, idx width,
+                        idx tile_height, idx tile_width);
+
+/* Offsets that cannot land inside a height x width image are dropped. */
+lm_status lmi_window_make(lmi_window *window, const lm_footprint *footprint, int mirror,
+                          idx height, idx width);
+void lmi_window_free(lmi_window *window);
+
+lm_status lmi_flat(lmi_job *job, const lm_table *table, const lmi_view *in, const lmi_view *out,
+                   const lmi_step *steps, int count, int holes);
+
+/* Count work as done; true if the job should stop. */
+static inline int lmi_advance(lmi_job *job, idx amount) {
+    __atomic_fetch_add(&job->done, amount, __ATOMIC_RELAXED);
+    return __atomic_load_n(&job->cancel, __ATOMIC_RELAXED);
+}
+
+static inline uint32_t lmi_key_at(const lmi_colours *in, idx y, idx x) {
+    return y < 0 || x < 0 || y >= in->height || x >= in->width ? 0 : in->keys[y * in->width + x];
+}
+
+/* The colour of a key that is not a hole. */
+static inline void lmi_colour_of(const double *palette, uint32_t key, double colour[3]) {
+    for (int c = 0; c < 3; c++)
+        colour[c] = palette ? palette[3 * (idx)(key - 1) + c] : (key - 1) >> (16 - 8 * c) & 255;
+}
+
+/* Zeroed memory on a cache line. Free `*block`, not the result. */
+static inline void *lmi_scratch(size_t bytes, void **block) {
+    *block = calloc(bytes + 64, 1);
+    return *block ? (char *)*block + (-(uintptr_t)*block & 63) : NULL;
+}
+
+#endif

@@ -1,0 +1,44 @@
+/* Share the tiles of an image between threads that live for one call. */
+#include <pthread.h>
+
+#include "internal.h"
+
+#define MAX_THREADS 256
+
+typedef struct {
+    lmi_job *job;
+    lmi_tile_fn fn;
+    const void *work;
+    idx height, width, tile_height, tile_width, across, count, next;
+    int status;
+} queue;
+
+static void *drain(void *argument) {
+    queue *q = argument;
+    while (!__atomic_load_n(&q->status, __ATOMIC_RELAXED)) {
+        idx i = __atomic_fetch_add(&q->next, 1, __ATOMIC_RELAXED);
+        if (i >= q->count) break;
+        idx y = i / q->across * q->tile_height, x = i % q->across * q->tile_width;
+        lmi_tile tile = {y, MIN(y + q->tile_height, q->height), x, MIN(x + q->tile_width, q->width)};
+        lm_status status = q->fn(q->work, tile, q->job);
+        if (status) __atomic_store_n(&q->status, (int)status, __ATOMIC_RELAXED);
+    }
+    return NULL;
+}
+
+lm_status lmi_run_tiles(lmi_job *job, lmi_tile_fn fn, const void *work, idx height, idx width,
+                        idx tile_height, idx tile_width) {
+    if (!height || !width) return LM_OK;
+    idx across = (width + tile_width - 1) / tile_width;
+    idx count = across * ((height + tile_height - 1) / tile_height);
+    queue q = {job, fn, work, height, width, tile_height, tile_width, across, count, 0, LM_OK};
+    job->total = height * width;
+
+    pthread_t helpers[MAX_THREADS];
+    idx wanted = MIN(MIN(job->threads, MAX_THREADS), count) - 1, started = 0;
+    /* If a thread cannot start, the others do its share. */
+    while (started < wanted && !pthread_create(&helpers[started], NULL, drain, &q)) started++;
+    drain(&q);
+    while (started) pthread_join(helpers[--started], NULL);
+    return (lm_status)q.status;
+}

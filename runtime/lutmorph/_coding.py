@@ -1,0 +1,128 @@
+"""Turn images into planes of keys, and keys back into colours.
+
+An 8-bit image goes through a table, or by its codes. Any other image is numbered by
+a palette of its own colours, so its exact values come back.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._blocks import map_rows
+from ._flat import BY_CODE, Lookup, look_back, look_up
+from ._orders import TotalOrder, finite
+from ._pixels import COLOURS, Array, Pixels, Plane, from_codes
+from ._table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Coding:
+    """Key k stands for row k - 1 of the palette or, without one, for rank k - 1."""
+
+    planes: list[Plane]
+    lookup: Lookup = BY_CODE
+    palette: Array | None = None
+
+    def decode(self, plane: Plane, out: Pixels) -> None:
+        palette = self.palette
+        if palette is None:
+            look_back(plane, self.lookup, out)
+            return
+
+        def fill(rows: slice) -> None:
+            out.rgb[rows] = palette.take(plane[rows].astype(np.intp) - 1, axis=0)
+
+        map_rows(fill, plane.shape)
+
+    def features(self) -> Array | None:
+        """The palette as the kernels take it."""
+        return None if self.palette is None else finite(self.palette)
+
+
+def colours_of(keys: Plane, features: Array | None) -> Array:
+    """Float colours of keys that go by code or by palette. Holes get an arbitrary one."""
+    if features is None:
+        return from_codes(keys - 1).astype(np.float64)
+    return features.take(keys.astype(np.intp) - 1, axis=0)
+
+
+def by_code(images: Sequence[Pixels]) -> Coding:
+    """Keys that rise with R, then G, then B."""
+    if images[0].rgb.dtype != np.uint8:
+        return by_palette(images)
+    return Coding([look_up(image, BY_CODE) for image in images])
+
+
+def by_order(images: Sequence[Pixels], order: TotalOrder) -> Coding:
+    """Keys that rise with the order."""
+    if isinstance(order, Table) and images[0].rgb.dtype == np.uint8:
+        return Coding([look_up(image, order._lookup) for image in images], order._lookup)
+    coding = by_palette(images)
+    assert coding.palette is not None
+    rising = order._sort(coding.palette)
+    keys = np.zeros(len(rising) + 1, np.uint32)
+    keys[1:][rising] = np.arange(1, len(keys), dtype=np.uint32)
+    return Coding(
+        [_renumber(plane, keys) for plane in coding.planes], palette=coding.palette[rising]
+    )
+
+
+def by_palette(images: Sequence[Pixels]) -> Coding:
+    """Number the images' distinct colours by R, then G, then B."""
+    height, width = images[0].shape
+    if images[0].rgb.dtype == np.uint8 and height * width > 1 << 18:
+        return _by_presence(images)
+    colours = np.concatenate([image.rgb.reshape(-1, 3) for image in images])
+    numbers, bits = np.zeros(len(colours), np.uint64), 0
+    for channel in colours.T:
+        values, more = sortable(channel), 8 * channel.itemsize
+        if more > 32:
+            values, more = _dense(values), 32
+        if bits + more > 64:
+            numbers, bits = _dense(numbers), 32
+        numbers, bits = numbers << more | values, bits + more
+    numbers = _dense(numbers).astype(np.uint32)
+    palette = np.empty((int(numbers.max()) + 1, 3), colours.dtype)
+    palette[numbers] = colours
+    planes = list((numbers + 1).reshape(len(images), height, width))
+    for plane, image in zip(planes, images, strict=True):
+        if image.alpha is not None:
+            plane[image.alpha == 0] = 0
+    return Coding(planes, palette=palette)
+
+
+def _by_presence(images: Sequence[Pixels]) -> Coding:
+    planes = by_code(images).planes
+    present = np.zeros(COLOURS + 1, bool)
+    present[1] = True  # black stands by, so that an image of holes has a palette too
+    for plane in planes:
+        present[plane] = True
+    codes = np.flatnonzero(present[1:])
+    keys = np.zeros(COLOURS + 1, np.uint32)
+    keys[codes + 1] = np.arange(1, len(codes) + 1, dtype=np.uint32)
+    palette = np.ascontiguousarray(from_codes(codes))
+    return Coding([_renumber(plane, keys) for plane in planes], palette=palette)
+
+
+def _renumber(plane: Plane, keys: Array) -> Plane:
+    def fill(rows: slice) -> None:
+        plane[rows] = keys.take(plane[rows])
+
+    map_rows(fill, plane.shape)
+    return plane
+
+
+def sortable(values: Array) -> Array:
+    """Unsigned integers of the same width that sort as the values do, with -0.0 under 0.0."""
+    unsigned = values.view(f"u{values.itemsize}")
+    if values.dtype.kind in "ub":
+        return unsigned
+    sign = unsigned.dtype.type(1 << 8 * values.itemsize - 1)
+    if values.dtype.kind == "i":
+        return np.asarray(unsigned ^ sign)
+    return np.where(unsigned >= sign, ~unsigned, unsigned | sign)
+
+
+def _dense(values: Array) -> Array:
+    return np.unique(values, return_inverse=True)[1].astype(np.uint64)

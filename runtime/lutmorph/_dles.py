@@ -1,0 +1,123 @@
+"""The log-exp-supremum (LES) of a window, and the window's colour nearest to it (DLES).
+
+Erosion is dilation of the negated colours: the complement, up to a shift that cancels.
+"""
+
+import ctypes
+from collections.abc import Sequence
+from ctypes import c_double, c_int, c_void_p
+
+import numpy as np
+
+from . import _native
+from ._coding import by_code, colours_of
+from ._flat import Flat
+from ._footprints import map_windows, offsets
+from ._orders import DLES_DISTANCES, from_hexcone, hexcone
+from ._pixels import Array, Pixels, Plane, peak
+
+# Distances that are equal on paper differ by rounding; closer than this is a tie.
+_TIE = 4e-12
+_HUE_TIE = 1e-13
+_SUPREMUM = len(DLES_DISTANCES)
+Cone = tuple[Array, Array, Array]  # largest channel, smallest channel, hue in sixths of a turn
+
+
+class _Options(ctypes.Structure):
+    _fields_ = (
+        ("distance", c_int),
+        ("depth", c_int),
+        ("sign", c_double),
+        ("tie", c_double),
+        ("supremum", c_void_p),
+    )
+
+
+def supremum(members: Cone, present: Array) -> Cone:
+    """The exact limit of (1/m) log Σ exp(m X) over the first axis."""
+    high, low, hue = members
+    high = np.where(present, high, -np.inf)
+    top_hue = np.take_along_axis(hue, high.argmax(axis=0)[None], axis=0)[0]
+    top, bottom = high.max(axis=0), np.where(present & (hue == top_hue), low, high).max(axis=0)
+    return top, bottom, np.where(bottom < top, top_hue, 0)
+
+
+def _turn(hue: Array, origin: Array) -> Array:
+    """The signed angle from the origin, in (-3, 3]."""
+    turn = hue - origin
+    return np.asarray(turn - 6 * (turn > 3) + 6 * (turn <= -3))
+
+
+def distance(first: Cone, second: Cone, name: str) -> Array:
+    dz = np.abs(first[0] - second[0] + (first[1] - second[1]))
+    c1, c2, turn = first[0] - first[1], second[0] - second[1], _turn(first[2], second[2])
+    if name == "1h":
+        return np.asarray(dz + (c1 + c2) / 2 * np.abs(turn) / 6)
+    across = np.abs(c1 * np.exp(1j * np.pi / 3 * turn) - c2)
+    return np.asarray(np.hypot(dz, across) if name == "polar" else dz + across)
+
+
+def _call(
+    plane: Plane, features: Array | None, step: Flat, options: _Options, out: Plane | None
+) -> None:
+    arguments = _native.colours(plane, features), out, _native.footprint(step.mask), options
+    _native.call("lmi_dles", *arguments, cost=4 * plane.size * step.mask.size)
+
+
+def dles(pixels: Pixels, out: Pixels, steps: Sequence[Flat], name: str) -> None:
+    coding = by_code([pixels])
+    plane, features = coding.planes[0], coding.features()
+    for step in steps:
+        plane = _nearest(plane, features, step, name, _TIE * peak(pixels.rgb.dtype))
+    coding.decode(plane, out)
+
+
+def _nearest(plane: Plane, features: Array | None, step: Flat, name: str, tie: float) -> Plane:
+    sign = 1 if step.dilate else -1
+    if _native.compiled():
+        out = np.empty_like(plane)
+        _call(plane, features, step, _Options(DLES_DISTANCES.index(name), 0, sign, tie), out)
+        return out
+
+    def pick(windows: Plane, own: Plane) -> Array:
+        high, low, hue = members = hexcone(sign * colours_of(windows, features))
+        reference = supremum(members, left := windows > 0)
+        turn = _turn(hue, reference[2])
+        nearness = -distance(members, reference, name)
+        cascade = (
+            (nearness, tie),
+            (high + low, 0),
+            (high - low, 0),
+            (-abs(turn), _HUE_TIE),
+            (turn, 0),
+        )
+        for key, tolerance in cascade:
+            left = left & (key >= np.where(left, key, -np.inf).max(axis=0) - tolerance)
+        return np.asarray(windows[left.argmax(axis=0), np.arange(len(own))])
+
+    out = plane.copy()
+    map_windows(pick, plane, offsets(step.mask, plane.shape, step.dilate), out)
+    return out
+
+
+def les(pixels: Pixels, out: Pixels, steps: Sequence[Flat]) -> None:
+    for step in steps:
+        pixels = Pixels(_suprema(pixels, step), pixels.alpha)
+    out.rgb[...] = pixels.rgb
+
+
+def _suprema(pixels: Pixels, step: Flat) -> Array:
+    coding, whole = by_code([pixels]), pixels.rgb.dtype.kind == "u"
+    plane, features, sign = coding.planes[0], coding.features(), 1 if step.dilate else -1
+    out = np.array(pixels.rgb, None if whole else np.float64, order="C")
+
+    def colour(windows: Plane, own: Plane) -> Array:
+        members = hexcone(sign * colours_of(windows, features))
+        return sign * from_hexcone(*supremum(members, windows > 0), whole)
+
+    if _native.compiled():
+        options = _Options(_SUPREMUM, out.itemsize, sign, 0, _native.address(out))
+        _call(plane, features, step, options, None)
+    else:
+        map_windows(colour, plane, offsets(step.mask, plane.shape, step.dilate), out)
+    return out.astype(pixels.rgb.dtype, copy=False)

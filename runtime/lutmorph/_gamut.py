@@ -1,0 +1,99 @@
+"""What RGB values mean: a decoding curve, a matrix to XYZ and a white."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._blocks import map_blocks, map_rows
+from ._lab import linear_to_lab
+from ._pixels import Array, as_image, check_layout
+
+# The curve is sampled at each 16-bit value; every 257th sample is an 8-bit value.
+CURVE_SAMPLES = 65536
+
+
+@dataclass(frozen=True, eq=False)
+class Gamut:
+    """A table's colour space.
+
+    Attributes
+    ----------
+    curve : (65536,) float64
+        Linear light for evenly spaced channel values from 0 to 1.
+    matrix : (3, 3) float64
+        Linear RGB to XYZ.
+    white : (3,) float64
+        XYZ of the white that L*a*b* is relative to.
+    """
+
+    curve: Array
+    matrix: Array
+    white: Array
+
+    def _decode(self, values: Array) -> Array:
+        if values.dtype.kind == "u":
+            return np.take(self.curve[::257] if values.itemsize == 1 else self.curve, values)
+        if not np.isfinite(values).all():
+            raise ValueError("an infinite value has no L*a*b*; expected finite colours")
+        # Past 0 and 1 the end segments go on straight.
+        place = np.ascontiguousarray(values, np.float64) * (CURVE_SAMPLES - 1)
+        below = np.clip(np.floor(place), 0, CURVE_SAMPLES - 2).astype(np.intp)
+        start = self.curve[below]
+        return np.asarray(start + (self.curve[below + 1] - start) * (place - below))
+
+    def _lab_rows(self, colours: Array) -> Array:
+        """(n, 3) colours to the (3, n) rows L*, a* and b*."""
+        values = np.ascontiguousarray(self._decode(colours.T))
+        linear_to_lab(np.ascontiguousarray(self.matrix / self.white[:, None]), values)
+        return values
+
+    def to_lab(self, colours: ArrayLike) -> Array:
+        """L*a*b* of uint8, uint16 or float colours of shape (..., 3), as float64."""
+        array = np.asarray(colours)
+        if array.shape[-1:] != (3,):
+            raise ValueError(f"expected colours of shape (..., 3); got {array.shape}")
+        flat = as_image(array.reshape(1, -1, 3), "array of colours")[0]
+        lab = np.empty(flat.shape)
+
+        def fill(block: slice) -> None:
+            lab[block] = self._lab_rows(flat[block]).T
+
+        map_blocks(fill, len(flat))
+        return lab.reshape(array.shape)
+
+    def delta_e(self, first: Array, second: Array) -> Array:
+        """ΔE*ab between two RGB images of one size, as float32 of shape (height, width)."""
+        check_layout(first)
+        check_layout(second)
+        if first.shape[:2] != second.shape[:2]:
+            raise ValueError(f"expected images of one size; got {first.shape} and {second.shape}")
+        out = np.empty(first.shape[:2], np.float32)
+
+        def fill(rows: slice) -> None:
+            a, b = (self._lab_rows(one[rows, :, :3].reshape(-1, 3)) for one in (first, second))
+            a -= b
+            out[rows] = np.sqrt(np.einsum("ij,ij->j", a, a)).reshape(out[rows].shape)
+
+        map_rows(fill, out.shape)
+        return out
+
+
+def srgb_curve(values: Array) -> Array:
+    """IEC 61966-2-1."""
+    return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
+
+
+@functools.cache
+def srgb() -> Gamut:
+    """The gamut that is assumed where no table gives one."""
+    matrix = np.array(
+        [
+            [506752 / 1228815, 87881 / 245763, 12673 / 70218],
+            [87098 / 409605, 175762 / 245763, 12673 / 175545],
+            [7918 / 409605, 87881 / 737289, 1001167 / 1053270],
+        ]
+    )
+    values = np.arange(CURVE_SAMPLES) / (CURVE_SAMPLES - 1)
+    return Gamut(srgb_curve(values), matrix, matrix.sum(axis=1))

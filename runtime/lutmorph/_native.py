@@ -1,0 +1,159 @@
+"""Load the C kernels, choose a code path, and call them so that Ctrl-C still works.
+
+The structures here mirror those of ``c/internal.h``.
+"""
+
+import ctypes
+import functools
+import os
+import threading
+import warnings
+from ctypes import c_int, c_int64, c_ssize_t, c_void_p
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+from . import _progress
+
+ISAS = ("portable", "avx2", "avx512")
+_OUT_OF_MEMORY = 2
+# A call of fewer elementary steps ends before anyone could interrupt it.
+_BRIEF = 50_000_000
+
+
+class _Job(ctypes.Structure):
+    _fields_ = (
+        ("isa", c_int),
+        ("threads", c_int),
+        ("cancel", c_int),
+        ("done", c_int64),
+        ("total", c_int64),
+    )
+
+
+class Footprint(ctypes.Structure):
+    _fields_ = (("mask", c_void_p), ("width", c_int), ("height", c_int))
+
+
+class Colours(ctypes.Structure):
+    _fields_ = (
+        ("keys", c_void_p),
+        ("palette", c_void_p),
+        ("height", c_ssize_t),
+        ("width", c_ssize_t),
+    )
+
+
+def address(array: NDArray[Any] | None) -> int | None:
+    return None if array is None else array.ctypes.data
+
+
+def footprint(mask: NDArray[Any]) -> Footprint:
+    return Footprint(address(mask), mask.shape[1], mask.shape[0])
+
+
+def colours(keys: NDArray[Any], palette: NDArray[Any] | None = None) -> Colours:
+    return Colours(address(keys), address(palette), *keys.shape)
+
+
+def open_library(stem: Path) -> ctypes.CDLL | None:
+    """The compiled library of that name, or None if the install had no compiler."""
+    paths = (stem.with_name(stem.name + suffix) for suffix in EXTENSION_SUFFIXES)
+    return next((ctypes.CDLL(str(path)) for path in paths if path.exists()), None)
+
+
+@functools.cache
+def _library() -> Any:
+    return open_library(Path(__file__).with_name("_kernels"))
+
+
+def available() -> tuple[str, ...]:
+    """The code paths that this machine can run, fastest last."""
+    return ("numpy", *ISAS[: _library().lmi_best_isa() + 1 if _library() else 0])
+
+
+@functools.cache
+def _say_no_kernels() -> None:
+    warnings.warn(
+        "the C kernels were not compiled, so the slower NumPy code runs; "
+        "install a C compiler and reinstall to get them",
+        RuntimeWarning,
+        stacklevel=2,
+    )
+
+
+def isa() -> str:
+    """Name the code path in use: ``avx512``, ``avx2``, ``portable`` or ``numpy``."""
+    paths = available()
+    wanted = os.environ.get("LUTMORPH_ISA", "").strip().lower()
+    if wanted and wanted not in paths:
+        raise ValueError(f"LUTMORPH_ISA is {wanted!r}, but this machine offers {', '.join(paths)}")
+    if not wanted and not _library():
+        _say_no_kernels()
+    return wanted or paths[-1]
+
+
+def compiled() -> bool:
+    return isa() != "numpy"
+
+
+def threads() -> int:
+    wanted = os.environ.get("LUTMORPH_THREADS", "").strip()
+    if not wanted:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if not wanted.isdecimal() or int(wanted) < 1:
+        raise ValueError(f"LUTMORPH_THREADS is {wanted!r}; expected a whole number of 1 or more")
+    return min(int(wanted), 256)
+
+
+def as_argument(value: Any) -> Any:
+    """Arrays and structures go by address, floats as doubles, integers as ptrdiff_t."""
+    if isinstance(value, ctypes.Structure | ctypes.Array):
+        return ctypes.byref(value)
+    if isinstance(value, float):
+        return ctypes.c_double(value)
+    if isinstance(value, int):
+        return c_ssize_t(value)
+    return c_void_p(value.ctypes.data) if hasattr(value, "ctypes") else value
+
+
+def call_brief(name: str, *arguments: Any, library: Any = None) -> None:
+    """Run a kernel that takes the instruction set first, on this thread."""
+    getattr(library or _library(), name)(ISAS.index(isa()), *map(as_argument, arguments))
+
+
+def call(name: str, *arguments: Any, cost: int) -> None:
+    """Run a kernel that takes a job. A long one reports progress and can be interrupted."""
+    job = _Job(ISAS.index(isa()), threads())
+    statuses: list[int] = []
+    finished = threading.Event()
+
+    def run() -> None:
+        try:
+            statuses.append(getattr(_library(), name)(*map(as_argument, (job, *arguments))))
+        finally:
+            finished.set()
+
+    if cost < _BRIEF:
+        run()
+    else:
+        helper = threading.Thread(target=run)
+        try:
+            helper.start()
+            while not finished.wait(0.1):
+                _progress.report(job.done / max(job.total, 1))
+        finally:
+            job.cancel = 1
+            # The kernel uses the caller's arrays, so no number of Ctrl-Cs may leave before it.
+            while helper.ident and not finished.is_set():
+                try:
+                    finished.wait()
+                except KeyboardInterrupt:
+                    continue
+    if statuses == [_OUT_OF_MEMORY]:
+        raise MemoryError("not enough memory for this image and footprint")
+    if statuses != [0]:
+        raise RuntimeError(f"kernel {name} failed with status {statuses}")

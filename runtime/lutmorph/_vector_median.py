@@ -1,0 +1,107 @@
+"""The vector median: the window's colour with the least sum of distances to the others."""
+
+import ctypes
+from ctypes import c_double, c_int
+
+import numpy as np
+
+from . import _native
+from ._coding import by_code, by_palette, colours_of
+from ._footprints import map_windows, offsets
+from ._gamut import Gamut
+from ._orders import finite
+from ._pixels import Array, Mask, Pixels, Plane
+
+METRICS = ("euclidean", "manhattan", "mahalanobis", "delta-e")
+# Sums that are equal on paper differ by rounding; closer than this, relatively, is a tie.
+TIE = 1e-11
+# In larger windows, fixed-point sums are too often too close to call.
+_MOST_FOR_FIXED_POINT = 200
+
+
+class _Options(ctypes.Structure):
+    _fields_ = (
+        ("manhattan", c_int),
+        ("precise", c_int),
+        *((name, c_double) for name in ("scale", "slack", "relative_slack", "tie")),
+    )
+
+
+def covariance_of(pixels: Pixels) -> Array:
+    """Of the visible pixels' channels."""
+    colours = pixels.rgb.reshape(-1, 3) if pixels.alpha is None else pixels.rgb[pixels.alpha != 0]
+    if len(colours) < 2:
+        return np.eye(3)
+    mean, total = colours.mean(axis=0, dtype=np.float64), np.zeros((3, 3))
+    for start in range(0, len(colours), 1 << 16):
+        centred = finite(colours[start : start + (1 << 16)]) - mean
+        total += centred.T @ centred
+    return total / (len(colours) - 1)
+
+
+def whitening(covariance: Array) -> Array:
+    """W such that ``|d @ W|`` is the Mahalanobis length of d. Flat directions are dropped."""
+    matrix = np.asarray(covariance, np.float64)
+    if matrix.shape != (3, 3) or not np.isfinite(matrix).all() or not np.allclose(matrix, matrix.T):
+        raise ValueError("expected the covariance to be a symmetric 3x3 matrix")
+    variances, axes = np.linalg.eigh(matrix)
+    least = 1e-12 * np.abs(variances).max()
+    if variances.min() < -least:
+        raise ValueError("expected the covariance to be positive semi-definite")
+    return np.asarray(axes / np.sqrt(np.where(variances > least, variances, np.inf)))
+
+
+def vector_median(
+    pixels: Pixels, out: Pixels, mask: Mask, metric: str, gamut: Gamut, covariance: Array | None
+) -> None:
+    on_channels = metric in ("euclidean", "manhattan")
+    coding = by_code([pixels]) if on_channels else by_palette([pixels])
+    features = coding.features()
+    if metric == "delta-e" and coding.palette is not None:
+        features = gamut.to_lab(coding.palette)
+    if metric == "mahalanobis" and features is not None:
+        matrix = whitening(covariance_of(pixels) if covariance is None else covariance)
+        features = sum(features[:, [c]] * matrix[c] for c in range(3)) + np.zeros(3)
+    whole = on_channels and pixels.rgb.dtype.kind == "u"
+    coding.decode(_medians(coding.planes[0], features, mask, metric == "manhattan", whole), out)
+
+
+def _options(features: Array | None, mask: Mask, manhattan: bool, whole: bool) -> _Options:
+    """Choose the kernel's arithmetic, and bound its error."""
+    area = int(mask.sum())
+    size = 255.0 if features is None else float(np.abs(features).max())
+    longest = 3 * (255.0 if features is None else float(np.ptp(features, axis=0).max()))
+    exact = manhattan and whole
+    if exact and area * longest < 2**31 - 1:
+        return _Options(manhattan, False, 1, -1, 0, TIE)
+    if area > _MOST_FOR_FIXED_POINT or not 1e-6 < longest <= 3 * size < 1e9:
+        slack = -1 if exact else 2e-14 * sum(mask.shape) * mask.size * longest
+        return _Options(manhattan, True, 1, slack, 0 if exact else 2 * TIE, TIE)
+    scale = 0.99 * 2**31 / (area * longest)
+    # A distance is cut by under one unit, and float32 moves its ends unless they are whole.
+    slack = area * (1 if whole else 1 + 1e-6 * size * scale)
+    return _Options(manhattan, False, scale, slack, 1e-6, TIE)
+
+
+def _medians(
+    plane: Plane, features: Array | None, mask: Mask, manhattan: bool, whole: bool
+) -> Plane:
+    if _native.compiled():
+        out = np.empty_like(plane)
+        options = _options(features, mask, manhattan, whole)
+        arguments = _native.colours(plane, features), out, _native.footprint(mask), options
+        _native.call("lmi_vector_median", *arguments, cost=4 * plane.size * mask.size)
+        return out
+
+    def pick(windows: Plane, own: Plane) -> Array:
+        colours, sums = colours_of(windows, features), np.where(windows > 0, 0, np.inf)
+        for keys, colour in zip(windows, colours, strict=True):
+            gaps = np.linalg.norm(colours - colour, ord=1 if manhattan else 2, axis=-1)
+            sums += gaps * (keys > 0)
+        tied = sums <= sums.min(axis=0) * (1 + TIE)
+        lowest = np.where(tied, windows, np.iinfo(np.uint32).max).min(axis=0)
+        return np.where((tied & (windows == own)).any(axis=0), own, lowest)
+
+    out = plane.copy()
+    map_windows(pick, plane, offsets(mask, plane.shape), out)
+    return out

@@ -1,0 +1,31 @@
+# Sourced by the other scripts: make the project's virtual environment, and keep it current.
+# `prepare EXTRAS` installs again only when the dependencies or the C sources have changed.
+
+venv=${LUTGEN_VENV:-$root/.venv}
+
+find_python() {
+    for candidate in ${PYTHON:-python3 python3.13 python3.12 python3.11 python}; do
+        if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+            echo "$candidate"
+            return
+        fi
+    done
+    echo "lutgen needs Python 3.11 or newer; put it on PATH or name it in PYTHON" >&2
+    return 1
+}
+
+prepare() {
+    state="$root $(cd "$root" && find pyproject.toml setup.py runtime/kernels_build.py runtime/c \
+        lutgen/c -type f -exec cksum {} + | sort | cksum)"
+    for held in "$1" dev; do
+        [ "$(cat "$venv/installed-$held" 2>/dev/null)" = "$state" ] && return
+    done
+    echo "Setting up $venv; this happens once." >&2
+    if [ ! -x "$venv/bin/pip" ]; then
+        python=$(find_python)
+        "$python" -m venv "$venv" >&2
+    fi
+    rm -f "$venv"/installed-*
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$1]" >&2
+    echo "$state" >"$venv/installed-$1"
+}

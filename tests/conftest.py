@@ -1,0 +1,75 @@
+import os
+import shutil
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+import lutgen
+import lutmorph
+from lutmorph import _native
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cache(tmp_path_factory):
+    """Keep the tests out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        folder = tmp_path_factory.mktemp("cache")
+        patch.setenv("LUTGEN_CACHE", str(folder))
+        yield folder
+
+
+@pytest.fixture(scope="session")
+def table(cache):
+    """The default table, loaded from its file."""
+    from lutgen.cache import entry
+    from lutgen.recipe import resolve
+
+    path = os.environ.get("LUTGEN_TEST_TABLE")
+    if not path:
+        lutgen.build(output=(path := entry(resolve({}))))
+    return lutmorph.load(path)
+
+
+@pytest.fixture(params=_native.available())
+def isa(request, monkeypatch):
+    """Run once on each code path that this machine has."""
+    monkeypatch.setenv("LUTMORPH_ISA", request.param)
+    return request.param
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(7)
+
+
+@pytest.fixture(scope="session")
+def photo():
+    from skimage import data
+
+    image = np.ascontiguousarray(data.astronaut()[::2, 20:480:2])
+    image.flags.writeable = False
+    return image
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Find a system program. Without it a test skips, except in CI."""
+
+    def find(*names):
+        path = next(filter(None, map(shutil.which, names)), None)
+        if not path:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+        return path
+
+    return find
