@@ -1,0 +1,1 @@
+from .builder import build, exact

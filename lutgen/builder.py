@@ -1,0 +1,149 @@
+"""Turn any order into a table, or rank just the colours of the image in hand."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lutmorph import Gamut, Order, Table, _progress
+from lutmorph._atomic import PathLike
+from lutmorph._blocks import map_blocks
+from lutmorph._coding import by_palette
+from lutmorph._orders import TotalOrder, finite
+from lutmorph._pixels import COLOURS, Array, Pixels, as_image, from_codes
+from lutmorph._table import assemble
+
+from . import custom, orders
+from .errors import OptionError
+from .gamut import gamut_of
+from .options import flag
+from .ranking import sort_colours
+from .recipe import Recipe, resolve
+from .recipe_file import MAX_BYTES, read_recipe
+
+
+def keys_of(recipe: Recipe, gamut: Gamut, order: Any = None) -> orders.Keys:
+    """``order`` is the user's own function, if the recipe has only its name."""
+    if callable(order) or custom.file_of(recipe["order"]):
+        return custom.keys_of(order if callable(order) else recipe["order"])
+    taken = {name: recipe[name] for name in orders.defaults(recipe["order"]) if name in recipe}
+    return orders.module(recipe["order"]).order(gamut, **taken)
+
+
+def table_of(recipe: Recipe, order: Any = None) -> Table:
+    gamut = gamut_of(recipe)
+    keys = keys_of(recipe, gamut, order)
+    colour = sort_colours(keys, from_codes, COLOURS)
+    with _progress.stage("ranking"):
+        return assemble({"colour": colour, **getattr(keys, "datasets", dict)()}, gamut, recipe)
+
+
+def gather(path: PathLike | None, options: Mapping[str, Any], max_bytes: int) -> dict[str, Any]:
+    """A recipe file's options under those given outright, which void its digest."""
+    given = {name: value for name, value in options.items() if value is not None}
+    found = {} if path is None else read_recipe(path, max_bytes)
+    if given.keys() - {"output", "compress", "weight"}:
+        found.pop("digest", None)
+    return found | given
+
+
+def check_digest(table: Table, expected: Any) -> None:
+    if expected is not None and str(expected).strip().lower() != table.digest:
+        raise ValueError(
+            f"the table's digest is {table.digest}, not the recipe's {expected}; "
+            "if you changed the recipe, remove its digest"
+        )
+
+
+def build(
+    recipe: PathLike | None = None, *, max_recipe_size: int = MAX_BYTES, **options: Any
+) -> Table:
+    """Rank all 256³ colours.
+
+    Parameters
+    ----------
+    recipe : path, optional
+        A TOML file of options.
+    **options
+        The options of ``lutgen build``, with underscores: ``primaries``, ``white``,
+        ``transfer``, ``order``, ``hue_origin`` and so on. They override the recipe's.
+        ``order`` may be a key function. The table is saved only if ``output`` is given.
+
+    Examples
+    --------
+    >>> table = build(order="lexicographic", channels="bgr")
+    >>> table.to_colours([0, 1, 256]).tolist()
+    [[0, 0, 0], [1, 0, 0], [0, 1, 0]]
+    """
+    given = gather(recipe, options, max_recipe_size)
+    output, digest = given.pop("output", None), given.pop("digest", None)
+    compress = flag("compress", given.pop("compress", False))
+    if options.get("compress") and output is None:
+        raise OptionError("compress goes with output; or call table.save(path, compress=True)")
+    table = table_of(resolve(given), given.get("order"))
+    check_digest(table, digest)
+    if output is not None:
+        table.save(output, compress=compress)
+    return table
+
+
+class Exact(TotalOrder):
+    def __init__(self, recipe: Recipe, order: Any = None) -> None:
+        self._recipe, self._function = recipe, order
+        self._gamut = gamut_of(recipe)
+        self._keys = keys_of(recipe, self._gamut, order)
+
+    @property
+    def gamut(self) -> Gamut:
+        return self._gamut
+
+    def _sort(self, colours: Array) -> Array:
+        if colours.dtype.kind == "f":
+            colours = finite(colours)
+        return sort_colours(self._keys, lambda chosen: colours.take(chosen, axis=0), len(colours))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Exact, (self._recipe, self._function)
+
+
+def exact(**options: Any) -> Order:
+    """An order that needs no table: it ranks the colours of each image that it is given.
+
+    It takes the options of `build`. On 8-bit images it gives the table's result; 16-bit and
+    float images are ranked at their full precision.
+
+    Examples
+    --------
+    >>> import lutmorph
+    >>> image = np.array([[[0.2, 0.2, 0.2], [0.2, 0.2, 0.2001]]])
+    >>> lutmorph.dilation(image, order=exact(order="hls-saturation"))[0, 0].tolist()
+    [0.2, 0.2, 0.2001]
+    """
+    return Exact(resolve(options), options.get("order"))
+
+
+def weight_image(image: ArrayLike, **options: Any) -> Array:
+    """The potential w of each pixel, as float64 (H, W): low at the gamut's rim, +∞ for greys.
+
+    It takes the options of `build` for the potential order.
+    """
+    recipe, pixels = resolve(options), Pixels(as_image(image)[..., :3])
+    if recipe["order"] != "potential":
+        raise OptionError(f"only the potential order has weights; got {recipe['order']}")
+    gamut = gamut_of(recipe)
+    return weigh(pixels, gamut, potential_of(recipe, gamut))
+
+
+def potential_of(recipe: Recipe, gamut: Gamut) -> Any:
+    keys: Any = keys_of(recipe | {"levels": None, "weight": False}, gamut)
+    return keys.potential
+
+
+def weigh(pixels: Pixels, gamut: Gamut, potential: Any) -> Array:
+    if not pixels.rgb.size:
+        return np.empty(pixels.shape)
+    coding = by_palette([pixels])
+    palette = np.asarray(coding.palette)
+    blocks = map_blocks(lambda block: potential(gamut._lab_rows(palette[block])), len(palette))
+    return np.concatenate(blocks).take(coding.planes[0].astype(np.intp) - 1)

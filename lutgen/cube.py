@@ -1,0 +1,38 @@
+"""Visit all 256³ colours in L*a*b*, block by block."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from lutmorph import Gamut
+from lutmorph._blocks import map_blocks
+from lutmorph._pixels import COLOURS, Array, from_codes
+
+Result = TypeVar("Result")
+
+
+def map_cube(function: Callable[[slice, Array], Result], gamut: Gamut) -> list[Result]:
+    """Call ``function(codes, lab)`` for each block; ``lab`` is the rows L*, a* and b*."""
+
+    def visit(codes: slice) -> Result:
+        colours = from_codes(np.arange(codes.start, codes.stop, dtype=np.uint32))
+        return function(codes, gamut._lab_rows(colours))
+
+    return map_blocks(visit, COLOURS)
+
+
+def chroma(lab: Array) -> Array:
+    return np.sqrt(lab[1] * lab[1] + lab[2] * lab[2])
+
+
+def hue(lab: Array) -> Array:
+    """Degrees from 0 to 360. Greys have hue 0."""
+    angle = np.arctan2(lab[2], lab[1]) * (180 / np.pi)
+    return angle + 360 * (angle < 0)
+
+
+def whole_hue(lab: Array) -> Array:
+    degrees = np.rint(hue(lab)).astype(np.intp)
+    degrees[degrees == 360] = 0
+    return degrees

@@ -1,0 +1,21 @@
+"""Lighter is greater (Hanbury and Serra, HLS, equation 7)."""
+
+from collections.abc import Iterator
+
+from lutmorph import Gamut
+from lutmorph._pixels import Array
+
+from .. import hls
+from . import Keys
+
+
+def order(gamut: Gamut, *, hue_origin: float = 0.0) -> Keys:
+    by_hue = hls.by_distance(hue_origin)
+
+    def keys(colours: Array) -> Iterator[Array]:
+        cone = hls.cone(colours)
+        yield cone.luminance
+        yield -cone.saturation
+        yield from by_hue(cone.hue)
+
+    return keys

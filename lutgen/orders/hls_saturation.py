@@ -1,0 +1,22 @@
+"""More saturated is greater (Hanbury and Serra, HLS, equation 8)."""
+
+from collections.abc import Iterator
+
+from lutmorph import Gamut
+from lutmorph._pixels import Array
+
+from .. import hls
+from . import Keys
+
+
+def order(gamut: Gamut, *, hue_origin: float = 0.0) -> Keys:
+    by_hue = hls.by_distance(hue_origin)
+
+    def keys(colours: Array) -> Iterator[Array]:
+        cone = hls.cone(colours)
+        yield cone.saturation
+        yield -cone.off_centre
+        yield from by_hue(cone.hue)
+        yield cone.luminance
+
+    return keys

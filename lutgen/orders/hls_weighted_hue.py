@@ -1,0 +1,36 @@
+"""A saturated hue near the origin is greater (Hanbury and Serra, HLS, equation 10)."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from lutmorph import Gamut
+from lutmorph._pixels import Array
+
+from .. import hls
+from . import Keys
+
+
+def _weighted_nearness(origin: float, hue: hls.Hue) -> Iterator[Array]:
+    """−d(H′, 0): a pale hue is pushed towards a right angle from the origin."""
+    (start,), unit = hls.whole_degrees([origin])
+    distance, right = hls.scaled_distance(hue, start, unit)[0] / hue.divisor, 90.0 * unit
+    least = right * (hue.peak - hue.saturation) / hue.peak
+    most = right * (hue.peak + hue.saturation) / hue.peak
+    yield -np.clip(distance, least, most)
+
+
+def order(gamut: Gamut, *, hue_origin: float = 0.0) -> Keys:
+    by_weighted_hue = hls.hue_keys(partial(_weighted_nearness, hue_origin))
+    by_hue = hls.by_distance(hue_origin)
+
+    def keys(colours: Array) -> Iterator[Array]:
+        cone = hls.cone(colours)
+        yield from by_weighted_hue(cone.hue)
+        yield -cone.off_centre
+        yield cone.saturation
+        yield from by_hue(cone.hue)
+        yield cone.luminance
+
+    return keys

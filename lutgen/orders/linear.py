@@ -1,0 +1,25 @@
+"""A weighted sum of the channels (Abraham, equation 1.1)."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from lutmorph import Gamut
+from lutmorph._pixels import Array
+
+from ..names import as_integers, as_typed
+from . import Keys
+
+
+def order(gamut: Gamut, *, coefficients: Sequence[float] = (0.3, 0.6, 0.1)) -> Keys:
+    # In whole numbers, sums that are equal on paper stay equal.
+    whole, _ = as_integers(map(as_typed, coefficients))
+    fits = max(map(abs, whole)) < 1 << 45
+
+    def keys(colours: Array) -> Iterator[Array]:
+        exact = fits and colours.dtype.kind == "u"
+        r, g, b = colours.T.astype(np.int64 if exact else np.float64)
+        red, green, blue = whole if fits else coefficients
+        yield red * r + green * g + blue * b
+
+    return keys

@@ -1,0 +1,42 @@
+"""A hue nearer one of several references is greater (Aptoula and Lefèvre, eqs. 7, 8, 12)."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from lutmorph import Gamut
+from lutmorph._pixels import Array
+
+from .. import hls
+from ..errors import OptionError
+from ..names import as_integers, as_typed
+from . import Keys
+
+
+def _hue_keys(references: Sequence[Sequence[float]], hue: hls.Hue) -> Iterator[Array]:
+    origins, unit = hls.whole_degrees(origin for origin, _ in references)
+    importances, _ = as_integers(as_typed(importance) for _, importance in references)
+    least, importance = np.full(hue.arc.shape, np.inf), np.zeros(hue.arc.shape)
+    # The more important reference comes later, and so takes a tie.
+    for weight, origin in sorted(zip(map(float, importances), origins, strict=True)):
+        distance = hls.scaled_distance(hue, origin, unit)[0] / (weight * hue.divisor)
+        importance[distance <= least] = weight
+        np.minimum(least, distance, out=least)
+    yield -least
+    yield importance
+    yield hue.degrees
+
+
+def order(gamut: Gamut, *, hues: Sequence[Sequence[float]] | None = None) -> Keys:
+    if not hues:
+        raise OptionError("the order multi-hue needs --hues or --hues-from")
+    by_hue = hls.hue_keys(partial(_hue_keys, hues))
+
+    def keys(colours: Array) -> Iterator[Array]:
+        cone = hls.cone(colours)
+        yield from by_hue(cone.hue)
+        yield cone.saturation
+        yield cone.luminance
+
+    return keys

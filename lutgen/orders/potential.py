@@ -1,0 +1,90 @@
+"""Colours at the gamut's rim are high, greys low (Hanbury and Serra, L*a*b*, equation 3.7)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from lutmorph import Gamut, _progress
+from lutmorph._pixels import COLOURS, Array, to_codes
+
+from .. import cube
+from ..extrema import Extrema, find_extrema
+from ..options import charge_parts, rgb
+from ..potential import Potential, point_charges, point_sum
+from ..ring import ring_arcs, ring_sum
+
+
+@dataclass(frozen=True, eq=False)
+class PotentialKeys:
+    gamut: Gamut
+    extrema: Extrema
+    potential: Potential
+    hue_origin: float
+    weights: Array | None = None  # of each code, where they are needed more than once
+    steps: Array | None = None  # rising weights at which the level drops
+    store_weights: bool = False
+
+    def __call__(self, colours: Array) -> Iterator[Array]:
+        if self.weights is not None and colours.dtype == np.uint8:
+            lab, weight = None, self.weights.take(to_codes(colours))
+        else:
+            weight = self.potential(lab := self.gamut._lab_rows(colours))
+        yield -weight if self.steps is None else -np.searchsorted(self.steps, weight, "right")
+        lab = self.gamut._lab_rows(colours) if lab is None else lab
+        yield lab[0]
+        turn = (cube.hue(lab) - self.hue_origin) % 360
+        yield -np.minimum(turn, 360 - turn)
+        yield turn <= 180
+        yield cube.chroma(lab)
+
+    def datasets(self) -> dict[str, Array]:
+        found = {"extrema/chroma": self.extrema.chroma, "extrema/lightness": self.extrema.lightness}
+        if self.store_weights and self.weights is not None:
+            found["weight"] = self.weights.astype(np.float32).reshape(256, 256, 256)
+        return found
+
+
+def _extra_charges(gamut: Gamut, charges: Sequence[str]) -> Array:
+    totals: dict[str, float] = {}
+    for colour, amount in map(charge_parts, charges):
+        totals[colour] = totals.get(colour, 0) + amount
+    return np.array([[*gamut.to_lab(rgb(colour)), q] for colour, q in sorted(totals.items()) if q])
+
+
+def _all_weights(gamut: Gamut, potential: Potential) -> Array:
+    weights = np.empty(COLOURS)
+    with _progress.stage("weighing the colours"):
+        cube.map_cube(lambda codes, lab: np.copyto(weights[codes], potential(lab)), gamut)
+    return weights
+
+
+def _level_steps(weights: Array, levels: int) -> Array:
+    """A colour is at level k or above when ⌈k · 256³ / levels⌉ colours have a higher weight."""
+    return np.sort(weights)[-np.arange(levels - 1, 0, -1) * COLOURS // levels]
+
+
+def order(
+    gamut: Gamut,
+    *,
+    hue_origin: float = 0.0,
+    ring: str = "points",
+    equal_charges: bool = False,
+    charge_scale: float = 1.0,
+    line_density: float = 1.0,
+    charge: Sequence[str] = (),
+    levels: int | None = None,
+    weight: bool = False,
+) -> PotentialKeys:
+    extrema = find_extrema(gamut)
+    if ring == "continuous":
+        negative = partial(ring_sum, ring_arcs(gamut, equal_charges))
+    else:
+        negative = partial(point_sum, point_charges(extrema, equal_charges))
+    potential = Potential(negative, charge_scale, line_density, _extra_charges(gamut, charge))
+    keys = PotentialKeys(gamut, extrema, potential, hue_origin, store_weights=weight)
+    if not levels and not weight:
+        return keys
+    weights = _all_weights(gamut, potential)
+    return replace(keys, weights=weights, steps=_level_steps(weights, levels) if levels else None)

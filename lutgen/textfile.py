@@ -1,0 +1,33 @@
+"""Read a small text file in whatever encoding it was saved."""
+
+import codecs
+import os
+
+from lutmorph._atomic import PathLike
+
+
+def read_text(path: PathLike, limit: int, hint: str = "", legacy: bool = False) -> str:
+    """UTF-8, or UTF-16 or 32 as marked. With ``legacy``, other bytes are read as Windows-1252."""
+    with open(path, "rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        data = b"" if size > limit else file.read(size or min(limit, 1 << 28) + 1)
+    if max(size, len(data)) > limit:
+        raise ValueError(f"{os.fspath(path)}: the file is over the limit of {limit:,} bytes{hint}")
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if not legacy:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise ValueError(
+                f"{os.fspath(path)}: line {line} is not {encoding.upper()} text; save it as UTF-8"
+            ) from None
+        text = data.decode("cp1252", errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
