@@ -147,3 +147,10 @@ def weigh(pixels: Pixels, gamut: Gamut, potential: Any) -> Array:
     palette = np.asarray(coding.palette)
     blocks = map_blocks(lambda block: potential(gamut._lab_rows(palette[block])), len(palette))
     return np.concatenate(blocks).take(coding.planes[0].astype(np.intp) - 1)
+
+
+def weight_range(weights: Array) -> tuple[float, float]:
+    """The range to draw: the poles at the charges would leave all else one grey."""
+    finite_ones = weights[np.isfinite(weights)]
+    low, high = np.percentile(finite_ones, [0.5, 99.5]) if finite_ones.size else (0, 0)
+    return (float(low), float(high)) if low < high else (float(low) - 1, float(low) + 1)

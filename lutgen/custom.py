@@ -50,7 +50,7 @@ def keys_of(order: str | Callable[[Array], Any]) -> Keys:
             if key.shape != (len(colours),) or key.dtype.kind not in "biuf":
                 raise ValueError(
                     "expected the key function to give an array of one number for each colour, "
-                    f"or a tuple of them; for {len(colours)} colours it gave {key.dtype} {key.shape}"
+                    f"or a tuple of them; for {len(colours)} it gave {key.dtype} {key.shape}"
                 )
             yield key
 

@@ -127,14 +127,16 @@ def default_name(recipe: Recipe) -> str:
     return re.sub(r"[^a-z0-9]+", "-", "-".join(parts).lower())
 
 
+def spell(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(f"{number:.4g}" for number in value) if len(value) <= 6 else "sampled"
+    return f"gamma {value:g}" if isinstance(value, float) else str(value)
+
+
 def describe(recipe: Mapping[str, Any]) -> str:
     """The gamut in a few words."""
-
-    def spell(value: Any) -> str:
-        if isinstance(value, list):
-            return ",".join(f"{number:.4g}" for number in value) if len(value) <= 6 else "sampled"
-        return f"gamma {value:g}" if isinstance(value, float) else str(value)
-
+    if "white" not in recipe:
+        return "unknown gamut"
     primaries, white, curve = (spell(recipe.get(key)) for key in ("primaries", "white", "transfer"))
     relation = f"adapted by {recipe['adapt']} to" if "adapt" in recipe else "under"
     return f"{primaries} {relation} {white}, {curve} curve"

@@ -34,7 +34,7 @@ def is_file(value: Any) -> bool:
     if names.is_numeric(value) or _TEMPERATURE.fullmatch(value) or names.find(value, COMMON):
         return False
     return _illuminant(value) is None and (
-        os.path.exists(value) or bool(re.search(r"[/\\]|\.[A-Za-z]+$", value))
+        os.path.exists(value) or bool(re.search(r"[/\\#]|\.[A-Za-z]+$", value))
     )
 
 

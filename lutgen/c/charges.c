@@ -57,6 +57,12 @@ void lg_points(int isa, const double *lab, ptrdiff_t n, const double *charges, p
     FOR_ISA(points)(lab, n, charges, count, sums);
 }
 
+/* Lower `least` to each point's squared distance from the nearest charge. */
+void lg_nearest(int isa, const double *lab, ptrdiff_t n, const double *charges, ptrdiff_t count,
+                double *least) {
+    FOR_ISA(nearest)(lab, n, charges, count, least);
+}
+
 void lg_ring(int isa, const double *lab, ptrdiff_t n, const ring_arc *arcs, ptrdiff_t count,
              double *sums) {
     for (ptrdiff_t start = 0; start < n; start += BLOCK) {

@@ -26,6 +26,16 @@ static void NAME(points)(const double *restrict lab, ptrdiff_t n, const double *
     }
 }
 
+static void NAME(nearest)(const double *restrict lab, ptrdiff_t n, const double *restrict charges,
+                          ptrdiff_t count, double *restrict least) {
+    for (ptrdiff_t start = 0; start < n; start += BLOCK)
+        for (ptrdiff_t j = 0; j < count; j++)
+            for (ptrdiff_t i = start, end = start + BLOCK < n ? start + BLOCK : n; i < end; i++) {
+                double square = squared_distance(charges + 4 * j, lab[i], lab[n + i], lab[2 * n + i]);
+                least[i] = square < least[i] ? square : least[i];
+            }
+}
+
 /* Add the arcs from `arc` up to `end`, opening those that a point is near. */
 static void NAME(arcs)(const ring_arc *arc, const ring_arc *end, batch *restrict p) {
     for (; arc < end; arc += 1 + (ptrdiff_t)arc->descendants) {

@@ -3,10 +3,25 @@
 
 /* The rows that a tile keeps should fit a core's own cache. */
 #define ROW_CACHE_BYTES (320 * 1024)
+/* In a narrow tile, a row finds the table entries of the row above still cached. */
+#define WIDEST 800
 /* Under this many pixels a thread costs more than it saves. */
 #define PIXELS_PER_TILE 32768
 
 static idx share(idx length, idx parts) { return (length + parts - 1) / parts; }
+
+static int can_tag(const lmi_flat_work *work) {
+    const lmi_view *in = work->in;
+    idx reach_y = 0, reach_x = 0, stride = MAX(MAX(in->row, -in->row) / 256, MAX(in->pixel, -in->pixel));
+    for (const lmi_window *w = work->windows; w < work->windows + work->count; w++) {
+        if (!w->has_origin) return 0;
+        reach_y += MAX(-w->top, w->bottom);
+        reach_x += MAX(-w->left, w->right);
+    }
+    /* The bound on the strides keeps a tile's byte offsets within 31 bits. */
+    return in->depth == 1 && work->out->depth == 1 && !work->holes && stride < 1 << 17 &&
+           reach_y <= TAG_REACH && reach_x <= TAG_REACH;
+}
 
 static lm_status run(lmi_job *job, const lmi_flat_work *work) {
     idx height = work->in->height, width = work->in->width, halo_y = 0, halo_x = 0, rows = 4;
@@ -17,14 +32,14 @@ static lm_status run(lmi_job *job, const lmi_flat_work *work) {
         rows += (w->bottom - w->top + 1) * (w->is_rectangle ? 1 : 2);
     }
     /* Halos are computed twice, so a tile is several times their size. */
-    idx widest = MAX(ROW_CACHE_BYTES / (rows * (deep ? 8 : 4)), MAX(8 * halo_x, 64));
+    idx widest = MAX(MIN(ROW_CACHE_BYTES / (rows * (deep ? 8 : 4)), WIDEST), MAX(8 * halo_x, 64));
     idx across = share(width, widest);
     idx wanted = job->threads > 1 ? MIN(4 * job->threads, height * width / PIXELS_PER_TILE) : 1;
     idx down = MAX(1, MIN(share(wanted, across), height / MAX(8 * halo_y, 1)));
     if (across * down < MIN(wanted, job->threads)) down = share(MIN(wanted, job->threads), across);
     const lmi_kernels *kernels = lmi_kernels_for(job->isa);
-    return lmi_run_tiles(job, deep ? kernels->flat16 : kernels->flat8, work, height, width,
-                         share(height, down), share(width, across));
+    lmi_tile_fn fn = deep ? kernels->flat16 : can_tag(work) ? kernels->flat_tagged : kernels->flat8;
+    return lmi_run_tiles(job, fn, work, height, width, share(height, down), share(width, across));
 }
 
 /* With no step this converts between colours and a plane. */

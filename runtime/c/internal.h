@@ -16,6 +16,7 @@
 
 #define COLOURS (1u << 24)
 #define CODE_MASK (COLOURS - 1)
+#define TAG_REACH 7 /* see look_up_tagged */
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
@@ -106,7 +107,7 @@ typedef struct {
 } lmi_dles_options;
 
 typedef struct {
-    lmi_tile_fn flat8, flat16, percentile, vector_median, vector_median_precise, dles;
+    lmi_tile_fn flat8, flat_tagged, flat16, percentile, vector_median, vector_median_precise, dles;
     void (*lab)(const double *matrix, double *values, idx count);
 } lmi_kernels;
 

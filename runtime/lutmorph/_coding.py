@@ -82,10 +82,10 @@ def by_palette(images: Sequence[Pixels]) -> Coding:
         if bits + more > 64:
             numbers, bits = _dense(numbers), 32
         numbers, bits = numbers << more | values, bits + more
-    numbers = _dense(numbers).astype(np.uint32)
-    palette = np.empty((int(numbers.max()) + 1, 3), colours.dtype)
-    palette[numbers] = colours
-    planes = list((numbers + 1).reshape(len(images), height, width))
+    places = _dense(numbers).astype(np.uint32)
+    palette = np.empty((int(places.max()) + 1, 3), colours.dtype)
+    palette[places] = colours
+    planes = list((places + 1).reshape(len(images), height, width))
     for plane, image in zip(planes, images, strict=True):
         if image.alpha is not None:
             plane[image.alpha == 0] = 0

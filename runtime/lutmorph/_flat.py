@@ -110,7 +110,7 @@ def filter_plane(plane: Plane, steps: Sequence[Flat]) -> Plane:
     return plane
 
 
-def _chords(window: Array) -> list[tuple[int, int, int]]:
+def _chords(window: Array) -> list[tuple[int, ...]]:
     """(length, dy, dx) of each horizontal run of offsets, shortest first."""
     breaks = np.flatnonzero((np.diff(window, axis=0) != (0, 1)).any(axis=1)) + 1
     return sorted((len(run), *run[0].tolist()) for run in np.split(window, breaks))

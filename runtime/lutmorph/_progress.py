@@ -31,6 +31,9 @@ def stage(name: str) -> Iterator[None]:
 
 
 def report(fraction: float) -> None:
-    listener = _listener.get()
-    if listener:
-        listener(_stage.get(), min(fraction, 1.0))
+    if tell := listener():
+        tell(_stage.get(), min(fraction, 1.0))
+
+
+def listener() -> Listener | None:
+    return _listener.get()

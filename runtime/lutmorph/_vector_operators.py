@@ -47,7 +47,12 @@ def vector_median(
     if _lazy.is_lazy(image):
         if metric == "mahalanobis" and covariance is None:
             _lazy.refuse(image, reason="without covariance=, this metric needs the whole image")
-        options = {"metric": metric, "gamut": gamut, "covariance": covariance, "bgr": bgr}
+        options: dict[str, Any] = {
+            "metric": metric,
+            "gamut": gamut,
+            "covariance": covariance,
+            "bgr": bgr,
+        }
         function = partial(_median_of_chunk, footprint=mask, **options)
         return _lazy.overlap(function, image, None, reach(mask), out)
 

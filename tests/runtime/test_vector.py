@@ -85,7 +85,7 @@ def test_levelling_of_colours(isa, image):
             near = np.s_[max(y - 1, 0) : y + 2, max(x - 1, 0) : x + 2]
             colours, own = before[near][shown[near]][:, :3].astype(int), image[y, x, :3]
             here, gaps = before[y, x, :3].tolist(), colours - own
-            nearest = min(colours.tolist(), key=lambda c: (((c - own) ** 2).sum(), c != here, c))  # noqa: B023
+            nearest = min(colours.tolist(), key=lambda c: (((c - own) ** 2).sum(), c != here, c))
             marker[y, x, :3] = nearest if (gaps @ gaps.T > 0).all() else own
     out = lm.levelling(image)
     assert_array_equal(out, marker)

@@ -7,6 +7,11 @@
 #define REVERSED(key) (0u - (key))
 #include "flat.inc"
 
+#define KEY uint32_t
+#define NAME(name) name##_tagged
+#define REVERSED(key) (~(key))
+#include "flat.inc"
+
 #define KEY double
 #define NAME(name) name##16
 #define REVERSED(key) ((key) > 0 ? DEEP_TOP - (key) : 0)
@@ -37,5 +42,5 @@
 #include "percentile.inc"
 
 const lmi_kernels KERNELS = {
-    flat8, flat16, percentile, vector_median_fast, vector_median_precise, dles, lab,
+    flat8, flat_tagged, flat16, percentile, vector_median_fast, vector_median_precise, dles, lab,
 };

@@ -179,7 +179,7 @@ static lm_status NAME(flat)(const void *argument, lmi_tile tile, lmi_job *job) {
     }
     idx n = tile.x1 - tile.x0;
     void *spare_block, *row_block;
-    p.spare = lmi_scratch((size_t)(source.x1 - source.x0 + AHEAD) * 4, &spare_block);
+    p.spare = lmi_scratch((size_t)(source.x1 - source.x0) * 4, &spare_block);
     KEY *row = lmi_scratch((size_t)n * sizeof *row, &row_block);
     if (!p.spare || !row) status = LM_ERROR_MEMORY;
 

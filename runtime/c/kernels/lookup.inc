@@ -1,7 +1,7 @@
 /* Look a row of colours up, and look a row of keys back. */
 
-/* How many pixels ahead a table entry is fetched. Rows of keys have this much slack. */
-#define AHEAD 32
+/* The table lines of this many pixels stay in the first cache between fetch and use. */
+#define FETCHED 512
 
 /* A 16-bit key is the rank of the nearest 8-bit colour, then three 9-bit
  * remainders. A double holds those 51 bits, and has a vector maximum in SSE2. */
@@ -23,9 +23,17 @@ static int is_hole(const lmi_view *view, idx y, idx x) {
     return view->alpha && !sample(view->alpha + y * view->row + x * view->pixel, view->depth);
 }
 
+/* Tiles are too narrow for the processor to foresee their next rows. */
+static void fetch_row(const lmi_view *view, idx y, idx x0, idx n) {
+    if (y + 2 >= view->height || view->pixel < 0 || view->pixel > 8) return;
+    const uint8_t *p = pixel_at(view, y + 2, x0);
+    for (idx i = 0; i < n * view->pixel; i += 64) __builtin_prefetch(p + i, 0, 2);
+}
+
 static void read_codes(const lmi_view *view, idx y, idx x0, idx n, uint32_t *restrict codes) {
     const uint8_t *p = pixel_at(view, y, x0);
     idx step = view->pixel, c = view->channel, x = 0;
+    fetch_row(view, y, x0, n);
 #ifdef HAS_AVX2
     if ((step == 3 || step == 4) && (c == 1 || c == -1)) {
         const uint8_t *first = c > 0 ? p : p - 2;
@@ -47,6 +55,7 @@ static void read_codes(const lmi_view *view, idx y, idx x0, idx n, uint32_t *res
 static void write_codes(const lmi_view *view, idx y, idx x0, idx n, const uint32_t *restrict codes) {
     uint8_t *p = pixel_at(view, y, x0);
     idx step = view->pixel, c = view->channel, x = 0;
+    fetch_row(view, y, x0, n);
 #ifdef HAS_AVX2
     if (step == 3 && (c == 1 || c == -1)) {
         uint8_t *first = c > 0 ? p : p - 2;
@@ -62,17 +71,33 @@ static void write_codes(const lmi_view *view, idx y, idx x0, idx n, const uint32
         for (int i = 0; i < 3; i++) p[x * step + i * c] = (uint8_t)(codes[x] >> (16 - 8 * i));
 }
 
-/* Indices are below 2^24, also in the slack behind the row. */
-static void gather(const uint32_t *restrict table, uint32_t *restrict indices, idx n) {
-    for (idx x = 0; x < AHEAD; x++) __builtin_prefetch(table + indices[x]);
+/* Indices are below 2^24. Prefetches let more misses overlap than loads do. */
+static void fetch(const uint32_t *restrict table, const uint32_t *restrict indices, idx n) {
     PRAGMA(GCC unroll 8)
-    for (idx x = 0; x < n; x++) {
-        __builtin_prefetch(table + indices[x + AHEAD]);
-        indices[x] = table[indices[x]];
+    for (idx x = 0; x < n; x++) __builtin_prefetch(table + indices[x]);
+}
+
+static void gather(const uint32_t *restrict table, uint32_t *restrict indices, idx n) {
+    idx x = 0;
+#ifdef HAS_AVX2
+    for (; x + 8 <= n; x += 8) {
+        const uint32_t *i = indices + x;
+        __m256i found = _mm256_setr_epi32(table[i[0]], table[i[1]], table[i[2]], table[i[3]],
+                                          table[i[4]], table[i[5]], table[i[6]], table[i[7]]);
+        _mm256_storeu_si256((__m256i *)(indices + x), found);
+    }
+#endif
+    for (; x < n; x++) indices[x] = table[indices[x]];
+}
+
+static void gather_ranks(const lm_table *table, uint32_t *codes, idx n) {
+    for (idx x = 0; table->rank && x < n; x += FETCHED) {
+        fetch(table->rank, codes + x, MIN(FETCHED, n - x));
+        gather(table->rank, codes + x, MIN(FETCHED, n - x));
     }
 }
 
-/* `spare` is a row of uint32 with AHEAD zeros behind it. */
+/* `spare` is a row of uint32 to work in. */
 static void look_up8(const lmi_flat_work *work, idx y, idx x0, idx n, uint32_t *restrict keys,
                      uint32_t *restrict spare) {
     if (work->in->depth == 4) {
@@ -80,8 +105,7 @@ static void look_up8(const lmi_flat_work *work, idx y, idx x0, idx n, uint32_t *
         return;
     }
     read_codes(work->in, y, x0, n, spare);
-    memset(spare + n, 0, AHEAD * 4);
-    if (work->table->rank) gather(work->table->rank, spare, n);
+    gather_ranks(work->table, spare, n);
     for (idx x = 0; x < n; x++) keys[x] = (spare[x] & CODE_MASK) + 1;
 }
 
@@ -92,9 +116,42 @@ static void look_back8(const lmi_flat_work *work, idx y, idx x0, idx n,
         return;
     }
     for (idx x = 0; x < n; x++) spare[x] = (keys[x] - 1) & CODE_MASK;
-    memset(spare + n, 0, AHEAD * 4);
     if (work->table->colour) gather(work->table->colour, spare, n);
     write_codes(work->out, y, x0, n, spare);
+}
+
+/* Within a reach of TAG_REACH, a key's low byte can say where its pixel is: its row
+ * and column modulo 16. Looking back is then a copy from the image, which is in the
+ * cache, instead of a second visit to the table. No key is left over for holes. */
+static void look_up_tagged(const lmi_flat_work *work, idx y, idx x0, idx n, uint32_t *restrict keys,
+                           uint32_t *restrict spare) {
+    read_codes(work->in, y, x0, n, spare);
+    gather_ranks(work->table, spare, n);
+    uint32_t row = (uint32_t)y % 16 * 16, column = (uint32_t)x0;
+    for (idx x = 0; x < n; x++, column++) keys[x] = spare[x] << 8 | row | column % 16;
+}
+
+static void look_back_tagged(const lmi_flat_work *work, idx y, idx x0, idx n,
+                             const uint32_t *restrict keys, uint32_t *restrict spare) {
+    const lmi_view in = *work->in, out = *work->out;
+    int32_t *offsets = (int32_t *)spare, row = (int32_t)in.row, pixel = (int32_t)in.pixel;
+    uint32_t top = (uint32_t)(y - TAG_REAFETCHED), left = (uint32_t)(x0 - TAG_REAFETCHED);
+    for (int32_t x = 0; x < (int32_t)n; x++) {
+        int32_t dy = (int32_t)((keys[x] / 16 - top) % 16), dx = (int32_t)((keys[x] - left - (uint32_t)x) % 16);
+        offsets[x] = (dy - TAG_REAFETCHED) * row + (x + dx - TAG_REAFETCHED) * pixel;
+    }
+    const uint8_t *from = pixel_at(&in, y, x0);
+    uint8_t *to = pixel_at(&out, y, x0);
+    idx x = 0;
+    fetch_row(&out, y, x0, n);
+    if (in.pixel == 3 && out.pixel == 3 && in.channel == out.channel && (in.channel == 1 || in.channel == -1)) {
+        /* Four bytes move at once, except where the fourth lies past the tile or the image. */
+        idx first = in.channel - 1, end = MIN(n - 1, in.width - x0 - TAG_REACH - 1);
+        PRAGMA(GCC unroll 8)
+        for (; x < end; x++) memcpy(to + first + 3 * x, from + first + offsets[x], 4);
+    }
+    for (; x < n; x++)
+        for (int c = 0; c < 3; c++) to[x * out.pixel + c * out.channel] = from[offsets[x] + c * in.channel];
 }
 
 static void look_up16(const lmi_flat_work *work, idx y, idx x0, idx n, double *restrict keys,
@@ -112,8 +169,7 @@ static void look_up16(const lmi_flat_work *work, idx y, idx x0, idx n, double *r
         spare[x] = code;
         keys[x] = (int32_t)rest + 1;
     }
-    memset(spare + n, 0, AHEAD * 4);
-    gather(work->table->rank, spare, n);
+    gather_ranks(work->table, spare, n);
     for (idx x = 0; x < n; x++) keys[x] += (int32_t)(spare[x] & CODE_MASK) * 134217728.0;
 }
 
@@ -122,7 +178,6 @@ static void look_back16(const lmi_flat_work *work, idx y, idx x0, idx n,
     uint8_t *p = pixel_at(work->out, y, x0);
     idx step = work->out->pixel, c = work->out->channel;
     for (idx x = 0; x < n; x++) spare[x] = (int32_t)((keys[x] - 1) / 134217728.0) & CODE_MASK;
-    memset(spare + n, 0, AHEAD * 4);
     gather(work->table->colour, spare, n);
     for (idx x = 0; x < n; x++) {
         uint32_t rest = (uint32_t)((int64_t)keys[x] - 1), code = spare[x];

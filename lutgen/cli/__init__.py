@@ -1,0 +1,77 @@
+"""The ``lutgen`` command: it parses, calls and prints."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+import lutmorph
+
+from ..errors import OptionError
+from . import console, flags, morph, pictures, studies, tables
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+COMMANDS: dict[str, flags.Command] = {
+    "build": tables.build,
+    "morph": morph.morph,
+    "info": tables.info,
+    "verify": tables.verify,
+    "list": tables.list_names,
+    "export": tables.export,
+    "hues": pictures.hues,
+    "weights": pictures.weights,
+    "study": studies.study,
+    "compare": studies.compare,
+    "sweep": studies.sweep,
+}
+for _name, _function in COMMANDS.items():
+    app.command(_name)(_function)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"lutgen {lutmorph.__version__} ({lutmorph.isa()})")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version and code path.",
+        ),
+    ] = False,
+) -> None:
+    """Colour morphology that invents no colours."""
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line and give its exit status."""
+    try:
+        with console.session():
+            return app(arguments or ["--help"], "lutgen", standalone_mode=False) or 0
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except Exception as error:
+        if os.environ.get("LUTGEN_TRACEBACK"):
+            raise
+        console.fail(error)
+        return 2 if isinstance(error, OptionError) else getattr(error, "exit_code", 1)
+
+
+def main() -> None:
+    # A polite kill unwinds as Ctrl-C does, which clears half-written files away.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,109 @@
+"""Progress, notices and errors, all on standard error."""
+
+import logging
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from lutmorph import _progress
+
+from ..errors import Notice
+
+# Shorter work shows no bar, and so never pays for importing rich.
+_QUIET_SECONDS = 0.4
+
+
+class _Bar:
+    """A bar on a terminal; elsewhere, a line now and then."""
+
+    def __init__(self) -> None:
+        self.started = self.printed = time.monotonic()
+        self.stage = ""
+        self.live: Any = None
+
+    def __call__(self, stage: str, fraction: float) -> None:
+        now = time.monotonic()
+        if not stage or now - self.started < _QUIET_SECONDS:
+            return
+        if sys.stderr.isatty():
+            self._draw(stage, fraction)
+        elif now - self.printed > (_QUIET_SECONDS if stage != self.stage else 2):
+            self.stage, self.printed = stage, now
+            say(f"{stage}: {fraction:.0%}")
+
+    def _draw(self, stage: str, fraction: float) -> None:
+        if self.live is None:
+            from rich import console, progress
+
+            label = progress.TextColumn("{task.description}", markup=False)
+            columns = label, progress.BarColumn(), progress.TaskProgressColumn()
+            terminal = console.Console(stderr=True)
+            self.live = progress.Progress(
+                *columns, console=terminal, transient=True, redirect_stdout=False
+            )
+            self.live.add_task("", total=1.0)
+            self.live.start()
+        self.live.update(self.live.task_ids[0], description=_one_line(stage), completed=fraction)
+
+    def clear(self) -> None:
+        if self.live is not None:
+            self.live.stop()
+            self.live = None
+
+
+def _one_line(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def say(text: str) -> None:
+    print(_one_line(text), file=sys.stderr, flush=True)
+
+
+def result(text: str) -> None:
+    """Print to standard output, once the bar is out of the way."""
+    if isinstance(bar := _progress.listener(), _Bar):
+        bar.clear()
+    print(text, flush=True)
+
+
+def cause(error: BaseException) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    if isinstance(error, MemoryError):
+        return "not enough memory"
+    if hasattr(error, "format_message"):
+        return str(error.format_message())
+    known = isinstance(error, ValueError | OSError)
+    return str(error) if known else f"{type(error).__name__}: {error}"
+
+
+def fail(error: BaseException, about: object = "") -> None:
+    text = cause(error)
+    say(f"error: {text}" if str(about) in text else f"error: {about}: {text}")
+
+
+@contextmanager
+def session() -> Iterator[None]:
+    """Show progress, print each notice once, and keep the libraries' own chatter out."""
+    said: set[str] = set()
+
+    def show(message: Any, *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            say(f"notice: {message}")
+
+    bar = _Bar()
+    logging.disable(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings(), _progress.listen(bar):
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("always", Notice)
+            warnings.filterwarnings("always", "the C kernels")
+            warnings.showwarning = show
+            yield
+    finally:
+        bar.clear()
+        logging.disable(logging.NOTSET)

@@ -1,0 +1,94 @@
+"""The commands that measure a picture: hues and weights."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from lutmorph._atomic import replacing
+from lutmorph._pixels import Array, Pixels
+
+from .. import builder, files
+from ..errors import OptionError, notice
+from ..files.formats import format_for
+from ..files.frame import MAX_PIXELS
+from ..gamut import gamut_of
+from ..hues import hue_histogram, references_of
+from ..recipe import GAMUT_OPTIONS, resolve
+from . import console, flags, paths
+from .choice import profile_options
+
+Picture = Annotated[Path, typer.Argument(help="An image file.")]
+_BLOCKS = " ▁▂▃▄▅▆▇█"
+
+
+def _bars(histogram: Array, height: int = 6) -> str:
+    """The histogram in 72 columns of text."""
+    columns = histogram.reshape(72, -1).max(axis=1)
+    eighths = np.ceil(columns / columns.max() * 8 * height - 0.05).astype(int)
+    rows = ("".join(_BLOCKS[n] for n in (eighths - 8 * row).clip(0, 8)) for row in range(height))
+    axis = "".join(f"{hue}°".ljust(12) for hue in range(0, 360, 60))
+    return "\n".join(line.rstrip() for line in [*reversed(list(rows)), axis])
+
+
+def hues(
+    image: Picture,
+    output: Annotated[Path | None, flags.output("Also plot to this PNG, SVG or PDF file.")] = None,
+    hue_weight: Annotated[
+        str,
+        typer.Option(metavar="MODEL", help="none, hanbury, linear, carron, sigmoid or combined."),
+    ] = "combined",
+    as_json: flags.AsJson = False,
+    max_pixels: flags.MaxPixels = MAX_PIXELS,
+) -> None:
+    """Find an image's reference hues, and plot its weighted hue histogram."""
+    if output and output.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise OptionError(f"{output}: expected the plot's name to end in .png, .svg or .pdf")
+    paths.check_apart(output, [image])
+    frames = files.read(image, max_pixels)
+    histogram = np.mean([hue_histogram(frame.image, hue_weight) for frame in frames], axis=0)
+    references = references_of(histogram)
+    if output:
+        from ..studies.figures import hue_histogram as draw
+
+        with replacing(output) as file:
+            draw(histogram, references, image.name).savefig(file, format=output.suffix[1:].lower())
+    if as_json:
+        console.result(json.dumps({"hues": references, "histogram": histogram.tolist()}))
+        return
+    rows = (f"{hue:5g}°  {importance:.3f}" for hue, importance in references)
+    flag = ",".join(f"{hue:g}:{importance:g}" for hue, importance in references)
+    console.result(
+        "\n".join([_bars(histogram), "", "   hue  importance", *rows, "", f"--hues {flag}"])
+    )
+
+
+@flags.with_recipe("Order", "levels")
+def weights(
+    options: dict[str, Any],
+    image: Picture,
+    output: Annotated[Path, flags.output("The weight image. TIFF and .npy keep the values.")],
+    max_pixels: flags.MaxPixels = MAX_PIXELS,
+) -> None:
+    """Draw each pixel's potential: dark near the gamut's rim, white on the grey axis."""
+    scaled = format_for(output).bits < 64
+    paths.check_apart(output, [image, *options.values()])
+    frames = files.read(image, max_pixels)
+    own = {} if options.keys() & set(GAMUT_OPTIONS) else profile_options(frames[0], image)
+    gamut = gamut_of(recipe := resolve(own | options))
+    potential = builder.potential_of(recipe, gamut)
+    frames = [
+        one.with_values(builder.weigh(Pixels(one.image[..., :3]), gamut, potential))
+        for one in frames
+    ]
+    if scaled:
+        low, high = builder.weight_range(np.concatenate([one.pixels.ravel() for one in frames]))
+        notice(f"{output}: weights are scaled, 0 = {low:.4g} or less, 255 = {high:.4g} or more")
+        greys = (
+            np.rint(np.interp(one.pixels, (low, high), (0, 255))).astype(np.uint8) for one in frames
+        )
+        frames = [replace(one, pixels=grey) for one, grey in zip(frames, greys, strict=True)]
+    files.write(output, frames)

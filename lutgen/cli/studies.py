@@ -1,0 +1,95 @@
+"""The commands that write reports: study, compare and sweep."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .. import names, studies
+from ..errors import OptionError
+from ..files.frame import MAX_PIXELS
+from . import console, flags
+
+Picture = Annotated[
+    Path | None, typer.Option("--image", metavar="IMAGE", help="Also measure this image.")
+]
+_MOST_TEMPERATURES = 200
+
+
+def _finish(report: studies.Report, output: Path | None, as_json: bool) -> None:
+    page = report.save(output) if output else None
+    if as_json:
+        console.result(json.dumps(report.summary, indent=2))
+    else:
+        console.result("\n".join([*report.findings, *([f"Report: {page}"] if page else [])]))
+
+
+@flags.with_recipe()
+def study(
+    options: dict[str, Any],
+    table: Annotated[
+        Path | None, typer.Argument(help="A table or a TOML recipe, in the place of the options.")
+    ] = None,
+    output: Annotated[Path, flags.output("The report's folder.")] = Path("study"),
+    image: Picture = None,
+    as_json: flags.AsJson = False,
+    max_pixels: flags.MaxPixels = MAX_PIXELS,
+) -> None:
+    """Report on a gamut and its potential, as HTML with figures and CSV."""
+    _finish(studies.study(table, image=image, max_pixels=max_pixels, **options), output, as_json)
+
+
+def compare(
+    first: flags.TableFile,
+    second: flags.TableFile,
+    output: Annotated[Path | None, flags.output("Also write a report to this folder.")] = None,
+    image: Picture = None,
+    as_json: flags.AsJson = False,
+    max_pixels: flags.MaxPixels = MAX_PIXELS,
+) -> None:
+    """Measure how much two tables' orders differ, and where."""
+    _finish(studies.compare(first, second, image=image, max_pixels=max_pixels), output, as_json)
+
+
+def _each(values: list[str] | None) -> list[str]:
+    """Split lists of names at their commas, but not xy numbers or a file's name."""
+    whole = [
+        names.is_numeric(value) or Path(value.partition("#")[0]).is_file() for value in values or []
+    ]
+    pairs = zip(values or [], whole, strict=True)
+    return [
+        part.strip() for value, keep in pairs for part in ([value] if keep else value.split(","))
+    ]
+
+
+def _temperatures(text: str) -> list[str]:
+    parts = text.upper().replace("K", "").split(":")
+    first, last, step = names.numbers(parts, 3, "--temperatures FIRST:LAST:STEP")
+    if step <= 0 or not 0 <= (last - first) / step < _MOST_TEMPERATURES:
+        raise OptionError(f"expected --temperatures to rise in at most {_MOST_TEMPERATURES} steps")
+    return [f"{first + i * step:g}K" for i in range(int((last - first) / step + 1e-9) + 1)]
+
+
+@flags.with_recipe("white", "primaries", "icc")
+def sweep(
+    options: dict[str, Any],
+    white: Annotated[
+        list[str] | None,
+        typer.Option("--white", "--whites", metavar="LIST", help="As D65,D50,A. Repeatable."),
+    ] = None,
+    primaries: Annotated[
+        list[str] | None, typer.Option(metavar="LIST", help="As rec709,display-p3. Repeatable.")
+    ] = None,
+    temperatures: Annotated[
+        str | None,
+        typer.Option(metavar="FIRST:LAST:STEP", help="Whites in kelvin, as 3000:7000:1000."),
+    ] = None,
+    output: Annotated[Path, flags.output("The report's folder.")] = Path("sweep"),
+    scheduler: flags.Scheduler = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Compare every pair of whites and primaries. Run it again to resume."""
+    lights = _each(white) + (_temperatures(temperatures) if temperatures else [])
+    report = studies.sweep(white=lights, primaries=_each(primaries), scheduler=scheduler, **options)
+    _finish(report, output, as_json)

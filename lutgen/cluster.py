@@ -1,0 +1,21 @@
+"""Where Dask work runs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .errors import extra_package
+
+
+@contextmanager
+def connected(address: str | None) -> Iterator[Any]:
+    """A client of the scheduler at that address, which Dask then uses; or None, for local work."""
+    if address is None:
+        yield None
+        return
+    try:
+        client = extra_package("distributed").Client(address)
+    except OSError as error:
+        raise ValueError(f"no Dask scheduler answers at {address}") from error
+    with client:
+        yield client

@@ -1,0 +1,55 @@
+"""Why the paper rejects its three distance weights (section 3.2.1), counted on a gamut."""
+
+import threading
+
+import numpy as np
+
+from lutmorph import Gamut, _progress
+from lutmorph._pixels import Array
+
+from .. import cube, native
+from ..extrema import Extrema
+from ..potential import point_charges, squared_distance
+
+
+def nearest_distance(charges: Array, lab: Array) -> Array:
+    least = np.full(lab.shape[1], np.inf)
+    if native.compiled():
+        native.call("lg_nearest", lab, len(least), charges, len(charges), least)
+    else:
+        for charge in charges:
+            np.minimum(least, squared_distance(lab, charge), out=least)
+    return np.sqrt(least)
+
+
+def faults(gamut: Gamut, extrema: Extrema) -> dict[str, int]:
+    charges = point_charges(extrema)
+    greys = nearest_distance(
+        charges, gamut._lab_rows(np.repeat(np.arange(256, dtype=np.uint8)[:, None], 3, 1))
+    )
+    # The most chroma at each whole lightness and hue: where the homothetic weight is 0.
+    envelope, lock = np.zeros(101 * 360), threading.Lock()
+
+    def count(codes: slice, lab: Array) -> list[int]:
+        chroma, hue, nearest = cube.chroma(lab), cube.whole_hue(lab), nearest_distance(charges, lab)
+        dl, dc = lab[0] - extrema.lightness.take(hue), chroma - extrema.chroma.take(hue)
+        cells = np.rint(lab[0]).clip(0, 100).astype(np.intp) * 360 + hue
+        with lock:
+            np.maximum.at(envelope, cells, chroma)
+        tests = (
+            np.sqrt(dl * dl + dc * dc) > nearest + 1,
+            nearest > greys.min(),
+            nearest > greys.max(),
+        )
+        return [int(np.count_nonzero(test & (chroma > 0))) for test in tests]
+
+    with _progress.stage("trying the distance weights"):
+        too_far, above_one, above_all = np.sum(cube.map_cube(count, gamut), axis=0).tolist()
+    rim = envelope.reshape(101, 360)
+    return {
+        "same_hue_overstated": too_far,
+        "nearest_above_a_grey": above_one,
+        "nearest_above_all_greys": above_all,
+        "envelope_points": int(np.count_nonzero(rim)),
+        "envelope_pale": int(np.count_nonzero((rim > 0) & (rim < extrema.chroma / 2))),
+    }

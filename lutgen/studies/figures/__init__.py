@@ -1,0 +1,26 @@
+"""Every figure of the reports. None touches pyplot, so none needs a display."""
+
+from .comparisons import movement, overlaid_extrema, tau_matrix, volumes
+from .gamut import chromaticity, extrema, extremal_colours, histograms, plane
+from .pictures import differences, gallery, hue_histogram, invented, weight_image
+from .potential import charges, flat_models, slices
+
+__all__ = [
+    "charges",
+    "chromaticity",
+    "differences",
+    "extrema",
+    "extremal_colours",
+    "flat_models",
+    "gallery",
+    "histograms",
+    "hue_histogram",
+    "invented",
+    "movement",
+    "overlaid_extrema",
+    "plane",
+    "slices",
+    "tau_matrix",
+    "volumes",
+    "weight_image",
+]

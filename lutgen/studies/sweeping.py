@@ -1,0 +1,135 @@
+"""Compare the orders of many gamuts. Tables and τ are kept in the cache, so a sweep resumes."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import combinations, islice
+from typing import Any
+
+import numpy as np
+
+from lutmorph import Table, _progress
+from lutmorph._atomic import write_text
+from lutmorph._blocks import map_threads
+
+from .. import builder, cache, whites
+from ..cluster import connected
+from ..errors import OptionError, extra_package
+from ..extrema import find_extrema
+from ..recipe import Recipe, resolve, spell
+from . import correlation, on_image, shape
+from .report import Report, Section
+
+
+def _build_on(client: Any, recipes: list[Recipe]) -> None:
+    """Workers send their tables back, so they need no shared file system."""
+    missing = iter([recipe for recipe in recipes if not cache.entry(recipe).exists()])
+
+    def submit(count: int) -> list[Any]:
+        return [client.submit(builder.table_of, one, pure=False) for one in islice(missing, count)]
+
+    # One table for each worker at a time: a build uses all of its machine's cores.
+    running = extra_package("distributed").as_completed(submit(max(len(client.nthreads()), 1)))
+    for future in running:
+        table = future.result()
+        running.update(submit(1))
+        table.save(cache.entry(table.recipe))
+        future.release()
+
+
+def _tau(first: Table, second: Table) -> float:
+    record = cache.folder() / "tau" / "-".join(sorted(one.digest[:24] for one in (first, second)))
+    with suppress(OSError, ValueError):
+        if record.read_text().endswith("\n") and abs(known := float(record.read_text())) <= 1:
+            return known
+    tau = correlation.kendall_tau(correlation.moved_ranks(first, second))
+    with suppress(OSError):
+        write_text(record, f"{tau!r}\n")
+    return tau
+
+
+def _as_list(value: Any) -> list[Any]:
+    return ([value] if isinstance(value, str) else list(value or ())) or [None]
+
+
+def sweep(
+    *,
+    white: Sequence[Any] | None = None,
+    primaries: Sequence[Any] | None = None,
+    scheduler: str | None = None,
+    **options: Any,
+) -> Report:
+    """Extrema, volumes and the matrix of Kendall's τ, for each white with each set of primaries.
+
+    Parameters
+    ----------
+    white, primaries : lists
+        Of what `build` takes for each, such as ``["D65", "A", "3000K"]``.
+    scheduler : str, optional
+        The address of a Dask cluster to build the tables on.
+    **options
+        Other options of `build`, the same for all.
+    """
+    if callable(options.get("order")):
+        raise OptionError("a sweep caches its tables, so give a key function as 'FILE.py:FUNCTION'")
+    recipes: dict[str, Recipe] = {}
+    for space in _as_list(primaries):
+        for light in _as_list(white):
+            recipe = resolve(options | {"primaries": space, "white": light})
+            name = on_image.name_of(light, "") if whites.is_file(light) else spell(recipe["white"])
+            label = f"{spell(recipe['primaries'])} {name}"
+            if recipes.setdefault(label, recipe) != recipe:
+                recipes[f"{label} ({len(recipes) + 1})"] = recipe
+    if len(recipes) < 2:
+        raise OptionError("a sweep needs two or more gamuts, as in --white D65,A")
+    if scheduler:
+        with connected(scheduler) as client, _progress.stage("building on the cluster"):
+            _build_on(client, list(recipes.values()))
+    labels, tables = list(recipes), [cache.cached(recipe) for recipe in recipes.values()]
+
+    tau, pairs = np.eye(len(tables)), list(combinations(range(len(tables)), 2))
+    with _progress.stage("comparing"):
+        found = map_threads(lambda pair: _tau(tables[pair[0]], tables[pair[1]]), pairs)
+    for (i, j), value in zip(pairs, found, strict=True):
+        tau[i, j] = tau[j, i] = value
+    return _report(labels, tables, tau)
+
+
+def _report(labels: list[str], tables: list[Table], tau: Any) -> Report:
+    volumes = [shape.volume(table.gamut) for table in tables]
+    extrema = [table.extrema or find_extrema(table.gamut) for table in tables]
+    curves = {
+        "gamut": np.repeat(labels, 360),
+        "hue": np.tile(np.arange(360), len(labels)),
+        "chroma": np.concatenate([one.chroma for one in extrema]),
+        "lightness": np.concatenate([one.lightness for one in extrema]),
+    }
+    i, j = np.unravel_index(tau.argmin(), tau.shape)
+    findings = [
+        f"{label}: volume {size:,.0f} ΔE³." for label, size in zip(labels, volumes, strict=True)
+    ]
+    findings.append(
+        f"The least alike orders are {labels[i]} and {labels[j]}, at τ = {tau[i, j]:.4f}."
+    )
+    sections = [
+        Section(
+            "Extrema",
+            "The most chroma at each hue, and the lightness there.",
+            {"extrema": ("overlaid_extrema", dict(zip(labels, extrema, strict=True)))},
+            {"extrema": curves},
+        ),
+        Section(
+            "Volumes",
+            "In L*a*b*, each relative to its own white.",
+            {"volumes": ("volumes", labels, volumes)},
+            {"volumes": {"gamut": labels, "volume": volumes}},
+            shown=True,
+        ),
+        Section(
+            "Kendall's τ",
+            "Over all pairs of the 256³ colours. Two orders disagree on (1 − τ)/2 of the pairs.",
+            {"kendall-tau": ("tau_matrix", labels, tau)},
+            {"kendall-tau": {"gamut": labels, **dict(zip(labels, tau, strict=True))}},
+        ),
+    ]
+    summary = {"gamuts": labels, "volume": volumes, "kendall_tau": tau.tolist()}
+    return Report(f"Sweep of {len(labels)} gamuts", summary, findings, sections)
