@@ -50,8 +50,13 @@ def _curve(tag: bytes) -> Array:
 
 def _transfer(light: Array, usual: transfer.Transfer) -> transfer.Transfer:
     gamma = round(float(np.log(max(light[128], 1e-9)) / np.log(128 / 255)), 3)
-    for candidate in [usual, *transfer.COMMON, *([gamma] if 0.1 <= gamma <= 10 else [])]:
-        if np.abs(transfer.curve(candidate, _SAMPLES) - light).max() < _CLOSE:
+
+    def error(candidate: transfer.Transfer) -> float:
+        return float(np.abs(transfer.curve(candidate, _SAMPLES) - light).max())
+
+    others: list[transfer.Transfer] = [*transfer.COMMON, min(max(gamma, 0.1), 10.0)]
+    for candidate in usual, min(others, key=error):
+        if error(candidate) < _CLOSE:
             return candidate
     return list(np.maximum.accumulate(light).round(7).tolist())
 

@@ -73,3 +73,44 @@ def program():
         return path
 
     return find
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    """The address of a scheduler with two worker processes, on loopback."""
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as local:
+        yield local.scheduler_address
+
+
+@pytest.fixture
+def browser(program):
+    """A page in headless Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    path = program("chromium", "chromium-browser", "google-chrome")
+    quiet = ["background-networking", "component-update", "quic", "sync"]
+    arguments = ["--enable-unsafe-swiftshader", *(f"--disable-{name}" for name in quiet)]
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=arguments)
+        yield chromium.new_page()
+        chromium.close()
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path, table):
+    """Run a command line in a scratch folder, with the default table in the cache."""
+    from lutgen import cli
+
+    def command(line, *more, status=0):
+        found = cli.run([*line.split(), *map(str, more)])
+        printed = capsys.readouterr()
+        assert found == status, printed.err
+        if status:
+            assert "error: " in printed.err
+        return printed
+
+    monkeypatch.chdir(tmp_path)
+    return command

@@ -46,6 +46,11 @@ class Frame:
         return bool(self.pixels.shape[2] % 2 == 0)
 
     @property
+    def milliseconds(self) -> int:
+        """How long to show it; a page gets a tenth of a second."""
+        return 100 if self.duration is None else round(self.duration)
+
+    @property
     def image(self) -> Array:
         """RGB or RGBA, as the operators take it."""
         return as_image(as_colour(self.pixels))

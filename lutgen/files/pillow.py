@@ -1,5 +1,6 @@
-"""JPEG, WebP, BMP and GIF: the 8-bit formats, which Pillow reads whole."""
+"""JPEG and BMP, and the reading of WebP and GIF: the 8-bit formats, which Pillow gets right."""
 
+import io
 import math
 import struct
 from collections.abc import Iterator
@@ -10,8 +11,6 @@ from typing import Any, BinaryIO
 
 import numpy as np
 from PIL import Image
-
-from lutmorph._pixels import Array, from_codes, to_codes
 
 from ..errors import notice
 from . import cmyk
@@ -109,42 +108,29 @@ def read(path: Path, limit: int) -> list[Frame]:
     return frames
 
 
-def _options(frame: Frame) -> dict[str, Any]:
+def save_options(frame: Frame) -> dict[str, Any]:
     options: dict[str, Any] = {"icc_profile": frame.icc, "exif": frame.exif}
     if frame.resolution and frame.resolution.per_inch:
         options["dpi"] = frame.resolution[:2]
     return {name: value for name, value in options.items() if value}
 
 
-def _animation(frames: list[Frame], images: list[Image.Image]) -> dict[str, Any]:
-    durations = [100 if frame.duration is None else round(frame.duration) for frame in frames]
-    more = {"save_all": True, "append_images": images[1:], "duration": durations}
-    return more | {"loop": frames[0].plays or 0} if len(frames) > 1 else {}
+def encoded(image: Image.Image, kind: str, **options: Any) -> bytes:
+    """In memory: given a file, Pillow overlooks a short last write, as on a full disk."""
+    image.save(buffer := io.BytesIO(), kind, **options)
+    return buffer.getvalue()
 
 
 def write_jpeg(file: BinaryIO, frames: list[Frame], name: str) -> None:
     notice(f"{name}: JPEG is lossy, so it makes new colours; PNG or TIFF would not")
     image = Image.fromarray(without_lone_channel(frames[0].pixels))
-    image.save(file, "JPEG", quality=95, subsampling=0, **_options(frames[0]))
-
-
-def write_webp(file: BinaryIO, frames: list[Frame], name: str) -> None:
-    images = [Image.fromarray(as_colour(frame.pixels)) for frame in frames]
-    options = _options(frames[0]) | _animation(frames, images)
-    if frames[0].is_grey and options.pop("icc_profile", None):
-        notice(f"{name}: WebP holds no grey ICC profile, so it is left out")
-    if "dpi" in options:
-        tags = Image.Exif()
-        tags.load(options.get("exif", b""))
-        tags.update({_X_RESOLUTION: options["dpi"][0], _Y_RESOLUTION: options["dpi"][1], _UNIT: 2})
-        options["exif"] = tags.tobytes()
-    images[0].save(file, "WEBP", lossless=True, exact=True, **options)
+    file.write(encoded(image, "JPEG", quality=95, subsampling=0, **save_options(frames[0])))
 
 
 def write_bmp(file: BinaryIO, frames: list[Frame], name: str) -> None:
-    frame, dots = frames[0], _options(frames[0]).get("dpi", (0, 0))
+    frame, dots = frames[0], save_options(frames[0]).get("dpi", (0, 0))
     if not frame.has_alpha:
-        Image.fromarray(without_lone_channel(frame.pixels)).save(file, "BMP", dpi=dots)
+        file.write(encoded(Image.fromarray(without_lone_channel(frame.pixels)), "BMP", dpi=dots))
         return
     import imagecodecs  # Pillow's header does not declare the alpha
 
@@ -153,33 +139,11 @@ def write_bmp(file: BinaryIO, frames: list[Frame], name: str) -> None:
     file.write(data)
 
 
-def _indexed(pixels: Array, name: str) -> Image.Image:
-    """With an exact palette where one fits; Pillow's own choice may move colours."""
-    rgb, alpha = pixels[..., :3], pixels[..., 3] if pixels.shape[2] == 4 else np.array(255)
-    hidden = np.broadcast_to(alpha < 128, rgb.shape[:2])
-    if ((alpha > 0) & (alpha < 255)).any():
-        notice(f"{name}: GIF has no partial transparency, so alpha is rounded")
-    room, codes = 256 - int(hidden.any()), to_codes(rgb)
-    palette = np.unique(codes[~hidden])
-    if len(palette) > room:
-        notice(f"{name}: GIF holds 256 colours, so the palette makes new ones")
-        codes = to_codes(np.asarray(Image.fromarray(rgb).quantize(room).convert("RGB")))
-        palette = np.unique(codes[~hidden])
-    indices = np.where(hidden, len(palette), np.searchsorted(palette, codes))
-    image = Image.fromarray(indices.astype(np.uint8))
-    image.putpalette(from_codes(np.append(palette, codes[hidden][:1])).tobytes())
-    if hidden.any():
-        image.info["transparency"] = len(palette)
-    return image
-
-
-def write_gif(file: BinaryIO, frames: list[Frame], name: str) -> None:
-    images = [_indexed(as_colour(frame.pixels), name) for frame in frames]
-    options = _animation(frames, images)
-    if (plays := options.get("loop", 0)) == 1:
-        del options["loop"]
-    elif plays:
-        options["loop"] = plays - 1
-    if any("transparency" in image.info for image in images):
-        options["disposal"] = 2
-    images[0].save(file, "GIF", optimize=False, **options)
+def exif_with_resolution(frame: Frame) -> bytes | None:
+    """For a format that has no other place for it."""
+    if not (dots := save_options(frame).get("dpi")):
+        return frame.exif
+    tags = Image.Exif()
+    tags.load(frame.exif or b"")
+    tags.update({_X_RESOLUTION: dots[0], _Y_RESOLUTION: dots[1], _UNIT: 2})
+    return tags.tobytes()

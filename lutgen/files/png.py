@@ -91,7 +91,7 @@ def _animated(frames: list[Frame], first: list[Chunk]) -> list[Chunk]:
     """APNG of whole frames. Pillow's writer merges equal frames and has no 16 bits."""
     parts, serial = [(b"acTL", struct.pack(">II", len(frames), frames[0].plays or 0))], 0
     for i, frame in enumerate(frames):
-        delay = min(round(100 if frame.duration is None else frame.duration), 65535)
+        delay = min(frame.milliseconds, 65535)
         control = serial, *frame.pixels.shape[1::-1], 0, 0, delay, 1000, 0, 0
         parts.append((b"fcTL", struct.pack(">5I2H2B", *control)))
         serial += 1

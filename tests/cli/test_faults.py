@@ -1,0 +1,108 @@
+"""Kills, full disks, races and Ctrl-C, in real processes."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import lutmorph as lm
+from lutgen import cache
+from lutgen.recipe import resolve
+from lutmorph import _progress
+
+LUTGEN = [sys.executable, "-m", "lutgen"]
+# Past the limit a write fails as on a full disk or, with the signal's default, kills at once.
+LIMITED = """
+import resource, signal, sys
+from lutgen.cli import run
+signal.signal(signal.SIGXFSZ, getattr(signal, sys.argv[1]))
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+resource.setrlimit(resource.RLIMIT_FSIZE, (20000, 20000))
+sys.exit(run(sys.argv[2:]))
+"""
+WRITES = {
+    "out.h5": "build --order bit-mix",
+    "out.raw": "export TABLE",
+    **{f"out.{end}": "morph open in.npy" for end in ("png", "tif", "jpg", "gif", "ppm", "npy")},
+    "out.zarr/zarr.json": "morph open in.npy",
+}
+
+
+@pytest.mark.parametrize("fault", ["SIG_IGN", "SIG_DFL"], ids=["full disk", "kill"])
+@pytest.mark.parametrize("name", WRITES)
+def test_a_failed_write_leaves_the_old_file(run, table, photo, name, fault):
+    np.save("in.npy", photo)
+    target = name.partition("/")[0]
+    if target != name:
+        run(f"morph dilate in.npy -o {target}")
+    else:
+        Path(name).write_text("the old file")
+    old = {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+    words = [str(table.path) if word == "TABLE" else word for word in WRITES[name].split()]
+    command = [sys.executable, "-B", "-c", LIMITED, fault, *words, "-o", target]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert all(path.read_bytes() == data for path, data in old.items())
+    if fault == "SIG_DFL":
+        assert done.returncode == -signal.SIGXFSZ
+        return
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1].startswith("error: ")
+    assert "Traceback" not in done.stderr
+    assert sorted(os.listdir()) == ["in.npy", target]
+
+
+def test_the_cache_under_races_and_damage(run, photo, monkeypatch, tmp_path):
+    monkeypatch.setenv("LUTGEN_CACHE", str(tmp_path / "cache"))
+    np.save("in.npy", photo)
+    line = "morph dilate in.npy --order bit-mix -o"
+    racers = [subprocess.Popen([*LUTGEN, *line.split(), name]) for name in ("a.npy", "b.npy")]
+    assert [racer.wait(120) for racer in racers] == [0, 0]
+    assert_array_equal(np.load("a.npy"), np.load("b.npy"))
+    assert "building" not in run(line, "b.npy").err
+    path = cache.entry(resolve({"order": "bit-mix"}))
+    for place in 0, 20_000, 10_000_000, 100_000_000:
+        with open(path, "r+b") as file:
+            file.seek(place)
+            file.write(b"damage")
+        assert "damaged; building it again" in run(line, "b.npy").err
+        assert_array_equal(np.load("a.npy"), np.load("b.npy"))
+    shutil.rmtree("cache")
+    Path("cache").write_text("no folder")
+    assert "cannot keep the table" in run(line, "b.npy").err
+
+
+@pytest.mark.parametrize(
+    "line", ["vector-median --footprint disk:30", "close --order dles --footprint disk:90"]
+)
+def test_ctrl_c_stops_a_long_call(run, photo, line):
+    np.save("in.npy", np.tile(photo, (9, 9, 1)))
+    command = [*LUTGEN, "morph", *line.split(), "in.npy", "-o", "out.png"]
+    restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=restore
+    ) as process:
+        try:
+            assert any("%" in said for said in process.stderr)
+            process.send_signal(signal.SIGINT)
+            # The whole call would take many minutes.
+            assert process.wait(60) == 130
+            assert "Traceback" not in process.stderr.read()
+        finally:
+            process.kill()
+    assert os.listdir() == ["in.npy"]
+
+
+def test_an_interrupted_kernel_leaves_the_table_usable(table, photo):
+    def interrupt(stage, fraction):
+        raise KeyboardInterrupt
+
+    wanted = lm.median(photo, order=table)
+    with pytest.raises(KeyboardInterrupt), _progress.listen(interrupt):
+        lm.median(np.tile(photo, (12, 12, 1)), lm.disk(60), order=table)
+    assert_array_equal(lm.median(photo, order=table), wanted)
