@@ -1,0 +1,91 @@
+/* Use the public header as an app would, under the sanitizers.
+ *
+ *   library_check TABLE.raw filter   RGBA from standard input; each operator's result out
+ *   library_check TABLE.raw damage   seeded mutations, each of which must be refused
+ */
+#include <lutmorph.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define REQUIRE(test) if (!(test)) return fprintf(stderr, "line %d: %s\n", __LINE__, #test), 1
+enum { WIDTH = 61, HEIGHT = 47, SIZE = 64 + (8 << 24) };
+
+static uint64_t state = 20;
+static size_t below(size_t limit) {
+    state = state * 6364136223846793005u + 1442695040888963407u;
+    return (size_t)(state >> 33) % limit;
+}
+
+static int damage(uint8_t *data) {
+    lm_table *table;
+    for (int turn = 0; turn < 64 + 16; turn++) {
+        size_t at = turn < 64 ? (size_t)turn : 64 + below(SIZE - 64);
+        uint8_t bit = (uint8_t)(1 << below(8));
+        data[at] ^= bit;
+        lm_status wanted = at < 8 ? LM_ERROR_NOT_A_TABLE : at < 12 ? LM_ERROR_VERSION : LM_ERROR_DAMAGED;
+        REQUIRE(lm_table_open_memory(data, SIZE, &table) == wanted && !table);
+        data[at] ^= bit;
+    }
+    for (int turn = 0; turn < 80; turn++) {
+        size_t size = turn < 76 ? (size_t)turn + 1 : below(SIZE);
+        uint8_t *cut = memcpy(malloc(size), data, size);
+        REQUIRE(lm_table_open_memory(cut, size, &table) != LM_OK);
+        free(cut);
+    }
+    uint8_t *top_byte = &data[64 + 4 * below(1 << 24) + 3];
+    *top_byte = 255;
+    REQUIRE(lm_table_open_memory(data, SIZE, &table) == LM_ERROR_DAMAGED);
+    *top_byte = 0;
+    REQUIRE(lm_table_open("no such file", &table) == LM_ERROR_FILE);
+    REQUIRE(lm_table_open_memory(data + 1, SIZE - 1, &table) == LM_ERROR_ARGUMENT);
+    REQUIRE(lm_table_open_memory(data, SIZE, &table) == LM_OK);
+    lm_table_close(table);
+    return 0;
+}
+
+/* Rows are padded and bottom-up, the last one is tight, and every other call is in place. */
+static int filter(const lm_table *table) {
+    static const uint8_t mask[] = {1, 1, 0, 0, 0, 1, 1, 0, 1, 0, 1, 1}, none[12];
+    static uint8_t rgba[HEIGHT][WIDTH][4];
+    lm_footprint shape = {mask, 4, 3}, empty = {none, 4, 3};
+    REQUIRE(fread(rgba, sizeof rgba, 1, stdin));
+    for (int call = 0; call < 16; call++) {
+        lm_format format = (lm_format)(call / 4);
+        int bytes = format >= LM_RGBA ? 4 : 3, row = WIDTH * bytes, stride = row + 5;
+        uint8_t *a = malloc(stride * (HEIGHT - 1) + row), *b = malloc(row * HEIGHT);
+        lm_image in = {a + stride * (HEIGHT - 1), WIDTH, HEIGHT, -stride, format};
+        lm_image out = call % 2 ? in : (lm_image){b, WIDTH, HEIGHT, row, format}, narrow = out;
+        for (int i = 0; i < WIDTH * HEIGHT; i++)
+            memcpy((uint8_t *)in.data - i / WIDTH * stride + i % WIDTH * bytes, rgba[i / WIDTH][i % WIDTH], bytes);
+        narrow.stride = row - 1;
+        REQUIRE(lm_erode(table, &in, &narrow, &shape, 1) == LM_ERROR_IMAGE);
+        REQUIRE(lm_erode(table, &in, &out, &empty, 1) == LM_ERROR_FOOTPRINT);
+        REQUIRE(lm_erode(NULL, &in, &out, &shape, 1) == LM_ERROR_ARGUMENT);
+        int which = call % 4;
+        REQUIRE(!(which == 0 ? lm_erode : which == 1 ? lm_dilate : which == 2 ? lm_open : lm_close)(
+            table, &in, &out, &shape, call % 3));
+        for (int y = 0; y < HEIGHT; y++) fwrite((uint8_t *)out.data + y * out.stride, row, 1, stdout);
+        free(a);
+        free(b);
+    }
+    return 0;
+}
+
+int main(int argc, char **argv) {
+    REQUIRE(argc == 3);
+    if (!strcmp(argv[2], "filter")) {
+        lm_table *table;
+        REQUIRE(lm_table_open(argv[1], &table) == LM_OK);
+        int failed = filter(table);
+        lm_table_close(table);
+        return failed;
+    }
+    FILE *file = fopen(argv[1], "rb");
+    uint8_t *data = malloc(SIZE);
+    REQUIRE(file && fread(data, SIZE, 1, file));
+    fclose(file);
+    int failed = damage(data);
+    free(data);
+    return failed;
+}
