@@ -17,7 +17,7 @@ from . import cube, native
 from .potential import group_sum, logarithm, squared_distance
 
 # An arc is far beyond this many of its radii.
-_FAR = 10
+_FAR = 16
 _EDGE = 255
 # The columns of the table of arcs, as ring_arc in c/charges.c.
 _CENTRE, _REACH2, _DESCENDANTS, _CHARGES = slice(0, 3), 3, 4, slice(5, 13)

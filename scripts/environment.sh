@@ -25,7 +25,8 @@ prepare() {
         python=$(find_python)
         "$python" -m venv "$venv" >&2
     fi
-    rm -f "$venv"/installed-*
+    # A failed compile does not fail the install, so an older library must not stay behind.
+    rm -f "$venv"/installed-* "$root"/lutgen/_kernels.* "$root"/runtime/lutmorph/_kernels.*
     "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$1]" >&2
     echo "$state" >"$venv/installed-$1"
 }

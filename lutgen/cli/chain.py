@@ -90,6 +90,14 @@ class Chain:
             return function, given | {"footprints": self.shape.growing()}
         return function, given | ({"footprint": self.shape.mask} if "footprint" in taken else {})
 
+    def check(self, order: lutmorph.Order | None) -> None:
+        """Refuse an order that an operator cannot use, before any image is read."""
+        if isinstance(order, lutmorph.DLES | lutmorph.LES):
+            try:
+                self.apply(np.zeros((1, 1, 3), np.uint8), order, order.gamut)
+            except ValueError as error:
+                raise OptionError(str(error)) from None
+
     @property
     def reach(self) -> int | None:
         """How many rows away a pixel can matter; None if any can."""

@@ -120,6 +120,7 @@ def morph(
                 f"{operators} uses no order, so --{option.replace('_', '-')} has no use"
             )
     choice = Choice(options | ({"distance": distance} if distance else {}), lut, exact)
+    chain.check(choice.fixed)
     pairs = paths.pair_up(images, output, suffix and f".{suffix}")
     with connected(scheduler):
         job = Job(chain, choice, hue_only, max_pixels, on_cluster=scheduler is not None)

@@ -111,7 +111,8 @@ def _gamut_sections(
     return [
         Section(
             "Primaries",
-            f"On the CIE 1931 chromaticity diagram. {findings[0]}",
+            "On the CIE 1931 chromaticity diagram. Figure and section numbers below are those of "
+            "Hanbury and Serra's report on mathematical morphology in L*a*b*.",
             {"chromaticity": ("chromaticity", x, y)},
             {"primaries": {"point": ["red", "green", "blue", "white"], "x": x, "y": y}},
             shown=True,

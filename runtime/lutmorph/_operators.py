@@ -286,8 +286,8 @@ def chain(
     Examples
     --------
     >>> from lutmorph import WhiteDistance
-    >>> image = np.zeros((4, 4, 3), np.uint8)
-    >>> image[1, 1] = 255
+    >>> image = np.zeros((9, 9, 3), np.uint8)
+    >>> image[4, 4] = 255
     >>> operators = ["closing", ("area_opening", {"area_threshold": 5})]
     >>> int(chain(image, operators, order=WhiteDistance()).max())
     0

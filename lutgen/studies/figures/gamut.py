@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from lutmorph._gamut import srgb
@@ -59,7 +58,7 @@ def plane(counts: Array) -> Figure:
     grid = np.zeros((np.ptp(b) // step + 1, np.ptp(a) // step + 1))
     np.add.at(grid, ((b - b.min()) // step, (a - a.min()) // step), count / step**2)
     extent = a.min() - 0.5, a.max() + 0.5, b.min() - 0.5, b.max() + 0.5
-    drawn = axes.imshow(np.ma.masked_equal(grid, 0), origin="lower", extent=extent, norm=LogNorm())
+    drawn = axes.imshow(np.ma.masked_equal(grid, 0), origin="lower", extent=extent)
     axes.plot(0, 0, "+", color=ORANGE, ms=12, mew=2, label="Grey axis")
     axes.set(xlabel="a*", ylabel="b*")
     axes.legend(loc="lower left")

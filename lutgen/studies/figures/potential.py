@@ -30,7 +30,7 @@ def charges(found: Extrema) -> Figure:
 
 
 def flat_models(models: Mapping[str, Field], found: Extrema) -> Figure:
-    figure, panels = canvas(10.5, 4.8, 1, 2, sharey=True)
+    figure, panels = canvas(10.5, 5.6, 1, 2, sharey=True)
     low, high = np.percentile([model.weight for model in models.values()], [1.5, 99.3])
     for axes, (name, model) in zip(panels, models.items(), strict=True):
         grid = model.x, model.y, model.weight
@@ -39,7 +39,7 @@ def flat_models(models: Mapping[str, Field], found: Extrema) -> Figure:
         axes.plot(*found.positions()[:, 1:].T, ".", color="white", ms=2)
         axes.set(title=f"{name.capitalize()} charges (white dots)", xlabel="a*", aspect="equal")
     panels[0].set_ylabel("b*")
-    figure.colorbar(drawn, ax=panels, label="Potential")
+    figure.colorbar(drawn, ax=panels, label="Potential", shrink=0.7)
     return figure
 
 
@@ -55,8 +55,8 @@ def slices(planes: Mapping[int, Field], symbol: str) -> Figure:
         style = {"colors": "black", "linewidths": 0.8, "linestyles": "solid"}
         lines = axes.contour(field.x, field.y, field.weight, levels, **style)
         lines.set_path_effects(halo)
-        for label in axes.clabel(lines, fontsize=8, fmt="%g"):
-            label.set_path_effects(halo)
+        for label in axes.clabel(lines, fontsize=8, fmt="%g", inline=False):
+            label.set_bbox({"fc": "white", "ec": "none", "pad": 0.8})
         axes.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
         axes.set(
             xlabel=f"← hue {hue + 180}°      Chroma C*      hue {hue}° →", ylabel="Lightness L*"

@@ -135,10 +135,10 @@ static void look_back_tagged(const lmi_flat_work *work, idx y, idx x0, idx n,
                              const uint32_t *restrict keys, uint32_t *restrict spare) {
     const lmi_view in = *work->in, out = *work->out;
     int32_t *offsets = (int32_t *)spare, row = (int32_t)in.row, pixel = (int32_t)in.pixel;
-    uint32_t top = (uint32_t)(y - TAG_REAFETCHED), left = (uint32_t)(x0 - TAG_REAFETCHED);
+    uint32_t top = (uint32_t)(y - TAG_REACH), left = (uint32_t)(x0 - TAG_REACH);
     for (int32_t x = 0; x < (int32_t)n; x++) {
         int32_t dy = (int32_t)((keys[x] / 16 - top) % 16), dx = (int32_t)((keys[x] - left - (uint32_t)x) % 16);
-        offsets[x] = (dy - TAG_REAFETCHED) * row + (x + dx - TAG_REAFETCHED) * pixel;
+        offsets[x] = (dy - TAG_REACH) * row + (x + dx - TAG_REACH) * pixel;
     }
     const uint8_t *from = pixel_at(&in, y, x0);
     uint8_t *to = pixel_at(&out, y, x0);
