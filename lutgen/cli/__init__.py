@@ -12,12 +12,6 @@ import lutmorph
 from ..errors import OptionError
 from . import console, flags, morph, pictures, studies, tables
 
-app = typer.Typer(
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
 COMMANDS: dict[str, flags.Command] = {
     "build": tables.build,
     "morph": morph.morph,
@@ -31,8 +25,6 @@ COMMANDS: dict[str, flags.Command] = {
     "compare": studies.compare,
     "sweep": studies.sweep,
 }
-for _name, _function in COMMANDS.items():
-    app.command(_name)(_function)
 
 
 def _show_version(wanted: bool) -> None:
@@ -41,7 +33,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool,
@@ -56,11 +47,26 @@ def _root(
     """Colour morphology that invents no colours."""
 
 
+def application(chosen: str = "") -> typer.Typer:
+    """With the chosen command alone, if there is one: each takes milliseconds to set up."""
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in [chosen] if chosen in COMMANDS else COMMANDS:
+        app.command(name)(COMMANDS[name])
+    return app
+
+
 def run(arguments: list[str]) -> int:
     """Run a command line and give its exit status."""
+    words = arguments or ["--help"]
     try:
         with console.session():
-            return app(arguments or ["--help"], "lutgen", standalone_mode=False) or 0
+            return application(words[0])(words, "lutgen", standalone_mode=False) or 0
     except (KeyboardInterrupt, typer.Abort):
         return 130
     except Exception as error:

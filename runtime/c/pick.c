@@ -11,7 +11,7 @@ static lm_status pick(lmi_job *job, filter which, const lmi_colours *in, uint32_
     const lmi_kernels *kernels = lmi_kernels_for(job->isa);
     idx halo_y = work.window.bottom - work.window.top, halo_x = work.window.right - work.window.left;
     lmi_tile_fn fn = kernels->dles;
-    idx height = MAX(128, 8 * halo_y), width = 64;
+    idx height = MAX(128, 8 * halo_y), width = 96;
     if (which == PERCENTILE) {
         /* Small tiles keep the set of bits dense. */
         fn = kernels->percentile;

@@ -53,6 +53,16 @@ def call(function: Callable[[], object], repeats: int = 9, warm: bool = True) ->
     return Cost(median(times), max(_resident("VmHWM") - before, 1))
 
 
+def duel(ours: Callable[[], object], theirs: Callable[[], object], rounds: int) -> tuple[Cost, Cost]:
+    """Take turns, so that a busy moment of the machine falls on both."""
+    pairs = [(call(ours, 3), call(theirs, 3)) for _ in range(rounds)]
+    first, second = (
+        Cost(median(cost.seconds for cost in side), max(cost.memory for cost in side))
+        for side in zip(*pairs, strict=True)
+    )
+    return first, second
+
+
 def command(*words: object, repeats: int = 3) -> Cost:
     """The median time from start to exit, and the process's peak memory."""
     launch = [sys.executable, "-c", LAUNCHER, *map(str, words)]

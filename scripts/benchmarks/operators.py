@@ -4,7 +4,7 @@ from functools import partial
 
 import cv2
 import numpy as np
-from measure import Bench, call, row
+from measure import Bench, call, duel, row
 from scipy import ndimage
 from skimage import morphology
 
@@ -20,8 +20,9 @@ def flat(bench: Bench) -> None:
     ]
     for image, label in (bench.mosaic, ""), (bench.noise, ", noise"):
         for name, footprint, target in cases:
-            ours = call(partial(lm.dilation, image, footprint, order=bench.table), 15)
-            theirs = call(partial(cv2.dilate, image, footprint), 15 if footprint.all() else 5)
+            dilate = partial(lm.dilation, image, footprint, order=bench.table)
+            rounds = 11 if footprint.all() else 3
+            ours, theirs = duel(dilate, partial(cv2.dilate, image, footprint), rounds)
             row(
                 f"Dilation {name}{label}", ours, "`cv2.dilate`", theirs, **({} if label else target)
             )
@@ -59,14 +60,15 @@ def filters(bench: Bench) -> None:
         at_most=2,
     )
 
-    five, nine, wide = (call(partial(lm.vector_median, image, lm.square(n)), 3) for n in (5, 9, 21))
-    row("Vector median 5×5", five, "`cv2.medianBlur`", call(partial(cv2.medianBlur, image, 5)), 15)
+    five, theirs = duel(partial(lm.vector_median, image), partial(cv2.medianBlur, image, 5), 5)
+    row("Vector median 5×5", five, "`cv2.medianBlur`", theirs, at_most=15)
+    nine, wide = (call(partial(lm.vector_median, image, lm.square(n)), k, False) for n, k in ((9, 3), (21, 1)))
     row("Vector median 9×9", nine, "5×5", five, at_most=6)
     row("Vector median 21×21, memory", wide, "5×5", five, of_memory=True)
 
-    dilation = call(partial(lm.dilation, image, order=table), 15)
+    dilate = partial(lm.dilation, image, order=table)
     for name in "mhyab", "polar", "1h":
-        ours = call(partial(lm.dilation, image, order=lm.DLES(name)), 5)
+        ours, dilation = duel(partial(dilate, order=lm.DLES(name)), dilate, 3)
         row(f"DLES 5×5, {name}", ours, "table dilation", dilation, at_most=15)
 
     crop = ranks[350:650, 300:700]

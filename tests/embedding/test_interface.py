@@ -8,7 +8,7 @@ import typer
 
 import lutgen
 import lutmorph
-from lutgen.cli import app
+from lutgen.cli import application
 from support import ROOT
 
 
@@ -16,7 +16,7 @@ def interface():
     for module in lutmorph, lutgen:
         for name in module.__all__:
             yield from describe(f"{module.__name__}.{name}", getattr(module, name))
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(application()).commands.items():
         flags = (flag for one in command.params for flag in one.opts if flag.startswith("-"))
         yield f"lutgen {name} {' '.join(sorted(flags))}"
 

@@ -4,41 +4,58 @@
 /* The channels of a hole: below any colour, and far from it. */
 #define ABSENT -1e150
 
+#include "lanes.inc"
+
 /* Rows of these fields, `pitch` apart, describe a row of colours. */
 enum { HIGH, LOW, HUE, CONE_X, CONE_Y, KEY_FIELD, FIELDS };
 
+/* The fields of each offset of a window, for LANES windows from column `at` on. */
+typedef struct {
+    const double **members;
+    idx area, pitch, at;
+} windows;
+
+typedef struct {
+    lanes high, low, hue;
+} suprema;
+
 /* Cosine and sine of a hue, from the series of the half angle. */
-static inline void hue_direction(double hue, double *x, double *y) {
-    double a = (hue - 3) * (3.14159265358979323846 / 6), square = a * a, sine = 1, cosine = 1;
+SPECIALISED void hue_direction(lanes hue, lanes *x, lanes *y) {
+    static const double inverse_factorial[] = {
+        1, 1, 1 / 2., 1 / 6., 1 / 24., 1 / 120., 1 / 720., 1 / 5040., 1 / 40320., 1 / 362880.,
+        1 / 3628800., 1 / 39916800., 1 / 479001600., 1 / 6227020800., 1 / 87178291200.,
+        1 / 1307674368000., 1 / 20922789888000., 1 / 355687428096000., 1 / 6402373705728000.,
+        1 / 121645100408832000.};
+    lanes a = (hue - 3) * (3.14159265358979323846 / 6), square = a * a, sine = {0}, cosine = {0};
     PRAGMA(GCC unroll 10)
-    for (int k = 10; k > 0; k--) {
-        sine = 1 - sine * square * (1.0 / (2 * k * (2 * k + 1)));
-        cosine = 1 - cosine * square * (1.0 / (2 * k * (2 * k - 1)));
+    for (int k = 18; k >= 0; k -= 2) {
+        sine = inverse_factorial[k + 1] - sine * square;
+        cosine = inverse_factorial[k] - cosine * square;
     }
     sine *= a;
     *x = 2 * sine * sine - 1;
     *y = -2 * sine * cosine;
 }
 
-static void place_in_cone(double *row, idx pitch, idx n) {
+static void read_channels(const lmi_colours *in, idx y, idx x0, idx n, double sign,
+                          double *restrict row, idx pitch) {
+    for (idx i = 0; i < n; i++) row[KEY_FIELD * pitch + i] = 0;
+    if (y < 0 || y >= in->height) return;
+    idx first = MAX(-x0, 0), end = MIN(n, in->width - x0), start = y * in->width + x0;
+    const uint32_t *keys = in->keys;
     INDEPENDENT
-    for (idx i = 0; i < n; i++) {
-        double x, y, chroma = row[HIGH * pitch + i] - row[LOW * pitch + i];
-        hue_direction(row[HUE * pitch + i], &x, &y);
-        row[CONE_X * pitch + i] = chroma * x;
-        row[CONE_Y * pitch + i] = chroma * y;
+    for (idx i = first; i < end; i++) {
+        int32_t code = (int32_t)(keys[start + i] - 1);
+        for (int c = 0; c < 3; c++) row[c * pitch + i] = sign * (code >> (16 - 8 * c) & 255);
+        row[KEY_FIELD * pitch + i] = keys[start + i];
     }
+    for (idx i = first; in->palette && i < end; i++)
+        for (int c = 0; keys[start + i] && c < 3; c++)
+            row[c * pitch + i] = sign * in->palette[3 * (idx)(keys[start + i] - 1) + c];
 }
 
-static void describe_row(const lmi_pick_work *work, idx y, idx x0, idx n, double *row, idx pitch) {
-    double sign = ((const lmi_dles_options *)work->options)->sign;
-    for (idx i = 0; i < n; i++) {
-        uint32_t key = lmi_key_at(&work->in, y, x0 + i);
-        double colour[3] = {sign * ABSENT, sign * ABSENT, sign * ABSENT};
-        if (key) lmi_colour_of(work->in.palette, key, colour);
-        for (int c = 0; c < 3; c++) row[c * pitch + i] = sign * colour[c];
-        row[KEY_FIELD * pitch + i] = key;
-    }
+/* Turn a row's channels into its fields. */
+static void place_in_cone(double *row, idx pitch, idx n) {
     INDEPENDENT
     for (idx i = 0; i < n; i++) {
         double r = row[i], g = row[pitch + i], b = row[2 * pitch + i];
@@ -48,42 +65,39 @@ static void describe_row(const lmi_pick_work *work, idx y, idx x0, idx n, double
         double from_blue = r - g + 4 * chroma, wrapped = from_red + 6 * chroma;
         double arc = high == g ? from_green : from_blue;
         from_red = from_red < 0 ? wrapped : from_red;
-        row[HIGH * pitch + i] = high;
-        row[LOW * pitch + i] = low;
         row[HUE * pitch + i] = (high == r ? from_red : arc) / (chroma > 0 ? chroma : 1);
+        row[HIGH * pitch + i] = row[KEY_FIELD * pitch + i] > 0 ? high : ABSENT;
+        row[LOW * pitch + i] = row[KEY_FIELD * pitch + i] > 0 ? low : ABSENT;
     }
-    place_in_cone(row, pitch, n);
+    for (double *at = row; at < row + n; at += LANES) {
+        lanes x, y, chroma = load(at + HIGH * pitch) - load(at + LOW * pitch);
+        hue_direction(load(at + HUE * pitch), &x, &y);
+        x *= chroma, y *= chroma;
+        memcpy(at + CONE_X * pitch, &x, sizeof x);
+        memcpy(at + CONE_Y * pitch, &y, sizeof y);
+    }
 }
 
-/* Each member is a row of fields, shifted by one offset of the window. */
-static void find_supremum(const double *const *members, idx area, double *sup, idx pitch, idx n) {
-    double *high = sup + HIGH * pitch, *low = sup + LOW * pitch, *hue = sup + HUE * pitch;
-    for (idx i = 0; i < n; i++) high[i] = low[i] = ABSENT;
-    for (idx k = 0; k < area; k++) {
-        const double *m = members[k];
-        INDEPENDENT
-        for (idx i = 0; i < n; i++) {
-            double top = m[HIGH * pitch + i], its = m[HUE * pitch + i], held = hue[i], most = high[i];
-            hue[i] = top > most ? its : held;
-            high[i] = MAX(top, most);
-        }
-    }
-    for (idx k = 0; k < area; k++) {
-        const double *m = members[k];
-        INDEPENDENT
-        for (idx i = 0; i < n; i++) {
-            double top = m[HIGH * pitch + i], bottom = m[LOW * pitch + i];
-            double bound = m[HUE * pitch + i] == hue[i] ? bottom : top;
-            low[i] = MAX(bound, low[i]);
-        }
-    }
-    for (idx i = 0; i < n; i++) hue[i] = low[i] < high[i] ? hue[i] : 0;
+SPECIALISED lanes field(const windows *w, idx member, int which) {
+    return load(w->members[member] + (w->at + which * w->pitch));
 }
 
-static void write_supremum(const lmi_dles_options *options, const double *sup, idx pitch, idx pixel) {
-    double high = sup[HIGH * pitch], low = sup[LOW * pitch], hue = sup[HUE * pitch];
+SPECIALISED suprema find_suprema(const windows *w) {
+    lanes high = all(ABSENT), low = high, hue = {0};
+    for (idx k = 0; k < w->area; k++) {
+        lanes top = field(w, k, HIGH);
+        hue = choose(top > high, field(w, k, HUE), hue);
+        high = larger(high, top);
+    }
+    for (idx k = 0; k < w->area; k++)
+        low = larger(low, choose(field(w, k, HUE) == hue, field(w, k, LOW), field(w, k, HIGH)));
+    return (suprema){high, low, where(low < high, hue)};
+}
+
+static void write_supremum(const lmi_dles_options *options, const suprema *sup, int i, idx pixel) {
+    double high = sup->high[i], low = sup->low[i];
     for (int c = 0; c < 3; c++) {
-        double away = fabs(hue - 2 * c), share = 2 - MIN(away, 6 - away);
+        double away = fabs(sup->hue[i] - 2 * c), share = 2 - MIN(away, 6 - away);
         double value = share >= 1 ? high : share <= 0 ? low : low + (high - low) * share;
         /* Halves round up, whichever way the hue's division rounded. */
         value = options->sign * (options->depth == 8 ? value : floor(value + 0.5 + 1e-7));
@@ -93,39 +107,39 @@ static void write_supremum(const lmi_dles_options *options, const double *sup, i
     }
 }
 
-/* Keep each window's nearest key, its distance, and the least distance of another colour. */
-SPECIALISED void measure(const double *m, const double *sup, idx pitch, idx n, int kind,
-                         double *distances, double *state) {
-    double *best = state, *second = state + pitch, *choice = state + 2 * pitch;
-    INDEPENDENT
-    for (idx i = 0; i < n; i++) {
-        double high = m[HIGH * pitch + i], low = m[LOW * pitch + i];
-        double dz = fabs(sup[HIGH * pitch + i] - high + (sup[LOW * pitch + i] - low)), d;
+/* Each window's nearest key; and its distance, and the least distance of another colour. */
+SPECIALISED lanes measure(const windows *w, const suprema *sup, int kind, double *restrict distances,
+                          lanes *nearest, lanes *next) {
+    lanes z = sup->high + sup->low, chroma = sup->high - sup->low, x, y;
+    lanes best = all(HUGE_VAL), second = best, choice = {0};
+    hue_direction(sup->hue, &x, &y);
+    x *= chroma, y *= chroma;
+    for (idx k = 0; k < w->area; k++) {
+        lanes high = field(w, k, HIGH), low = field(w, k, LOW), dz = magnitude(z - (high + low)), d;
         if (kind == LMI_1H) {
-            double away = fabs(m[HUE * pitch + i] - sup[HUE * pitch + i]);
-            double chromas = high - low + (sup[HIGH * pitch + i] - sup[LOW * pitch + i]);
-            d = dz + chromas * MIN(away, 6 - away) * (1.0 / 12);
+            lanes away = magnitude(field(w, k, HUE) - sup->hue);
+            d = dz + (high - low + chroma) * smaller(away, 6 - away) * (1.0 / 12);
         } else {
-            double dx = m[CONE_X * pitch + i] - sup[CONE_X * pitch + i];
-            double dy = m[CONE_Y * pitch + i] - sup[CONE_Y * pitch + i];
-            d = kind == LMI_POLAR ? sqrt(dz * dz + dx * dx + dy * dy) : dz + sqrt(dx * dx + dy * dy);
+            lanes dx = field(w, k, CONE_X) - x, dy = field(w, k, CONE_Y) - y;
+            d = kind == LMI_POLAR ? root(dz * dz + dx * dx + dy * dy) : dz + root(dx * dx + dy * dy);
         }
-        double key = m[KEY_FIELD * pitch + i], held = choice[i], least = best[i];
-        double loser = MAX(d, least), next = second[i], lower = MIN(loser, next);
-        distances[i] = d;
-        second[i] = key != held ? lower : next;
-        choice[i] = d < least ? key : held;
-        best[i] = MIN(d, least);
+        memcpy(distances + k * LANES, &d, sizeof d);
+        lanes key = field(w, k, KEY_FIELD);
+        second = smaller(second, choose(key != choice, larger(d, best), all(HUGE_VAL)));
+        choice = choose(d < best, key, choice);
+        best = smaller(best, d);
     }
+    *nearest = best, *next = second;
+    return choice;
 }
 
 /* Of the members within `limit`: higher z, higher chroma, nearer hue, then the side. */
-static double break_tie(const double *const *members, idx area, const double *distances, idx pitch,
-                        idx i, double limit, double hue) {
+static double break_tie(windows w, const double *distances, int i, double limit, double hue) {
     double key = 0, best_z = -HUGE_VAL, best_chroma = 0, best_turn = 0;
-    for (idx k = 0; k < area; k++) {
-        if (distances[k * pitch + i] > limit) continue;
-        const double *m = members[k] + i;
+    idx pitch = w.pitch;
+    for (idx k = 0; k < w.area; k++) {
+        if (distances[k * LANES + i] > limit) continue;
+        const double *m = w.members[k] + w.at + i;
         double z = m[HIGH * pitch] + m[LOW * pitch], chroma = m[HIGH * pitch] - m[LOW * pitch];
         if (z < best_z || (z == best_z && chroma < best_chroma)) continue;
         double turn = m[HUE * pitch] - hue;
@@ -139,56 +153,60 @@ static double break_tie(const double *const *members, idx area, const double *di
     return key;
 }
 
+/* Write the first `count` of the windows, from `pixel` on. */
+SPECIALISED void decide(const lmi_pick_work *work, const windows *w, double *distances, idx pixel, int count) {
+    const lmi_dles_options *options = work->options;
+    const uint32_t *own = work->in.keys + pixel;
+    suprema sup = find_suprema(w);
+    if (options->distance == LMI_SUPREMUM) {
+        for (int i = 0; i < count; i++)
+            if (own[i] && sup.high[i] > ABSENT) write_supremum(options, &sup, i, pixel + i);
+        return;
+    }
+    lanes best, second;
+    lanes keys = options->distance == LMI_MHYAB   ? measure(w, &sup, LMI_MHYAB, distances, &best, &second)
+                 : options->distance == LMI_POLAR ? measure(w, &sup, LMI_POLAR, distances, &best, &second)
+                                                  : measure(w, &sup, LMI_1H, distances, &best, &second);
+    for (int i = 0; i < count; i++) {
+        double key = keys[i], limit = best[i] + options->tie;
+        if (!own[i] || sup.high[i] <= ABSENT)
+            key = own[i];
+        else if (second[i] <= limit)
+            key = break_tie(*w, distances, i, limit, sup.hue[i]);
+        work->out[pixel + i] = (uint32_t)key;
+    }
+}
+
 static lm_status dles(const void *argument, lmi_tile tile, lmi_job *job) {
     const lmi_pick_work *work = argument;
-    const lmi_dles_options *options = work->options;
     const lmi_window *w = &work->window;
-    idx n = tile.x1 - tile.x0, span = n + w->right - w->left, pitch = (span + 7) / 8 * 8 | 8;
+    double sign = ((const lmi_dles_options *)work->options)->sign;
+    idx n = tile.x1 - tile.x0, span = (n + w->right - w->left + 3) / 4 * 4, pitch = (span + 15) / 8 * 8 | 8;
     idx rows = w->bottom - w->top + 1, first = tile.y0 + w->top, next = first;
-    idx doubles = ((rows + 1) * FIELDS + 3 + w->area) * pitch;
     void *block;
-    double *ring = lmi_scratch((size_t)(doubles + w->area) * 8, &block);
+    double *ring = lmi_scratch((size_t)(rows * FIELDS * pitch + (LANES + 1) * w->area) * 8, &block);
     if (!ring) return LM_ERROR_MEMORY;
-    double *sup = ring + rows * FIELDS * pitch, *state = sup + FIELDS * pitch;
-    double *distances = state + 3 * pitch;
-    const double **members = (const double **)(ring + doubles);
+    double *distances = ring + rows * FIELDS * pitch;
+    windows some = {(const double **)(distances + LANES * w->area), w->area, pitch, 0};
 
     int stop = 0;
     for (idx y = tile.y0; y < tile.y1 && !stop; y++, stop = lmi_advance(job, n)) {
-        for (; next <= y + w->bottom; next++)
-            describe_row(work, next, tile.x0 + w->left, span,
-                         ring + (next - first) % rows * FIELDS * pitch, pitch);
-        const double **member = members;
+        for (; next <= y + w->bottom; next++) {
+            double *row = ring + (next - first) % rows * FIELDS * pitch;
+            read_channels(&work->in, next, tile.x0 + w->left, span, sign, row, pitch);
+            place_in_cone(row, pitch, span);
+        }
+        const double **member = some.members;
         for (const lmi_chord *c = w->chords; c < w->chords + w->count; c++) {
             const double *row = ring + (y + c->dy - first) % rows * FIELDS * pitch + c->dx - w->left;
             for (int i = 0; i < c->length; i++) *member++ = row + i;
         }
-        find_supremum(members, w->area, sup, pitch, n);
-
-        idx pixel = y * work->in.width + tile.x0;
-        const uint32_t *own = work->in.keys + pixel;
-        if (options->distance == LMI_SUPREMUM) {
-            for (idx i = 0; i < n; i++)
-                if (own[i] && sup[i] > ABSENT) write_supremum(options, sup + i, pitch, pixel + i);
-            continue;
-        }
-        place_in_cone(sup, pitch, n);
-        for (idx i = 0; i < 3 * pitch; i++) state[i] = HUGE_VAL;
-        for (idx k = 0; k < w->area; k++) {
-            double *d = distances + k * pitch;
-            if (options->distance == LMI_MHYAB) measure(members[k], sup, pitch, n, LMI_MHYAB, d, state);
-            if (options->distance == LMI_POLAR) measure(members[k], sup, pitch, n, LMI_POLAR, d, state);
-            if (options->distance == LMI_1H) measure(members[k], sup, pitch, n, LMI_1H, d, state);
-        }
-        for (idx i = 0; i < n; i++) {
-            double key = state[2 * pitch + i], limit = state[i] + options->tie;
-            if (!own[i] || sup[i] <= ABSENT)
-                key = own[i];
-            else if (state[pitch + i] <= limit)
-                key = break_tie(members, w->area, distances, pitch, i, limit, sup[HUE * pitch + i]);
-            work->out[pixel + i] = (uint32_t)key;
-        }
+        for (some.at = 0; some.at < n; some.at += LANES)
+            decide(work, &some, distances, y * work->in.width + tile.x0 + some.at, (int)MIN(LANES, n - some.at));
     }
     free(block);
     return stop ? LM_ERROR_CANCELLED : LM_OK;
 }
+
+#undef ABSENT
+#undef LANES

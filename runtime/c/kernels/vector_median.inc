@@ -40,29 +40,36 @@ SPECIALISED void NAME(sum_distances)(const NAME(medians) * m, idx at, int manhat
     }
 }
 
-/* Offer the pixels at `at` to the windows that hold them at offset (dy, dx). */
-static inline void NAME(offer)(const NAME(medians) * m, idx at, int dy, int dx) {
+/* Offer the pixels at `at` to the windows that hold them at offset (dy, dx).
+ * `exact` sums decide their own ties; with others, `second` shows where one may be. */
+SPECIALISED void NAME(offer)(const NAME(medians) * m, idx at, int dy, int dx, int exact, idx box_count) {
     int reach_y = m->window->bottom - m->window->top, reach_x = m->window->right - m->window->left;
     idx line = (2 * (idx)reach_x + 2) * LANES, centre = at - dy * m->pitch - dx;
-    WRAPPING_SUM sums[LANES] = {0};
-    for (const box *b = m->boxes; b < m->boxes + m->box_count; b++) {
+    const uint32_t *keys = m->keys + at, *own = m->keys + centre;
+    uint32_t *choice = m->choice + centre;
+    SUM *best = m->best + centre, *second = m->second + centre;
+    WRAPPING_SUM sums[LANES];
+    for (idx k = 0; k < box_count; k++) {
+        const box *b = m->boxes + k;
         const WRAPPING_SUM *top = m->table + (b->dy - dy + reach_y) * line + (b->dx - dx + reach_x) * LANES;
         const WRAPPING_SUM *bottom = top + b->height * line;
         idx right = (idx)b->width * LANES;
         INDEPENDENT
-        for (int i = 0; i < LANES; i++) sums[i] += bottom[i + right] - bottom[i] - top[i + right] + top[i];
+        for (int i = 0; i < LANES; i++)
+            sums[i] = (k ? sums[i] : 0) + bottom[i + right] - bottom[i] - top[i + right] + top[i];
     }
-    const uint32_t *keys = m->keys + at, *own = m->keys + centre;
-    uint32_t *choice = m->choice + centre;
-    SUM *best = m->best + centre, *second = m->second + centre;
     INDEPENDENT
     for (int i = 0; i < LANES; i++) {
         uint32_t key = keys[i], held = choice[i];
-        SUM sum = key ? (SUM)sums[i] : NO_SUM, least = best[i], next = second[i];
-        SUM loser = key != held ? MAX(sum, least) : NO_SUM;
-        int wins_tie = (key == own[i]) | ((held != own[i]) & (key < held));
-        choice[i] = (sum < least) | ((sum == least) & wins_tie) ? key : held;
-        second[i] = MIN(next, loser);
+        SUM sum = key ? (SUM)sums[i] : NO_SUM, least = best[i];
+        int wins = sum < least;
+        if (exact) {
+            wins |= (sum == least) & ((key == own[i]) | ((held != own[i]) & (key < held)));
+        } else {
+            SUM loser = key != held ? MAX(sum, least) : NO_SUM, next = second[i];
+            second[i] = MIN(next, loser);
+        }
+        choice[i] = held ^ ((held ^ key) & (0u - wins)); /* `?:` would become a slow masked store */
         best[i] = MIN(least, sum);
     }
 }
@@ -108,7 +115,11 @@ static lm_status NAME(vector_median)(const void *argument, lmi_tile tile, lmi_jo
                 NAME(sum_distances)(&m, at, 0);
             for (const lmi_chord *c = w->chords; c < w->chords + w->count; c++)
                 if (y - c->dy >= tile.y0 && y - c->dy < tile.y1)
-                    for (int i = 0; i < c->length; i++) NAME(offer)(&m, at, c->dy, c->dx + i);
+                    for (int dx = c->dx; dx < c->dx + c->length; dx++) {
+                        if (options->slack < 0) NAME(offer)(&m, at, c->dy, dx, 1, MAX(m.box_count, 1));
+                        else if (m.box_count < 2) NAME(offer)(&m, at, c->dy, dx, 0, 1);
+                        else NAME(offer)(&m, at, c->dy, dx, 0, m.box_count);
+                    }
             stop = __atomic_load_n(&job->cancel, __ATOMIC_RELAXED);
         }
 
