@@ -2,9 +2,10 @@
 #include "internal.h"
 
 /* The rows that a tile keeps should fit a core's own cache. */
-#define ROW_CACHE_BYTES (320 * 1024)
+#define ROW_CACHE_BYTES (200 * 1024)
 /* In a narrow tile, a row finds the table entries of the row above still cached. */
 #define WIDEST 800
+#define SHORTEST 128
 /* Under this many pixels a thread costs more than it saves. */
 #define PIXELS_PER_TILE 32768
 
@@ -34,12 +35,12 @@ static lm_status run(lmi_job *job, const lmi_flat_work *work) {
     /* Halos are computed twice, so a tile is several times their size. */
     idx widest = MAX(MIN(ROW_CACHE_BYTES / (rows * (deep ? 8 : 4)), WIDEST), MAX(8 * halo_x, 64));
     idx across = share(width, widest);
-    idx wanted = job->threads > 1 ? MIN(4 * job->threads, height * width / PIXELS_PER_TILE) : 1;
-    idx down = MAX(1, MIN(share(wanted, across), height / MAX(8 * halo_y, 1)));
-    if (across * down < MIN(wanted, job->threads)) down = share(MIN(wanted, job->threads), across);
+    idx wanted = MIN(job->threads, height * width / PIXELS_PER_TILE);
+    idx down = MAX(1, height / MAX(12 * halo_y, SHORTEST));
+    if (across * down < wanted) down = share(wanted, across);
     const lmi_kernels *kernels = lmi_kernels_for(job->isa);
     lmi_tile_fn fn = deep ? kernels->flat16 : can_tag(work) ? kernels->flat_tagged : kernels->flat8;
-    return lmi_run_tiles(job, fn, work, height, width, share(height, down), share(width, across));
+    return lmi_run_tiles(job, fn, work, height, width, share(height, down), share(share(width, across), 16) * 16);
 }
 
 /* With no step this converts between colours and a plane. */

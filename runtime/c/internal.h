@@ -17,6 +17,7 @@
 #define COLOURS (1u << 24)
 #define CODE_MASK (COLOURS - 1)
 #define TAG_REACH 7 /* see look_up_tagged */
+#define TALL 4
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
@@ -52,6 +53,9 @@ typedef struct {
 typedef struct {
     const lmi_chord *chords;
     idx count;
+    /* The same offsets in fewer pieces: a negative length stands for TALL rows from dy on. */
+    const lmi_chord *cover;
+    idx cover_count;
     int top, bottom, left, right; /* bounds of the offsets and the origin, inclusive */
     int has_origin, is_rectangle, longest;
     idx area;

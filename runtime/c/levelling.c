@@ -1,7 +1,7 @@
 /* Autarkical levelling. After the first round, only the neighbours of a change are visited. */
 #include "internal.h"
 
-#define CHECK_EVERY 65536
+#define VISITS_PER_TILE 16384
 
 static double dot(const double *a, const double *b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
@@ -25,6 +25,21 @@ static uint32_t level_pixel(const lmi_colours *image, const uint32_t *marker, id
     return choice;
 }
 
+typedef struct {
+    const lmi_colours *image;
+    const uint32_t *marker, *todo;
+    uint32_t *values;
+    const idx *around;
+} round_work;
+
+/* The list of pixels to visit is the one row of an image. */
+static lm_status visit(const void *argument, lmi_tile tile, lmi_job *job) {
+    const round_work *work = argument;
+    for (idx i = tile.x0; i < tile.x1; i++)
+        work->values[i] = level_pixel(work->image, work->marker, work->todo[i], work->around);
+    return lmi_advance(job, tile.x1 - tile.x0) ? LM_ERROR_CANCELLED : LM_OK;
+}
+
 /* Both planes have the same holes, a border of them, and under 2^32 pixels.
  * The marker becomes the result. */
 lm_status lmi_level(lmi_job *job, const lmi_colours *image, uint32_t *marker) {
@@ -36,18 +51,17 @@ lm_status lmi_level(lmi_job *job, const lmi_colours *image, uint32_t *marker) {
     uint8_t *listed = (uint8_t *)(values + n);
     for (idx p = 0; p < n; p++)
         if (marker[p] != image->keys[p]) todo[visits++] = (uint32_t)p;
-    int stop = 0;
-    while (visits && !stop) {
-        idx changes = 0;
-        job->total = job->done + 2 * visits;
-        for (idx i = 0; i < visits && !stop; i++) {
+    round_work work = {image, marker, todo, values, around};
+    lm_status status = LM_OK;
+    for (idx changes = 0; visits; changes = 0) {
+        job->done = 0;
+        if ((status = lmi_run_tiles(job, visit, &work, 1, visits, 1, VISITS_PER_TILE))) break;
+        for (idx i = 0; i < visits; i++) {
             uint32_t p = todo[i];
             listed[p] = 0;
-            values[changes] = level_pixel(image, marker, p, around);
-            if (values[changes] != marker[p]) changed[changes++] = p;
-            if (i % CHECK_EVERY == 0) stop = lmi_advance(job, MIN(CHECK_EVERY, visits - i));
+            if (values[i] != marker[p]) changed[changes++] = p;
+            marker[p] = values[i];
         }
-        for (idx i = 0; i < changes; i++) marker[changed[i]] = values[i];
         visits = 0;
         for (idx i = 0; i < changes; i++)
             for (int k = 0; k < 9; k++) {
@@ -58,5 +72,5 @@ lm_status lmi_level(lmi_job *job, const lmi_colours *image, uint32_t *marker) {
             }
     }
     free(todo);
-    return stop ? LM_ERROR_CANCELLED : LM_OK;
+    return status;
 }

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _dles, _native, _steps
+from ._blocks import map_blocks
 from ._coding import by_order
 from ._connected import reconstruct
 from ._flat import MOST_FUSED, Flat, fused
@@ -15,6 +16,8 @@ from ._pixels import Array, Pixels, Plane, as_image, check_out
 from ._steps import Ranked, RanksOf, Step
 from ._table import Table
 
+# A deep image is numbered by sorting its colours, which bands make faster and leaner.
+_BAND_PIXELS = 1 << 19
 # Takes one plane for each image.
 OnPlanes = Callable[[list[Plane], RanksOf], Plane]
 
@@ -66,6 +69,22 @@ def write_steps(steps: Sequence[Step], order: Order, pixels: Pixels, out: Pixels
     if isinstance(order, Table) and fusable and _native.compiled():
         fused(pixels, flats, order._lookup, out)
         return
+    reach, rows = _steps.total_reach(steps), _BAND_PIXELS // pixels.shape[1]
+    if pixels.rgb.dtype == np.uint8 or reach is None or not 8 * reach[0] < rows < pixels.shape[0]:
+        _write_whole(steps, order, pixels, out)
+        return
+
+    def write_band(band: slice) -> None:
+        top = max(band.start - reach[0], 0)
+        part = pixels[top : band.stop + reach[0]]
+        _write_whole(steps, order, part, result := part.blank())
+        out[band].assign(result[band.start - top : band.stop - top])
+
+    map_blocks(write_band, pixels.shape[0], rows)
+
+
+def _write_whole(steps: Sequence[Step], order: Order, pixels: Pixels, out: Pixels) -> None:
+    flats = [step for step in steps if isinstance(step, Flat)]
     if isinstance(order, DLES):
         _dles.dles(pixels, out, flats, order.distance)
     elif isinstance(order, LES):

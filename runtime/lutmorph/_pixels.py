@@ -31,6 +31,14 @@ class Pixels:
     def shape(self) -> tuple[int, int]:
         return self.rgb.shape[0], self.rgb.shape[1]
 
+    def __getitem__(self, rows: slice) -> "Pixels":
+        return Pixels(self.rgb[rows], None if self.alpha is None else self.alpha[rows])
+
+    def assign(self, other: "Pixels") -> None:
+        self.rgb[...] = other.rgb
+        if self.alpha is not None:
+            self.alpha[...] = other.alpha
+
     def blank(self) -> "Pixels":
         channels = 3 if self.alpha is None else 4
         return Pixels.of(np.empty((*self.shape, channels), self.rgb.dtype))

@@ -53,7 +53,9 @@ def call(function: Callable[[], object], repeats: int = 9, warm: bool = True) ->
     return Cost(median(times), max(_resident("VmHWM") - before, 1))
 
 
-def duel(ours: Callable[[], object], theirs: Callable[[], object], rounds: int) -> tuple[Cost, Cost]:
+def duel(
+    ours: Callable[[], object], theirs: Callable[[], object], rounds: int
+) -> tuple[Cost, Cost]:
     """Take turns, so that a busy moment of the machine falls on both."""
     pairs = [(call(ours, 3), call(theirs, 3)) for _ in range(rounds)]
     first, second = (

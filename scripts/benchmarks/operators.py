@@ -62,7 +62,9 @@ def filters(bench: Bench) -> None:
 
     five, theirs = duel(partial(lm.vector_median, image), partial(cv2.medianBlur, image, 5), 5)
     row("Vector median 5×5", five, "`cv2.medianBlur`", theirs, at_most=15)
-    nine, wide = (call(partial(lm.vector_median, image, lm.square(n)), k, False) for n, k in ((9, 3), (21, 1)))
+    nine, wide = (
+        call(partial(lm.vector_median, image, lm.square(n)), k, False) for n, k in ((9, 3), (21, 1))
+    )
     row("Vector median 9×9", nine, "5×5", five, at_most=6)
     row("Vector median 21×21, memory", wide, "5×5", five, of_memory=True)
 

@@ -59,3 +59,11 @@ def test_floats_keep_their_bits(table):
     assert lm.dilation(image, [[1]], order=table).tobytes() == image.tobytes()
     with pytest.raises(ValueError, match="infinity"):
         lm.vector_median(image)
+
+
+def test_bands_meet_without_seams(table, photo, monkeypatch):
+    image = np.dstack([photo, photo[..., 0] // 64])
+    monkeypatch.setattr("lutmorph._engine._BAND_PIXELS", 60 * image.shape[1])
+    links = ["opening", "median"]
+    wanted = lm.chain(image, links, order=table) / 255
+    assert_array_equal(lm.chain(image / 255, links, order=table), wanted)

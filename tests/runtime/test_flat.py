@@ -31,7 +31,7 @@ def test_equals_scipy_on_the_ranks(isa, table, image, footprint):
 @pytest.mark.parametrize("threads", ["1", "5"])
 @pytest.mark.parametrize(
     "footprint",
-    [lm.square(5), lm.rectangle(30, 27), lm.disk(6), lm.line(40, 30), np.eye(9)[::-1, 1:7]],
+    [lm.square(5), lm.rectangle(30, 27), lm.disk(11), lm.line(40, 30), np.eye(9)[::-1, 1:7]],
     ids=["square", "rectangle", "disk", "line", "lopsided"],
 )
 def test_tiles_meet_without_seams(isa, table, rng, monkeypatch, threads, footprint):
@@ -167,3 +167,12 @@ def test_lines():
     assert slanted.shape == (11, 19)
     assert slanted[0, -1] == slanted[5, 9] == slanted[-1, 0] == 1
     assert_array_equal(slanted, slanted[::-1, ::-1])
+
+
+@given(images(), st.integers(1, 18), st.integers(1, 18), st.floats(-0.6, 0.6))
+def test_convex_footprints(isa, table, image, rows, columns, shear):
+    """Their flanks are covered by boxes instead of chords."""
+    y, x = np.mgrid[-rows : rows + 1, -columns:columns]
+    footprint = (y / rows) ** 2 + ((x + shear * y) / columns) ** 2 <= 1
+    out = lm.closing(image, footprint, order=table)
+    assert_array_equal(ranks_of(table, out), expected(table, image, footprint, [1, 0]))

@@ -10,7 +10,7 @@
 
 typedef struct {
     const lmi_window *window;
-    int dilate, rows, levels;
+    int dilate, rows, levels, tall; /* tall: whether one more level holds TALL rows of the last */
     idx x0, x1;      /* the columns that it gives */
     idx first, next; /* the first input row, and the next one to take */
     idx span, pitch; /* keys in an input row, and between two rows */
@@ -93,8 +93,13 @@ static void NAME(give_rectangle_row)(const NAME(stage) * s, idx y, KEY *out) {
 /* Level k of a row holds the maxima of runs of 2^k keys. */
 static void NAME(take_chord_row)(NAME(stage) * s, idx y) {
     KEY *row = NAME(ring_row)(s, y);
-    for (idx k = 1, run = 1; k < s->levels; k++, run *= 2, row += s->pitch)
+    idx run = 1, last = s->levels - s->tall - 1;
+    for (idx k = 0; k < last; k++, run *= 2, row += s->pitch)
         NAME(max2)(row + s->pitch, row, row + run, s->span - 2 * run + 1);
+    if (!s->tall || y - s->first < TALL - 1) return;
+    const KEY *taps[TALL];
+    for (int i = 0; i < TALL; i++) taps[i] = NAME(ring_row)(s, y - i) + last * s->pitch;
+    NAME(maximum)(NAME(ring_row)(s, y - TALL + 1) + (last + 1) * s->pitch, taps, TALL, s->span - run + 1);
 }
 
 static void NAME(give_chord_row)(const NAME(stage) * s, idx y, KEY *out) {
@@ -102,9 +107,12 @@ static void NAME(give_chord_row)(const NAME(stage) * s, idx y, KEY *out) {
     const KEY *taps[8];
     idx n = s->x1 - s->x0;
     int count = 0;
-    for (const lmi_chord *c = w->chords; c < w->chords + w->count; c++) {
-        int level = 31 - __builtin_clz((unsigned)c->length), rest = c->length - (1 << level);
-        const KEY *start = NAME(ring_row)(s, y + c->dy) + level * s->pitch + (c->dx - w->left);
+    idx oldest = (y + w->top - s->first) % s->rows;
+    for (const lmi_chord *c = w->cover; c < w->cover + w->cover_count; c++) {
+        int length = abs(c->length), level = 31 - __builtin_clz((unsigned)length), rest = length - (1 << level);
+        idx place = oldest + c->dy - w->top;
+        place = (place < s->rows ? place : place - s->rows) * s->levels + level + (c->length < 0);
+        const KEY *start = s->ring + place * s->pitch + (c->dx - w->left);
         if (count > 6) {
             NAME(maximum)(out, taps, count, n);
             taps[0] = out;
@@ -153,7 +161,8 @@ static lm_status NAME(prepare)(NAME(stage) * s, const lmi_window *w, lmi_tile *t
     s->x1 = tile->x1;
     s->first = s->next = tile->y0 + w->top;
     s->rows = w->bottom - w->top + 1;
-    s->levels = w->is_rectangle ? 1 : 32 - __builtin_clz((unsigned)MAX(w->longest, 1));
+    s->tall = !w->is_rectangle && w->cover_count < w->count;
+    s->levels = w->is_rectangle ? 1 : 32 - __builtin_clz((unsigned)MAX(w->longest, 1)) + s->tall;
     s->span = s->x1 - s->x0 + w->right - w->left;
     s->pitch = (s->span + 15) / 16 * 16 | 16; /* an odd count of lines spreads rows over the cache */
     s->input = lmi_scratch((size_t)(((idx)s->rows * s->levels + 4) * s->pitch) * sizeof(KEY), &s->block);

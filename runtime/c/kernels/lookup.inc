@@ -23,17 +23,20 @@ static int is_hole(const lmi_view *view, idx y, idx x) {
     return view->alpha && !sample(view->alpha + y * view->row + x * view->pixel, view->depth);
 }
 
-/* Tiles are too narrow for the processor to foresee their next rows. */
-static void fetch_row(const lmi_view *view, idx y, idx x0, idx n) {
-    if (y + 2 >= view->height || view->pixel < 0 || view->pixel > 8) return;
-    const uint8_t *p = pixel_at(view, y + 2, x0);
-    for (idx i = 0; i < n * view->pixel; i += 64) __builtin_prefetch(p + i, 0, 2);
+/* Tiles are too narrow for the processor to foresee their next rows, so those are
+ * prefetched: a little at a time, in loops that would otherwise leave the memory idle. */
+typedef struct {
+    const uint8_t *start;
+    idx pixel;
+} coming_row;
+
+static coming_row coming(const lmi_view *view, idx y, idx x0) {
+    return (coming_row){pixel_at(view, MIN(y + 2, view->height - 1), x0), view->pixel};
 }
 
 static void read_codes(const lmi_view *view, idx y, idx x0, idx n, uint32_t *restrict codes) {
     const uint8_t *p = pixel_at(view, y, x0);
     idx step = view->pixel, c = view->channel, x = 0;
-    fetch_row(view, y, x0, n);
 #ifdef HAS_AVX2
     if ((step == 3 || step == 4) && (c == 1 || c == -1)) {
         const uint8_t *first = c > 0 ? p : p - 2;
@@ -55,7 +58,6 @@ static void read_codes(const lmi_view *view, idx y, idx x0, idx n, uint32_t *res
 static void write_codes(const lmi_view *view, idx y, idx x0, idx n, const uint32_t *restrict codes) {
     uint8_t *p = pixel_at(view, y, x0);
     idx step = view->pixel, c = view->channel, x = 0;
-    fetch_row(view, y, x0, n);
 #ifdef HAS_AVX2
     if (step == 3 && (c == 1 || c == -1)) {
         uint8_t *first = c > 0 ? p : p - 2;
@@ -71,29 +73,27 @@ static void write_codes(const lmi_view *view, idx y, idx x0, idx n, const uint32
         for (int i = 0; i < 3; i++) p[x * step + i * c] = (uint8_t)(codes[x] >> (16 - 8 * i));
 }
 
-/* Indices are below 2^24. Prefetches let more misses overlap than loads do. */
-static void fetch(const uint32_t *restrict table, const uint32_t *restrict indices, idx n) {
-    PRAGMA(GCC unroll 8)
-    for (idx x = 0; x < n; x++) __builtin_prefetch(table + indices[x]);
-}
-
-static void gather(const uint32_t *restrict table, uint32_t *restrict indices, idx n) {
-    idx x = 0;
+/* Replace each index, which is below 2^24, by its entry. A null table leaves them. */
+SPECIALISED void translate(const uint32_t *restrict table, uint32_t *restrict indices, idx n,
+                           coming_row next) {
+    for (idx x = 0; table && x < n;) {
+        idx end = MIN(x + FETCHED, n);
+        /* Prefetches let more misses overlap than loads do. */
+        PRAGMA(GCC unroll 8)
+        for (idx i = x; i < end; i++) __builtin_prefetch(table + indices[i]);
 #ifdef HAS_AVX2
-    for (; x + 8 <= n; x += 8) {
-        const uint32_t *i = indices + x;
-        __m256i found = _mm256_setr_epi32(table[i[0]], table[i[1]], table[i[2]], table[i[3]],
-                                          table[i[4]], table[i[5]], table[i[6]], table[i[7]]);
-        _mm256_storeu_si256((__m256i *)(indices + x), found);
-    }
+        for (; x + 8 <= end; x += 8) {
+            const uint32_t *i = indices + x;
+            __m256i found = _mm256_setr_epi32(table[i[0]], table[i[1]], table[i[2]], table[i[3]],
+                                              table[i[4]], table[i[5]], table[i[6]], table[i[7]]);
+            _mm256_storeu_si256((__m256i *)(indices + x), found);
+            __builtin_prefetch(next.start + x * next.pixel, 0, 2);
+        }
 #endif
-    for (; x < n; x++) indices[x] = table[indices[x]];
-}
-
-static void gather_ranks(const lm_table *table, uint32_t *codes, idx n) {
-    for (idx x = 0; table->rank && x < n; x += FETCHED) {
-        fetch(table->rank, codes + x, MIN(FETCHED, n - x));
-        gather(table->rank, codes + x, MIN(FETCHED, n - x));
+        for (; x < end; x++) {
+            indices[x] = table[indices[x]];
+            __builtin_prefetch(next.start + x * next.pixel, 0, 2);
+        }
     }
 }
 
@@ -105,7 +105,7 @@ static void look_up8(const lmi_flat_work *work, idx y, idx x0, idx n, uint32_t *
         return;
     }
     read_codes(work->in, y, x0, n, spare);
-    gather_ranks(work->table, spare, n);
+    translate(work->table->rank, spare, n, coming(work->in, y, x0));
     for (idx x = 0; x < n; x++) keys[x] = (spare[x] & CODE_MASK) + 1;
 }
 
@@ -116,7 +116,7 @@ static void look_back8(const lmi_flat_work *work, idx y, idx x0, idx n,
         return;
     }
     for (idx x = 0; x < n; x++) spare[x] = (keys[x] - 1) & CODE_MASK;
-    if (work->table->colour) gather(work->table->colour, spare, n);
+    translate(work->table->colour, spare, n, coming(work->out, y, x0));
     write_codes(work->out, y, x0, n, spare);
 }
 
@@ -126,7 +126,7 @@ static void look_back8(const lmi_flat_work *work, idx y, idx x0, idx n,
 static void look_up_tagged(const lmi_flat_work *work, idx y, idx x0, idx n, uint32_t *restrict keys,
                            uint32_t *restrict spare) {
     read_codes(work->in, y, x0, n, spare);
-    gather_ranks(work->table, spare, n);
+    translate(work->table->rank, spare, n, coming(work->in, y, x0));
     uint32_t row = (uint32_t)y % 16 * 16, column = (uint32_t)x0;
     for (idx x = 0; x < n; x++, column++) keys[x] = spare[x] << 8 | row | column % 16;
 }
@@ -143,11 +143,14 @@ static void look_back_tagged(const lmi_flat_work *work, idx y, idx x0, idx n,
     const uint8_t *from = pixel_at(&in, y, x0);
     uint8_t *to = pixel_at(&out, y, x0);
     idx x = 0;
-    fetch_row(&out, y, x0, n);
     if (in.pixel == 3 && out.pixel == 3 && in.channel == out.channel && (in.channel == 1 || in.channel == -1)) {
         /* Four bytes move at once, except where the fourth lies past the tile or the image. */
         idx first = in.channel - 1, end = MIN(n - 1, in.width - x0 - TAG_REACH - 1);
-        PRAGMA(GCC unroll 8)
+        for (const uint8_t *next = coming(&out, y, x0).start; x + 8 <= end; x += 8) {
+            __builtin_prefetch(next + 3 * x, 0, 2);
+            PRAGMA(GCC unroll 8)
+            for (int i = 0; i < 8; i++) memcpy(to + first + 3 * (x + i), from + first + offsets[x + i], 4);
+        }
         for (; x < end; x++) memcpy(to + first + 3 * x, from + first + offsets[x], 4);
     }
     for (; x < n; x++)
@@ -169,7 +172,7 @@ static void look_up16(const lmi_flat_work *work, idx y, idx x0, idx n, double *r
         spare[x] = code;
         keys[x] = (int32_t)rest + 1;
     }
-    gather_ranks(work->table, spare, n);
+    translate(work->table->rank, spare, n, coming(work->in, y, x0));
     for (idx x = 0; x < n; x++) keys[x] += (int32_t)(spare[x] & CODE_MASK) * 134217728.0;
 }
 
@@ -178,7 +181,7 @@ static void look_back16(const lmi_flat_work *work, idx y, idx x0, idx n,
     uint8_t *p = pixel_at(work->out, y, x0);
     idx step = work->out->pixel, c = work->out->channel;
     for (idx x = 0; x < n; x++) spare[x] = (int32_t)((keys[x] - 1) / 134217728.0) & CODE_MASK;
-    gather(work->table->colour, spare, n);
+    translate(work->table->colour, spare, n, coming(work->out, y, x0));
     for (idx x = 0; x < n; x++) {
         uint32_t rest = (uint32_t)((int64_t)keys[x] - 1), code = spare[x];
         for (int i = 0; i < 3; i++) {
