@@ -1,5 +1,8 @@
 """Build colour orders as tables, and study gamuts. The names in ``__all__`` are the interface."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from lutmorph import __version__
 
 from .builder import build, exact, weight_image
@@ -7,7 +10,9 @@ from .errors import Notice, OptionError
 from .exports import export, load
 from .hues import hue_histogram, reference_hues, replace_hue
 from .spectrum import read_spectrum
-from .studies import Report, compare, study, sweep
+
+if TYPE_CHECKING:
+    from .studies import Report, compare, study, sweep
 
 __all__ = [
     "Notice",
@@ -27,3 +32,14 @@ __all__ = [
     "sweep",
     "weight_image",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The studies are imported on first use, which keeps the command quick to start."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.studies"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,5 +1,6 @@
 """The ``lutgen`` command: it parses, calls and prints."""
 
+import importlib
 import os
 import signal
 import sys
@@ -10,20 +11,21 @@ import typer
 import lutmorph
 
 from ..errors import OptionError
-from . import console, flags, morph, pictures, studies, tables
+from . import console
 
-COMMANDS: dict[str, flags.Command] = {
-    "build": tables.build,
-    "morph": morph.morph,
-    "info": tables.info,
-    "verify": tables.verify,
-    "list": tables.list_names,
-    "export": tables.export,
-    "hues": pictures.hues,
-    "weights": pictures.weights,
-    "study": studies.study,
-    "compare": studies.compare,
-    "sweep": studies.sweep,
+# Each command's module and function.
+COMMANDS = {
+    "build": ("tables", "build"),
+    "morph": ("morph", "morph"),
+    "info": ("tables", "info"),
+    "verify": ("tables", "verify"),
+    "list": ("tables", "list_names"),
+    "export": ("tables", "export"),
+    "hues": ("pictures", "hues"),
+    "weights": ("pictures", "weights"),
+    "study": ("studies", "study"),
+    "compare": ("studies", "compare"),
+    "sweep": ("studies", "sweep"),
 }
 
 
@@ -57,7 +59,8 @@ def application(chosen: str = "") -> typer.Typer:
     )
     app.callback()(_root)
     for name in [chosen] if chosen in COMMANDS else COMMANDS:
-        app.command(name)(COMMANDS[name])
+        module, function = COMMANDS[name]
+        app.command(name)(getattr(importlib.import_module(f"{__name__}.{module}"), function))
     return app
 
 

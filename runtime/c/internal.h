@@ -58,6 +58,7 @@ typedef struct {
     idx cover_count;
     int top, bottom, left, right; /* bounds of the offsets and the origin, inclusive */
     int has_origin, is_rectangle, longest;
+    unsigned levels_read; /* bit k: a chord is 2^k to 2^(k+1) - 1 long */
     idx area;
 } lmi_window;
 

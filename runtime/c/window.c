@@ -67,6 +67,7 @@ lm_status lmi_window_make(lmi_window *w, const lm_footprint *footprint, int mirr
         w->right = MAX(w->right, c->dx + c->length - 1);
         w->longest = MAX(w->longest, c->length);
         w->has_origin |= c->dy == 0 && c->dx <= 0 && c->dx + c->length > 0;
+        w->levels_read |= 1u << (31 - __builtin_clz((unsigned)c->length));
         w->area += c->length;
     }
     w->cover = chords + w->count;

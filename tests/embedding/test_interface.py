@@ -58,4 +58,4 @@ def test_the_runtime_needs_only_numpy_and_h5py():
 
 
 def test_the_command_starts_without_the_slow_libraries():
-    assert not imported_by("import lutgen.cli") & {"colour", "scipy", "matplotlib", "dask"}
+    assert not imported_by("import lutgen.cli.morph") & {"colour", "scipy", "matplotlib", "dask"}

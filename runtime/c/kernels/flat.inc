@@ -94,8 +94,13 @@ static void NAME(give_rectangle_row)(const NAME(stage) * s, idx y, KEY *out) {
 static void NAME(take_chord_row)(NAME(stage) * s, idx y) {
     KEY *row = NAME(ring_row)(s, y);
     idx run = 1, last = s->levels - s->tall - 1;
-    for (idx k = 0; k < last; k++, run *= 2, row += s->pitch)
-        NAME(max2)(row + s->pitch, row, row + run, s->span - 2 * run + 1);
+    const KEY *from = row;
+    for (idx k = 1; k <= last; k++, run *= 2) {
+        /* A level that no chord reads is a stepping stone, and stays out of the ring. */
+        KEY *to = s->window->levels_read >> k & 1 ? row + k * s->pitch : s->passes + k % 2 * s->pitch;
+        NAME(max2)(to, from, from + run, s->span - 2 * run + 1);
+        from = to;
+    }
     if (!s->tall || y - s->first < TALL - 1) return;
     const KEY *taps[TALL];
     for (int i = 0; i < TALL; i++) taps[i] = NAME(ring_row)(s, y - i) + last * s->pitch;
