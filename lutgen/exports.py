@@ -43,8 +43,11 @@ def _write_hald(file: BinaryIO, table: Table) -> None:
 
 
 def _write_cube(file: BinaryIO, table: Table, size: int) -> None:
-    nodes = np.rint(np.linspace(0, 255, size)).astype(int)
-    greys = table.rank[np.ix_(nodes, nodes, nodes)].T / (COLOURS - 1)
+    from scipy.ndimage import map_coordinates
+
+    # Most nodes lie between 8-bit values. Red varies fastest.
+    nodes = np.indices((size,) * 3)[::-1] * 255 / (size - 1)
+    greys = map_coordinates(table.rank, nodes, np.float64, order=1, mode="nearest") / (COLOURS - 1)
     title = f"lutgen ranks: {table.recipe.get('order')}, {describe(table.recipe)}"
     title = "".join(c if " " <= c <= "~" and c not in '"#\\' else "_" for c in title)[:200]
     file.write(f'TITLE "{title}"\nLUT_3D_SIZE {size}\n'.encode())

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lutmorph._pixels import COLOURS, Array
-from lutmorph._vector_median import METRICS
+from lutmorph._vector_median import METRICS, whitening
 
 from . import names
 from .errors import OptionError
@@ -103,7 +103,16 @@ def _channels(value: Any) -> str:
     return letters + "".join(letter for letter in "rgb" if letter not in letters)
 
 
-def metric(value: Any) -> str:
+def _covariance(value: Any) -> list[float]:
+    entries = names.numbers(value, 9, "the covariance")
+    try:
+        whitening(np.reshape(entries, (3, 3)))
+    except ValueError as error:
+        raise OptionError(str(error)) from None
+    return entries
+
+
+def _metric(value: Any) -> str:
     return names.choose(value, METRICS, "metric")
 
 
@@ -120,6 +129,6 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "channels": _channels,
     "coefficients": partial(names.numbers, count=3, what="coefficients"),
     "reference": colour,
-    "metric": metric,
-    "covariance": partial(names.numbers, count=9, what="the covariance"),
+    "metric": _metric,
+    "covariance": _covariance,
 }

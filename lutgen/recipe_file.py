@@ -34,6 +34,8 @@ def read_recipe(path: PathLike, max_bytes: int = MAX_BYTES) -> dict[str, Any]:
         raise ValueError(f"{os.fspath(path)}: not valid TOML: {error}") from None
     except OptionError as error:
         raise OptionError(f"{os.fspath(path)}: {error}") from None
+    if not options:
+        raise ValueError(f"{os.fspath(path)}: the recipe holds no option")
     return options
 
 

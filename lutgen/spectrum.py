@@ -3,6 +3,7 @@
 import csv
 import os
 import re
+import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ class _Row(NamedTuple):
 
 def _cell(text: str) -> str:
     text = text.strip().strip("\"'").strip().replace("\u2212", "-")
-    text = re.sub(r"(?<=\d)[\u00a0\u202f'’](?=\d{3})", "", text)
+    text = re.sub(r"(?<=\d)['’](?=\d{3})", "", text)
     if re.fullmatch(_GROUPED % " " + r"(?:[.,]\d+)?", text):
         text = text.replace(" ", "")
     return match[1] if (match := _WITH_UNIT.fullmatch(text)) else text
@@ -55,7 +56,7 @@ def _split(lines: list[str], delimiter: str) -> list[_Row]:
 
 def _table(text: str) -> tuple[list[_Row], str]:
     """The rows under the delimiter that finds the most numbers; a comma only if it must be."""
-    lines = text.replace("\0", "").split("\n")
+    lines = unicodedata.normalize("NFKC", text.replace("\0", "")).split("\n")
     splits = {delimiter: _split(lines, delimiter) for delimiter in "\t;| ,"}
     if (
         sum(any(cell.endswith(",") for cell in row.cells) for row in splits[" "])
@@ -121,6 +122,15 @@ def _in_nanometres(values: Array) -> Array | None:
     return None
 
 
+def _continues(edge: _Row, beyond: list[_Row]) -> bool:
+    """Whether the row beyond the table's edge is a row of it whose value is spoilt."""
+    try:
+        here, there = (float(row.cells[0].replace(",", ".")) for row in (edge, *beyond))
+    except ValueError:
+        return False
+    return abs(here - there) <= abs(here) / 10
+
+
 def _parse(text: str, wanted: str) -> tuple[Array, Array]:
     rows, delimiter = _table(text)
     data = [i for i, row in enumerate(rows) if _numeric(row) >= 2]
@@ -135,7 +145,10 @@ def _parse(text: str, wanted: str) -> tuple[Array, Array]:
     if len(data) - len(stretch) >= _FEWEST_ROWS:
         stray = rows[max(set(data) - set(stretch))].line
         raise ValueError(f"more than one table of numbers, up to line {stray}; keep only one")
-    body, header = rows[stretch[0] : stretch[-1] + 1], rows[stretch[0] - 1].cells * bool(stretch[0])
+    first, end = stretch[0], stretch[-1] + 1
+    first -= _continues(rows[first], rows[:first][-1:])
+    end += _continues(rows[end - 1], rows[end : end + 1])
+    body, header = rows[first:end], rows[first - 1].cells if first else []
     columns, lines = {}, [row.line for row in body]
     for i in range(max(len(row.cells) for row in body)):
         cells = [row.cells[i] if i < len(row.cells) else "" for row in body]

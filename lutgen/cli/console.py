@@ -28,7 +28,7 @@ class _Bar:
         now = time.monotonic()
         if not stage or now - self.started < _QUIET_SECONDS:
             return
-        if sys.stderr.isatty():
+        if self.live or sys.stderr.isatty():
             self._draw(stage, fraction)
         elif now - self.printed > (_QUIET_SECONDS if stage != self.stage else 2):
             self.stage, self.printed = stage, now

@@ -171,7 +171,7 @@ def _run_all(
                 job.run(source, target)
         except OptionError:
             raise
-        except (ValueError, TypeError, OSError, MemoryError) as error:
+        except Exception as error:
             console.fail(error, source)
             failures += 1
     return failures

@@ -1,6 +1,7 @@
 """The commands on tables: build, info, verify, list and export."""
 
 import json
+import os
 import textwrap
 import time
 from collections.abc import Callable, Iterable
@@ -29,7 +30,8 @@ def build(
         list[Path] | None, typer.Argument(help="TOML recipes. Options given here override theirs.")
     ] = None,
     output: Annotated[
-        Path | None, flags.output("Default: luts/PRIMARIES-WHITE.h5, or beside the recipe.")
+        str | None,
+        flags.output("A file or a folder. Default: luts/PRIMARIES-WHITE.h5, or beside the recipe."),
     ] = None,
     compress: Annotated[
         bool, typer.Option("--compress", help="About a quarter of the size, but slower to load.")
@@ -43,8 +45,7 @@ def build(
 ) -> None:
     """Rank all 256³ colours, and write the table."""
     sources: list[Path | None] = [*recipes] if recipes else [None]
-    if output and len(sources) > 1 and not output.is_dir():
-        raise OptionError("several recipes need an existing folder for -o")
+    to_folder = bool(output) and (len(sources) > 1 or str(output).endswith(("/", os.sep)))
     options |= {"output": output, "compress": compress or None, "weight": weight or None}
     plans = {}
     for source in sources:
@@ -54,7 +55,7 @@ def build(
         recipe = resolve(given)
         usual = source.with_suffix(".h5") if source else Path("luts", f"{default_name(recipe)}.h5")
         target = Path(named or usual)
-        target = target / usual.name if target.is_dir() else target
+        target = target / usual.name if to_folder or target.is_dir() else target
         paths.check_apart(target, [source, *given.values()])
         if target in plans:
             raise OptionError(f"two recipes would both write {target}")

@@ -1,5 +1,6 @@
 """PBM, PGM, PPM and PAM, through netpbmfile: Pillow reads 16-bit colour as 8."""
 
+import io
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,23 +12,24 @@ from .frame import Frame, check_size, from_samples, to_samples, without_lone_cha
 
 
 def read(path: Path, limit: int) -> list[Frame]:
+    """A binary file may hold several images, each with its own header."""
+    frames: list[Frame] = []
     with netpbmfile.NetpbmFile(path) as file:
         check_size(file.width * file.height * max(file.frames, 1), limit)
-        if file.depth > 4:
-            raise ValueError(f"expected at most 4 channels; got {file.depth}")
-        stored = file.asarray().reshape(-1, file.height, file.width, file.depth)
-        if file.magicnumber in ("P1", "P4"):
-            stored = stored == 0  # a set bit is black
-        elif _more_follows(path, file.dataoffset + stored.nbytes):
-            raise ValueError("a Netpbm file of several images is not supported; split it first")
-        pixels, samples = from_samples(stored, file.maxval)
-    return [Frame(one, samples=samples) for one in pixels]
-
-
-def _more_follows(path: Path, end: int) -> bool:
-    with open(path, "rb") as file:
-        file.seek(end)
-        return file.read(8).lstrip().startswith(b"P")
+    rest = path.read_bytes()
+    while rest.startswith(b"P"):
+        with netpbmfile.NetpbmFile(io.BytesIO(rest)) as file:
+            height, width, bilevel = file.height, file.width, file.magicnumber in ("P1", "P4")
+            check_size(height * width + sum(one.pixels[..., 0].size for one in frames), limit)
+            if file.depth > 4:
+                raise ValueError(f"expected at most 4 channels; got {file.depth}")
+            stored = file.asarray().reshape(-1, height, width, file.depth)[0]
+            size = height * -(-width // 8) if bilevel else stored.nbytes
+            rest = rest[file.dataoffset + size :].lstrip() if file.magicnumber > "P3" else b""
+            # In a bilevel file a set bit is black.
+            pixels, samples = from_samples(stored == 0 if bilevel else stored.copy(), file.maxval)
+        frames.append(Frame(pixels, samples=samples))
+    return frames
 
 
 def write(file: BinaryIO, frames: list[Frame], name: str) -> None:

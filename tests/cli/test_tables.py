@@ -19,6 +19,8 @@ def test_build_info_verify(run):
     assert "rec709 under D50" in run(f"info {path}").out
     Path("again.toml").write_text(run(f"info {path} --recipe").out)
     run("build again.toml --compress")
+    run("build again.toml -o new/")
+    assert lm.load("new/again.h5").digest == about["digest"]
     assert run(f"verify {path} again.h5").out.count(": ok") == 2
     assert "not a lutgen table" in run("verify again.toml again.h5", status=1).err
     assert "also an input" in run("build again.toml -o again.toml", status=2).err

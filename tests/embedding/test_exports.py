@@ -13,6 +13,7 @@ import PyOpenColorIO as ocio
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
+from scipy.interpolate import RegularGridInterpolator
 
 import lutgen
 import lutmorph as lm
@@ -70,9 +71,8 @@ def test_cube_loads_elsewhere(run, table, rng):
     lut = colour.read_LUT("ranks.cube")
     assert lut.size == 65
     nodes = rng.integers(0, 65, (500, 3))
-    wanted = table.to_ranks(np.rint(nodes * 255 / 64).astype(np.uint8))[:, None] / (
-        2**24 - 1
-    ) + np.zeros(3)
+    between = RegularGridInterpolator([np.arange(256) / 255] * 3, table.rank / (2**24 - 1))
+    wanted = between(nodes / 64)[:, None] + np.zeros(3)
     assert_allclose(lut.apply(nodes / 64), wanted, atol=1e-7)
     values = (nodes / 64).astype(np.float32)
     transform = ocio.FileTransform(os.path.abspath("ranks.cube"))

@@ -266,3 +266,10 @@ def test_a_huge_header_is_refused_before_decoding(run):
 def test_nan(run):
     np.save("in.npy", np.full((3, 3, 3), np.nan))
     assert "NaN" in run(f"{SAME} in.npy -o out.npy", status=1).err
+
+
+def test_netpbm_kinds_and_streams(tmp_path):
+    images = b"P6 1 1 255\n\1\2\3", b"P4 3 1\n\xa0", b"P5 1 1 65535\n\1\0", b"P3 1 1 15 0 1 15"
+    (path := tmp_path / "a.pnm").write_bytes(b"".join(images))
+    found = [frame.pixels.ravel().tolist() for frame in files.read(path)]
+    assert found == [[1, 2, 3], [0, 255, 0], [256], [0, 17, 255]]

@@ -40,6 +40,8 @@ def test_as_people_save_it(tmp_path, data):
         ('order = "multi-hue"', "needs --hues"),
         ("levels = 2.5", "whole number"),
         ("white = ", "line 1|end of document"),
+        ("", "holds no option"),
+        ('order = "distance"\ncovariance = [1, 2, 3, 4, 5, 6, 7, 8, 9]', "symmetric"),
         ("icc = 3", "to be a path"),
         ('order = "bit-mix"\ndigest = "00"', "not the recipe's 00"),
     ],
@@ -56,10 +58,10 @@ def test_unknown_keyword():
 
 
 def test_size_limit(tmp_path):
-    (path := tmp_path / "recipe.toml").write_text("#" * (5 << 20))
+    (path := tmp_path / "recipe.toml").write_text("levels = 2\n" + "#" * (5 << 20))
     with pytest.raises(ValueError, match="--max-recipe-size"):
         read_recipe(path)
-    assert read_recipe(path, 6 << 20) == {}
+    assert read_recipe(path, 6 << 20) == {"levels": 2}
 
 
 def test_a_tables_recipe_builds_it_again(tmp_path):

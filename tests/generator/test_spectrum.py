@@ -72,6 +72,8 @@ def test_choosing_a_column(tmp_path):
         (lines("{w:g},{v}") + "a\nb\nc\n" + lines("{w:g},1"), "more than one table"),
         (lines("{w:g},{v}") + "nm,v\n" + lines("{w:g},1"), "line 82|two values"),
         (lines("{w:g},0"), "no visible power"),
+        ("nm,v\n375,NaN\n" + lines("{w:g},{v}"), "line 2: expected a number"),
+        (lines("{w:g},{v}") + "785,\n", "line 82: expected a number"),
         ("", "no table"),
     ],
     ids=lambda value: value[:12],

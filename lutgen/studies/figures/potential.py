@@ -53,7 +53,7 @@ def slices(planes: Mapping[int, Field], symbol: str) -> Figure:
         # Levels at even shares of the plane: even steps of weight would crowd at the charges.
         levels = np.unique(np.percentile(field.weight, [2, 8, 18, 30, 44, 58, 72, 84, 93]).round(1))
         style = {"colors": "black", "linewidths": 0.8, "linestyles": "solid"}
-        lines = axes.contour(field.x, field.y, field.weight, levels, **style)
+        lines = axes.contour(field.x, field.y, field.weight, levels + 0.0, **style)
         lines.set_path_effects(halo)
         for label in axes.clabel(lines, fontsize=8, fmt="%g", inline=False):
             label.set_bbox({"fc": "white", "ec": "none", "pad": 0.8})
