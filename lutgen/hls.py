@@ -94,3 +94,13 @@ def by_distance(origin: float, nearer: bool = True) -> Callable[[Hue], Iterable[
         return (-distance if nearer else distance) / hue.divisor, side
 
     return hue_keys(keys)
+
+
+def hue_first(by_hue: Callable[[Hue], Iterable[Array]]) -> Callable[[Array], Iterable[Array]]:
+    """Those keys, then higher saturation, then higher luminance."""
+
+    def keys(colours: Array) -> Iterable[Array]:
+        parts = cone(colours)
+        return *by_hue(parts.hue), parts.saturation, parts.luminance
+
+    return keys

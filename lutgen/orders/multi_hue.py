@@ -31,12 +31,4 @@ def _hue_keys(references: Sequence[Sequence[float]], hue: hls.Hue) -> Iterator[A
 def order(gamut: Gamut, *, hues: Sequence[Sequence[float]] | None = None) -> Keys:
     if not hues:
         raise OptionError("the order multi-hue needs --hues or --hues-from")
-    by_hue = hls.hue_keys(partial(_hue_keys, hues))
-
-    def keys(colours: Array) -> Iterator[Array]:
-        cone = hls.cone(colours)
-        yield from by_hue(cone.hue)
-        yield cone.saturation
-        yield cone.luminance
-
-    return keys
+    return hls.hue_first(hls.hue_keys(partial(_hue_keys, hues)))

@@ -1,21 +1,10 @@
 """A hue farther from the origin is greater (Peters; Hanbury and Serra, HLS, section 2)."""
 
-from collections.abc import Iterator
-
 from lutmorph import Gamut
-from lutmorph._pixels import Array
 
 from .. import hls
 from . import Keys
 
 
 def order(gamut: Gamut, *, hue_origin: float = 0.0) -> Keys:
-    by_hue = hls.by_distance(hue_origin, nearer=False)
-
-    def keys(colours: Array) -> Iterator[Array]:
-        cone = hls.cone(colours)
-        yield from by_hue(cone.hue)
-        yield cone.saturation
-        yield cone.luminance
-
-    return keys
+    return hls.hue_first(hls.by_distance(hue_origin, nearer=False))

@@ -69,12 +69,13 @@ def vector_median(
 def _options(features: Array | None, mask: Mask, manhattan: bool, whole: bool) -> _Options:
     """Choose the kernel's arithmetic, and bound its error."""
     area = int(mask.sum())
-    size = 255.0 if features is None else float(np.abs(features).max())
-    longest = 3 * (255.0 if features is None else float(np.ptp(features, axis=0).max()))
+    # The kernel measures from holes too, which it puts at the origin.
+    size = 255.0 if features is None else float(features.max(initial=0) - features.min(initial=0))
+    longest = 3 * size
     exact = manhattan and whole
     if exact and area * longest < 2**31 - 1:
         return _Options(manhattan, False, 1, -1, 0, TIE)
-    if area > _MOST_FOR_FIXED_POINT or not 1e-6 < longest <= 3 * size < 1e9:
+    if area > _MOST_FOR_FIXED_POINT or not 1e-6 < longest < 1e9:
         slack = -1 if exact else 2e-14 * sum(mask.shape) * mask.size * longest
         return _Options(manhattan, True, 1, slack, 0 if exact else 2 * TIE, TIE)
     scale = 0.99 * 2**31 / (area * longest)
