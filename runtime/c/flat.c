@@ -36,7 +36,7 @@ static lm_status run(lmi_job *job, const lmi_flat_work *work) {
     idx widest = MAX(MIN(ROW_CACHE_BYTES / (rows * (deep ? 8 : 4)), WIDEST), MAX(8 * halo_x, 64));
     idx across = share(width, widest);
     idx wanted = MIN(job->threads, height * width / PIXELS_PER_TILE);
-    idx down = MAX(1, height / MAX(12 * halo_y, SHORTEST));
+    idx down = MAX(1, height / MAX(20 * halo_y, SHORTEST));
     if (across * down < wanted) down = share(wanted, across);
     const lmi_kernels *kernels = lmi_kernels_for(job->isa);
     lmi_tile_fn fn = deep ? kernels->flat16 : can_tag(work) ? kernels->flat_tagged : kernels->flat8;

@@ -62,7 +62,7 @@ def fused(
     holes = source.alpha is not None if isinstance(source, Pixels) else not source.all()
     array = (_Step * len(steps))(*(_Step(_native.footprint(s.mask), s.dilate) for s in steps))
     table = _Table(*map(_native.address, lookup))
-    cost = source.shape[0] * source.shape[1] * (1 + sum(len(step.mask) for step in steps))
+    cost = source.shape[0] * source.shape[1] * (1 + sum(len(step.mask) for step in steps) // 8)
     arguments = table, _view(source), _view(out), array, c_int(len(steps)), c_int(holes)
     _native.call("lmi_flat", *arguments, cost=cost)
 

@@ -21,7 +21,7 @@ def flat(bench: Bench) -> None:
     for image, label in (bench.mosaic, ""), (bench.noise, ", noise"):
         for name, footprint, target in cases:
             dilate = partial(lm.dilation, image, footprint, order=bench.table)
-            rounds = 11 if footprint.all() else 3
+            rounds = 3 if label else 25 if footprint.all() else 9
             ours, theirs = duel(dilate, partial(cv2.dilate, image, footprint), rounds)
             row(
                 f"Dilation {name}{label}", ours, "`cv2.dilate`", theirs, **({} if label else target)
