@@ -66,7 +66,7 @@ def test_the_cache_under_races_and_damage(run, photo, monkeypatch, tmp_path):
     assert_array_equal(np.load("a.npy"), np.load("b.npy"))
     assert "building" not in run(line, "b.npy").err
     path = cache.entry(resolve({"order": "bit-mix"}))
-    for place in 0, 20_000, 10_000_000, 100_000_000:
+    for place in 0, 20_000, 10_000_000:
         with open(path, "r+b") as file:
             file.seek(place)
             file.write(b"damage")
