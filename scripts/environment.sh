@@ -28,7 +28,7 @@ prepare() {
     # A failed compile does not fail the install, so an older library must not stay behind.
     rm -f "$venv"/installed-* "$root"/lutgen/_kernels.* "$root"/runtime/lutmorph/_kernels.*
     "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$1]" >&2
-    # As pip does for an ordinary install; it halves the time to start.
+    # As pip does for an ordinary install, so that the command starts quickly.
     "$venv/bin/python" -m compileall -q "$root/lutgen" "$root/runtime/lutmorph" >&2 || true
     echo "$state" >"$venv/installed-$1"
 }

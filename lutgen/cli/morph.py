@@ -87,7 +87,7 @@ def morph(
         float | None, _operator("DELTA_E", "The ΔE written as 255. Default: the largest.", min=1e-6)
     ] = None,
 ) -> None:
-    """Filter images. Every result is a colour that the image held.
+    """Erode, dilate and otherwise filter images.
 
     Besides the orders of `lutgen build`, --order takes dles, les, marginal and white-distance.
     """
