@@ -132,12 +132,15 @@ def weight_image(image: ArrayLike, **options: Any) -> Array:
     if recipe["order"] != "potential":
         raise OptionError(f"only the potential order has weights; got {recipe['order']}")
     gamut = gamut_of(recipe)
-    return weigh(pixels, gamut, potential_of(recipe, gamut))
+    return weigh(pixels, gamut, potential_keys(recipe, gamut).potential)
 
 
-def potential_of(recipe: Recipe, gamut: Gamut) -> Any:
-    keys: Any = keys_of(recipe | {"levels": None, "weight": False}, gamut)
-    return keys.potential
+def potential_keys(recipe: Recipe, gamut: Gamut) -> Any:
+    """The recipe's potential and extrema, with no pass over the cube for levels or weights.
+
+    Under another order, the potential is the default one.
+    """
+    return keys_of(recipe | {"order": "potential", "levels": None, "weight": False}, gamut)
 
 
 def weigh(pixels: Pixels, gamut: Gamut, potential: Any) -> Array:

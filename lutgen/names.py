@@ -14,6 +14,10 @@ def fold(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
+def as_flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
 def find(name: str, known: Iterable[str]) -> str | None:
     """The known name that this one is, but for case and punctuation."""
     same = [one for one in known if fold(one) == fold(name)]

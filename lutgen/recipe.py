@@ -46,7 +46,7 @@ def resolve(options: Mapping[str, Any]) -> Recipe:
 
 
 def _spelt(name: str) -> str:
-    return f"{name} (--{name.replace('_', '-')})"
+    return f"{name} ({names.as_flag(name)})"
 
 
 def _resolve_gamut(given: dict[str, Any]) -> Recipe:

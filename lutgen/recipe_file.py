@@ -15,7 +15,7 @@ from .recipe import DERIVED, OPTIONS
 from .textfile import read_text
 
 MAX_BYTES = 4 << 20
-_FILE_KEYS = ("output", "compress", "digest")
+FILE_KEYS = ("output", "compress", "digest")
 _PATHS = ("icc", "hues_from", "covariance_from", "output")
 
 
@@ -26,7 +26,7 @@ def read_recipe(path: PathLike, max_bytes: int = MAX_BYTES) -> dict[str, Any]:
     options: dict[str, Any] = {}
     try:
         for key, value in tomllib.loads(text).items():
-            name = names.choose(key, (*OPTIONS, *_FILE_KEYS), "key")
+            name = names.choose(key, (*OPTIONS, *FILE_KEYS), "key")
             if name in options:
                 raise OptionError(f"the key {name} is given twice")
             options[name] = _beside(Path(path).parent, name, value)

@@ -25,7 +25,7 @@ WITHOUT_TABLE = {"dles": "distance", "les": None, "marginal": "channels", "white
 
 def _without_table(name: str, options: dict[str, Any]) -> Order:
     for option in options.keys() - {"order", WITHOUT_TABLE[name]}:
-        raise OptionError(f"the order {name} does not take the option --{option.replace('_', '-')}")
+        raise OptionError(f"the order {name} does not take the option {names.as_flag(option)}")
     if name == "dles":
         return lutmorph.DLES(
             names.choose(options.get("distance", "mhyab"), DLES_DISTANCES, "distance")
@@ -38,7 +38,7 @@ def _without_table(name: str, options: dict[str, Any]) -> Order:
         raise OptionError(str(error)) from None
 
 
-def profile_options(frame: Frame, name: object) -> dict[str, Any]:
+def _profile_options(frame: Frame, name: object) -> dict[str, Any]:
     """The gamut of a frame's profile as options, or none."""
     if not frame.icc or frame.is_grey:
         return {}
@@ -49,6 +49,12 @@ def profile_options(frame: Frame, name: object) -> dict[str, Any]:
     if options is None:
         notice(f"{name}: its ICC profile gives no primaries and curves, so it is kept but not used")
     return options or {}
+
+
+def with_profile(options: dict[str, Any], frame: Frame, name: object) -> dict[str, Any]:
+    """The options, with the profile's gamut unless they give their own."""
+    own = {} if options.keys() & set(GAMUT_OPTIONS) else _profile_options(frame, name)
+    return own | options
 
 
 def _alike(first: Gamut, second: Gamut) -> bool:
@@ -69,9 +75,7 @@ class Choice:
     def __post_init__(self) -> None:
         if self.lut:
             for option in [*self.options, *["exact"] * self.exact]:
-                raise OptionError(
-                    f"--lut gives the order, so --{option.replace('_', '-')} has no use"
-                )
+                raise OptionError(f"--lut gives the order, so {names.as_flag(option)} has no use")
             self.fixed = exports.load(self.lut)
             return
         name = self.options.get("order", "potential")
@@ -95,15 +99,15 @@ class Choice:
                 self.options[option] = recipe[option]
 
     def _recipe(self, frame: Frame, name: object) -> Recipe:
-        own = {} if self.options.keys() & set(GAMUT_OPTIONS) else profile_options(frame, name)
-        return resolve(own | self.options | ({self.measured: frame.image} if self.measured else {}))
+        measured = {self.measured: frame.image} if self.measured else {}
+        return resolve(with_profile(self.options, frame, name) | measured)
 
     def gamut(self, frame: Frame, name: object) -> Gamut:
         """For operators that need no order."""
         if self.lut and self.fixed:
             return self.fixed.gamut
         if self.fixed:
-            return gamut_of(resolve(own)) if (own := profile_options(frame, name)) else srgb()
+            return gamut_of(resolve(own)) if (own := _profile_options(frame, name)) else srgb()
         return gamut_of(self._recipe(frame, name))
 
     def order(self, frame: Frame, name: object) -> Order:
@@ -111,7 +115,7 @@ class Choice:
             return self.fixed
         order = self.fixed or self._built(self._recipe(frame, name))
         told = self.lut or self.options.keys() & set(GAMUT_OPTIONS)
-        if told and (own := profile_options(frame, name)):
+        if told and (own := _profile_options(frame, name)):
             recipe = resolve(own)
             if not _alike(gamut_of(recipe), order.gamut):
                 notice(

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ..names import as_flag
+
 Command = Callable[..., None]
 
 _PANELS: dict[str, dict[str, tuple[Any, str | None, str]]] = {
@@ -84,9 +86,7 @@ def with_recipe(*left_out: str) -> Callable[[Command], Command]:
             default=None,
             annotation=Annotated[
                 kind | None,
-                typer.Option(
-                    f"--{name.replace('_', '-')}", metavar=metavar, help=text, rich_help_panel=panel
-                ),
+                typer.Option(as_flag(name), metavar=metavar, help=text, rich_help_panel=panel),
             ],
         )
         for panel, options in _PANELS.items()

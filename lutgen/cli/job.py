@@ -66,7 +66,8 @@ class Job:
         if format_for(target) in (TIFF, ZARR) and not self.choice.measured:
             from ..files import chunked
 
-            tiles, reach = chunked.source_of(source), self.chain.reach
+            tiles = chunked.source_of(source)
+            reach = self.chain.reach if tiles else None
         # Filtering some channels alone can turn grey into colour, which only the whole image shows.
         partial = isinstance(self.choice.fixed, lutmorph.Marginal) and tiles and tiles.like.is_grey
         if tiles is None or reach is None or partial:

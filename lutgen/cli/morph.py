@@ -116,9 +116,7 @@ def morph(
         raise OptionError(f"--hue-only needs colours, and {chosen[-1]} gives ΔE")
     if not chain.needs_order:
         for option in [*options.keys() - set(GAMUT_OPTIONS), *["exact"] * exact]:
-            raise OptionError(
-                f"{operators} uses no order, so --{option.replace('_', '-')} has no use"
-            )
+            raise OptionError(f"{operators} uses no order, so {names.as_flag(option)} has no use")
     choice = Choice(options | ({"distance": distance} if distance else {}), lut, exact)
     chain.check(choice.fixed)
     pairs = paths.pair_up(images, output, suffix and f".{suffix}")

@@ -17,9 +17,9 @@ from ..files.formats import format_for
 from ..files.frame import MAX_PIXELS
 from ..gamut import gamut_of
 from ..hues import hue_histogram, references_of
-from ..recipe import GAMUT_OPTIONS, resolve
+from ..recipe import resolve
 from . import console, flags, paths
-from .choice import profile_options
+from .choice import with_profile
 
 Picture = Annotated[Path, typer.Argument(help="An image file.")]
 _BLOCKS = " ▁▂▃▄▅▆▇█"
@@ -77,9 +77,8 @@ def weights(
     scaled = format_for(output).bits < 64
     paths.check_apart(output, [image, *options.values()])
     frames = files.read(image, max_pixels)
-    own = {} if options.keys() & set(GAMUT_OPTIONS) else profile_options(frames[0], image)
-    gamut = gamut_of(recipe := resolve(own | options))
-    potential = builder.potential_of(recipe, gamut)
+    gamut = gamut_of(recipe := resolve(with_profile(options, frames[0], image)))
+    potential = builder.potential_keys(recipe, gamut).potential
     frames = [
         one.with_values(builder.weigh(Pixels(one.image[..., :3]), gamut, potential))
         for one in frames

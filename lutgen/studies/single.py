@@ -10,14 +10,14 @@ from lutmorph import Gamut, Order, Table
 from lutmorph._atomic import PathLike
 from lutmorph._pixels import COLOURS, to_codes
 
-from .. import builder, exports, files, orders
+from .. import builder, exports, files
 from ..errors import OptionError
 from ..extrema import Extrema
 from ..files.frame import MAX_PIXELS
 from ..gamut import gamut_of
 from ..potential import line_potential
 from ..recipe import Recipe, describe, resolve
-from ..recipe_file import MAX_BYTES
+from ..recipe_file import FILE_KEYS, MAX_BYTES
 from . import distance_weights, fields, on_image, shape
 from .report import Report, Section
 
@@ -29,9 +29,7 @@ def _subject(source: Any, options: dict[str, Any]) -> tuple[Recipe, Gamut, Table
         source = exports.load(source)
     if not isinstance(source, Table):
         given = builder.gather(source, options, MAX_BYTES)
-        recipe = resolve(
-            {k: v for k, v in given.items() if k not in ("output", "compress", "digest")}
-        )
+        recipe = resolve({k: v for k, v in given.items() if k not in FILE_KEYS})
         return recipe, gamut_of(recipe), None
     for name in options:
         raise OptionError(f"the table gives the gamut and the order, so {name} has no use")
@@ -56,11 +54,7 @@ def study(
     """
     recipe, gamut, given = _subject(table, options)
     pixels = None if image is None else files.as_array(image, max_pixels)
-    # Under another order, the gamut's potential is the default one.
-    taken = orders.defaults("potential").keys() - {"levels", "weight"}
-    keys: Any = builder.keys_of(
-        {k: recipe[k] for k in taken & recipe.keys()} | {"order": "potential"}, gamut
-    )
+    keys = builder.potential_keys(recipe, gamut)
     extrema: Extrema = keys.extrema
     high, low = extrema.colours.max(axis=1) == 255, extrema.colours.min(axis=1) == 0
     summary: dict[str, Any] = {
