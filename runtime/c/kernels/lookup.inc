@@ -1,8 +1,5 @@
 /* Look a row of colours up, and look a row of keys back. */
 
-/* The table lines of this many pixels stay in the first cache between fetch and use. */
-#define FETCHED 512
-
 /* A 16-bit key is the rank of the nearest 8-bit colour, then three 9-bit
  * remainders. A double holds those 51 bits, and has a vector maximum in SSE2. */
 #define DEEP_TOP 4503599627370496.0
@@ -76,24 +73,23 @@ static void write_codes(const lmi_view *view, idx y, idx x0, idx n, const uint32
 /* Replace each index, which is below 2^24, by its entry. A null table leaves them. */
 SPECIALISED void translate(const uint32_t *restrict table, uint32_t *restrict indices, idx n,
                            coming_row next) {
-    for (idx x = 0; table && x < n;) {
-        idx end = MIN(x + FETCHED, n);
-        /* Prefetches let more misses overlap than loads do. */
-        PRAGMA(GCC unroll 8)
-        for (idx i = x; i < end; i++) __builtin_prefetch(table + indices[i]);
+    if (!table) return;
+    /* Prefetches let more misses overlap than loads do, and most when they stop at the second cache. */
+    PRAGMA(GCC unroll 8)
+    for (idx i = 0; i < n; i++) __builtin_prefetch(table + indices[i], 0, 2);
+    idx x = 0;
 #ifdef HAS_AVX2
-        for (; x + 8 <= end; x += 8) {
-            const uint32_t *i = indices + x;
-            __m256i found = _mm256_setr_epi32(table[i[0]], table[i[1]], table[i[2]], table[i[3]],
-                                              table[i[4]], table[i[5]], table[i[6]], table[i[7]]);
-            _mm256_storeu_si256((__m256i *)(indices + x), found);
-            __builtin_prefetch(next.start + x * next.pixel, 0, 2);
-        }
+    for (; x + 8 <= n; x += 8) {
+        const uint32_t *i = indices + x;
+        __m256i found = _mm256_setr_epi32(table[i[0]], table[i[1]], table[i[2]], table[i[3]],
+                                          table[i[4]], table[i[5]], table[i[6]], table[i[7]]);
+        _mm256_storeu_si256((__m256i *)(indices + x), found);
+        __builtin_prefetch(next.start + x * next.pixel, 0, 2);
+    }
 #endif
-        for (; x < end; x++) {
-            indices[x] = table[indices[x]];
-            __builtin_prefetch(next.start + x * next.pixel, 0, 2);
-        }
+    for (; x < n; x++) {
+        indices[x] = table[indices[x]];
+        __builtin_prefetch(next.start + x * next.pixel, 0, 2);
     }
 }
 
