@@ -181,7 +181,8 @@ static lm_status dles(const void *argument, lmi_tile tile, lmi_job *job) {
     const lmi_pick_work *work = argument;
     const lmi_window *w = &work->window;
     double sign = ((const lmi_dles_options *)work->options)->sign;
-    idx n = tile.x1 - tile.x0, span = (n + w->right - w->left + 3) / 4 * 4, pitch = (span + 15) / 8 * 8 | 8;
+    idx n = tile.x1 - tile.x0, span = (n + w->right - w->left + LANES - 1) / LANES * LANES;
+    idx pitch = (span + 15) / 8 * 8 | 8;
     idx rows = w->bottom - w->top + 1, first = tile.y0 + w->top, next = first;
     void *block;
     double *ring = lmi_scratch((size_t)(rows * FIELDS * pitch + (LANES + 1) * w->area) * 8, &block);
