@@ -1,5 +1,6 @@
 # Sourced by the other scripts: make the project's virtual environment, and keep it current.
 # `prepare EXTRAS` installs again only when the dependencies or the C sources have changed.
+# The versions are those of requirements.lock or, with LUTGEN_NEWEST=1, the newest allowed.
 
 venv=${LUTGEN_VENV:-$root/.venv}
 
@@ -14,9 +15,19 @@ find_python() {
     return 1
 }
 
+pip_install() {
+    if [ -n "${LUTGEN_NEWEST:-}" ]; then
+        set -- --upgrade --upgrade-strategy eager "$@"
+    else
+        set -- --constraint "$root/requirements.lock" "$@"
+    fi
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$@" >&2
+}
+
 prepare() {
-    state="$root $(cd "$root" && find pyproject.toml setup.py runtime/kernels_build.py runtime/c \
-        lutgen/*/c -type f -exec cksum {} + | sort | cksum)"
+    state="$root ${LUTGEN_NEWEST:+$(date +%F)} $(cd "$root" && find pyproject.toml requirements.lock \
+        setup.py runtime/kernels_build.py runtime/c lutgen/*/c -type f -exec cksum {} + |
+        sort | cksum)"
     for held in "$1" dev; do
         [ "$(cat "$venv/installed-$held" 2>/dev/null)" = "$state" ] && return
     done
@@ -26,8 +37,10 @@ prepare() {
         "$python" -m venv "$venv" >&2
     fi
     # A failed compile does not fail the install, so an older library must not stay behind.
-    rm -f "$venv"/installed-* "$root"/lutgen/_kernels.* "$root"/runtime/lutmorph/_kernels.*
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root[$1]" >&2
+    ending=$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_config_var("EXT_SUFFIX"))')
+    rm -f "$venv"/installed-* "$root/lutgen/_kernels$ending" "$root/runtime/lutmorph/_kernels$ending"
+    pip_install setuptools
+    pip_install --no-build-isolation --editable "$root[$1]"
     # As pip does for an ordinary install, so that the command starts quickly.
     "$venv/bin/python" -m compileall -q "$root/lutgen" "$root/runtime/lutmorph" >&2 || true
     echo "$state" >"$venv/installed-$1"
