@@ -1,10 +1,16 @@
 """What lutgen raises and says."""
 
+import dis
 import importlib
+import platform
+import traceback
 from types import ModuleType
 
+import lutmorph
 from lutmorph import Notice as Notice
 from lutmorph.internal import notice as notice
+
+_OURS = ("lutgen", "lutmorph")
 
 
 class OptionError(ValueError):
@@ -21,6 +27,42 @@ def extra_package(name: str, extra: str = "dask") -> ModuleType:
         ) from error
 
 
+def packages_behind(error: BaseException) -> list[str]:
+    """Those whose code was running when it was raised, outermost first."""
+    frames = traceback.walk_tb(error.__traceback__)
+    return [frame.f_globals.get("__name__", "").partition(".")[0] for frame, _ in frames]
+
+
+def is_deliberate(error: BaseException) -> bool:
+    """Whether it is one of our own messages. NumPy raises ValueError from our lines too."""
+    last = error.__traceback__
+    if not isinstance(error, ValueError | OSError):
+        return False
+    if last is None:
+        return True
+    while last.tb_next:
+        last = last.tb_next
+    instruction = dis.opname[last.tb_frame.f_code.co_code[last.tb_lasti]]
+    return instruction == "RAISE_VARARGS" and packages_behind(error)[-1] in _OURS
+
+
+def evidence(error: BaseException, *libraries: str) -> str:
+    """What a report of a fault needs: the error, the versions, and how to see more."""
+    from importlib import metadata
+
+    versions = [f"lutgen {lutmorph.__version__}", f"Python {platform.python_version()}"]
+    for name in dict.fromkeys(["numpy", *libraries, *packages_behind(error)]):
+        try:
+            if name and name not in _OURS:
+                versions.append(f"{name} {metadata.version('pillow' if name == 'PIL' else name)}")
+        except metadata.PackageNotFoundError:  # a part of Python itself
+            continue
+    return (
+        f"({type(error).__name__}: {error}; {', '.join(versions)}); "
+        "LUTGEN_TRACEBACK=1 shows where it arose"
+    )
+
+
 def cause(error: BaseException, about: object = "") -> str:
     """An error in one line, which names the file that it is ``about``."""
     if isinstance(error, OSError) and error.strerror:
@@ -29,8 +71,8 @@ def cause(error: BaseException, about: object = "") -> str:
         text = "not enough memory"
     elif hasattr(error, "format_message"):
         text = str(error.format_message())
-    elif isinstance(error, ValueError | OSError):
+    elif is_deliberate(error):
         text = str(error)
     else:
-        text = f"{type(error).__name__}: {error}"
+        text = f"a fault of lutgen or of a library, not of your input {evidence(error)}"
     return text if str(about) in text else f"{about}: {text}"

@@ -1,7 +1,6 @@
 """The ``lutgen`` command: it parses, calls and prints."""
 
 import importlib
-import os
 import shlex
 import signal
 import sys
@@ -79,19 +78,18 @@ def _refuse_an_operator(words: list[str]) -> None:
     raise OptionError(f"{words[0]} is an operator; run: {meant}")
 
 
-def run(arguments: list[str]) -> int:
-    """Run a command line and give its exit status."""
-
-    words = arguments or ["--help"]
+def run(arguments: list[str] | None = None) -> int:
+    """Run a command line, by default the process's own, and give its exit status."""
+    words = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    # On Windows typer expands *.png, but only if it takes the arguments from sys.argv itself.
+    given = None if arguments is None and sys.argv[1:] else words
     try:
         _refuse_an_operator(words)
         with console.session():
-            return application(words[0])(words, "lutgen", standalone_mode=False) or 0
+            return application(words[0])(given, "lutgen", standalone_mode=False) or 0
     except (KeyboardInterrupt, typer.Abort):
         return 130
     except Exception as error:
-        if os.environ.get("LUTGEN_TRACEBACK"):
-            raise
         console.fail(error)
         return 2 if isinstance(error, OptionError) else getattr(error, "exit_code", 1)
 
@@ -100,4 +98,4 @@ def main() -> None:
     # A polite kill unwinds as Ctrl-C does, which clears half-written files away.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))
+    sys.exit(run())

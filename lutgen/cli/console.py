@@ -1,9 +1,11 @@
 """Progress, notices and errors, all on standard error."""
 
 import logging
+import os
 import re
 import sys
 import time
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -78,6 +80,8 @@ def result(text: str) -> None:
 
 
 def fail(error: BaseException, about: object = "") -> None:
+    if os.environ.get("LUTGEN_TRACEBACK"):
+        traceback.print_exception(error)
     say(f"error: {cause(error, about)}")
 
 

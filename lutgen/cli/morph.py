@@ -46,7 +46,7 @@ def morph(
             if count > 1:
                 console.say(f"[{number}/{count}] {source}")
 
-        failures = batch.run(announce, lambda failure: console.say(f"error: {failure}"))
+        failures = batch.run(announce, lambda failure: console.fail(failure.error, failure.source))
     if count > 1:
         console.result(f"wrote {count - len(failures)} of {count} images to {output}")
     if failures:

@@ -1,6 +1,7 @@
 """The one reader and the one writer of image files."""
 
-from lutgen.images.reader import as_array, bright_pixels, read, reading
+from lutgen.images.blame import reading
+from lutgen.images.reader import as_array, bright_pixels, read
 from lutgen.images.writer import check_fit, write, write_differences
 
 __all__ = [

@@ -1,35 +1,14 @@
 """Read any image file into frames."""
 
 import os
-import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
+from lutgen.images.blame import reading
 from lutgen.images.formats import format_of
 from lutgen.images.frame import MAX_PIXELS, Frame, Input, as_colour
-from lutmorph import TableError
 from lutmorph.internal import Array, PathLike, as_image, from_any, peak
-
-
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    """Decoders fail in many ways on a damaged file; each becomes a ValueError that names it."""
-    try:
-        yield
-    except MemoryError:
-        raise
-    except Exception as error:
-        if isinstance(error, OSError) and error.filename:
-            raise
-        cause = str(error) or type(error).__name__
-        if isinstance(error.__cause__ or error, struct.error | EOFError):
-            cause = "the file is cut short or damaged"
-        elif type(error) not in (ValueError, TableError):
-            cause = f"the image is damaged or of an unusual kind ({cause})"
-        raise ValueError(f"{path}: {cause}") from error
 
 
 def read(
@@ -40,7 +19,7 @@ def read(
     with reading(source.path):
         kind = format_of(source.path)
         if bands and "bands" not in kind.holds:
-            raise ValueError(f"--bands serves TIFF and Zarr, and this is {kind.name}")
+            raise ValueError(f"--bands serves TIFF, Zarr and JPEG 2000, and this is {kind.name}")
         frames = kind.codec.read(source)
         if not frames or not all(frame.pixels.size for frame in frames):
             raise ValueError("the image is cut short or has no pixels")

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lutgen.images.bands import Bands
+from lutgen.images.blame import reading
 from lutgen.images.details import Details
 from lutgen.images.formats import TIFF, ZARR, format_of
 from lutgen.images.frame import Frame, Input, with_channels
-from lutgen.images.reader import reading
 from lutmorph.internal import Array, DType
 
 if TYPE_CHECKING:

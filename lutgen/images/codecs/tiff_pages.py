@@ -1,5 +1,6 @@
 """What the pages of a TIFF are, and which of them make one image. The tags decide."""
 
+import itertools
 import math
 import re
 from dataclasses import dataclass
@@ -160,11 +161,11 @@ def _channel_groups(file: TiffFile) -> dict[int, list[int]]:
     """The pages that are the channels of one image, under the first. Series decide."""
     groups: dict[int, list[int]] = {}
     for series in file.series:
-        axes = series.get_axes(False)
-        shape = series.get_shape(False)
-        if "C" not in axes.partition("Y")[0] or series.keyframe.samplesperpixel > 1:
+        # An axis of length 1 may be missing, even that of the rows.
+        axes = "".join(itertools.takewhile(lambda axis: axis not in "YXS", series.axes))
+        if "C" not in axes or series.keyframe.samplesperpixel > 1:
             continue
-        leading = shape[: axes.index("Y")]
+        leading = series.shape[: len(axes)]
         indices = [None if page is None else page.index for page in series.pages]
         if series.is_truncated:
             indices = list(range(math.prod(leading)))

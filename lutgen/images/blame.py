@@ -1,0 +1,48 @@
+"""Say whose fault it is that a file cannot be read: the file's, or that of the code."""
+
+import re
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from lutgen.errors import evidence, is_deliberate, packages_behind
+
+_DECODERS = ("tifffile", "imagecodecs", "rasterio", "PIL", "zarr")
+# No content of a file should lead to these.
+_OF_CODE = (AttributeError, AssertionError, ImportError, NameError, TypeError)
+_OF_A_SHORT_READ = (struct.error, zlib.error, EOFError)
+_UNSUPPORTED = re.compile(r"(?i)not (yet )?(supported|implemented|configured)|unsupported|requires")
+
+
+def _cause(error: Exception) -> str:
+    if is_deliberate(error):
+        return str(error)
+    said = error.__cause__ or error  # rasterio's own message only points to GDAL's
+    if isinstance(said, _OF_A_SHORT_READ):
+        return "the file is cut short or damaged"
+    if isinstance(error, _OF_CODE):
+        return f"a fault of lutgen or of a library, not of the file {evidence(error, *_DECODERS)}"
+    if isinstance(error, NotImplementedError) or _UNSUPPORTED.search(str(said)):
+        return f"the file uses a feature that is not supported; its decoder says: {said}"
+    is_from_a_library = packages_behind(error)[-1] not in ("lutgen", "lutmorph", "numpy")
+    is_a_complaint = type(error) not in (KeyError, IndexError, ValueError, ZeroDivisionError)
+    if is_a_complaint and (is_from_a_library or isinstance(error, RuntimeError)):
+        return f"the file is damaged; its decoder says: {said}"
+    return "either the file is damaged, or this is a fault of lutgen or of a library " + evidence(
+        error, *_DECODERS
+    )
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Decoders fail in many ways; each becomes a ValueError that names the file."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and error.filename:
+            raise
+        raise ValueError(f"{path}: {_cause(error)}") from error
