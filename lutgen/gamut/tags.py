@@ -4,7 +4,8 @@ import numpy as np
 
 from lutgen.errors import OptionError, notice
 from lutgen.gamut import matrices, spaces, whites
-from lutgen.images.details import CHROMATICITIES, CICP, GAMMA, SRGB
+from lutgen.images.codecs import exif
+from lutgen.images.details import CHROMATICITIES, CICP, EXIF, GAMMA, SRGB
 from lutgen.images.frame import Frame
 
 _SMPTE_C = [0.63, 0.34, 0.31, 0.595, 0.155, 0.07], "D65"
@@ -72,6 +73,9 @@ def declared_options(frame: Frame, name: object) -> dict[str, object]:
     gamma = frame.details.get(GAMMA)
     if isinstance(cicp, bytes):
         return cicp_options(cicp, name)
+    if SRGB not in frame.details and exif.marks_adobe_rgb(frame.details.get(EXIF)):
+        space = spaces.SHORT["adobe-rgb"]
+        return {"primaries": space.name, "white": space.white, "transfer": space.transfer}
     if SRGB in frame.details or (xy is None and gamma is None):
         return {}
     options: dict[str, object] = {"primaries": "rec709", "white": "D65", "transfer": "srgb"}

@@ -1,12 +1,14 @@
 """Cut a stored array's bands into frames, and put the filtered frames back in their places."""
 
+import functools
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from lutgen.errors import notice
-from lutgen.images.details import PALETTE, Details, Output
+from lutgen.images.details import NEW_VALUES, PALETTE, Details, Output
 from lutgen.images.frame import Frame, Input
 from lutgen.images.palettes import Palette
 from lutgen.images.samples import from_samples, premultiply, rescale, straighten
@@ -27,7 +29,7 @@ class Bands:
     groups: tuple[tuple[int, ...], ...]  # each a grey, or red, green and blue
     alpha: int | None = None
     full: int | None = None  # of a channel, if not that of its type
-    nodata: float | None = None
+    nodata: tuple[float, ...] = ()  # where no mask says what is valid
     premultiplied: bool = False
     white_is_zero: bool = False
     palette: Array | None = None
@@ -42,16 +44,23 @@ class Bands:
         return Frame(pixels, samples=samples)
 
     def cut(self, stored: Array, details: Details, valid: Array | None = None) -> Iterator[Frame]:
-        """A frame for each group. A pixel has no data if any of its bands has none."""
+        """A frame for each group. A pixel has no data if any of its bands has none.
+
+        ``valid`` is like ``stored``, or has one band for all.
+        """
         used = {band for group in self.groups for band in self._used(group)}
         if len(used) < stored.shape[2]:
             details = {**details, OTHER_BANDS: self}
         for group in self.groups:
-            own = valid
-            if self.nodata is not None:
-                has_data = (stored[..., list(group)] != self.nodata).all(axis=2)
-                own = has_data if valid is None else has_data & valid
-            yield self._frame(stored, group, details, own)
+            yield self._frame(stored, group, details, self.valid_in(group, stored, valid))
+
+    def valid_in(self, group: tuple[int, ...], stored: Array, valid: Array | None) -> Array | None:
+        found = []
+        if valid is not None:
+            found += [valid[..., band] for band in (group if valid.shape[2] > 1 else [0])]
+        for value in self.nodata:
+            found += [stored[..., band] != value for band in group]
+        return functools.reduce(np.logical_and, found) if found else None
 
     def _frame(
         self, stored: Array, group: tuple[int, ...], details: Details, valid: Array | None
@@ -59,9 +68,10 @@ class Bands:
         plain = self._plain(stored, group)
         pixels = plain.pixels
         if self.palette is not None:
-            colours = self.palette[stored[..., group[0]].astype(np.intp)]
+            indices = stored[..., group[0]].astype(np.intp)
+            colours = self.palette[indices]
             alpha = rescale(pixels[..., 1:], peak(pixels.dtype), colours.dtype, peak(colours.dtype))
-            details = {**details, PALETTE: Palette(self.palette)}
+            details = {**details, PALETTE: Palette(self.palette, stored[..., group[0]])}
             return Frame(np.dstack([colours, alpha]), details, None, valid)
         if self.white_is_zero:
             pixels = _negative(pixels)
@@ -71,12 +81,15 @@ class Bands:
 
     def restored(self, stored: Array, frames: Sequence[Frame]) -> Array | None:
         """A copy of ``stored`` with a frame for each group; None if one has no place there."""
+        if self._is_as_stored(stored, frames):
+            return frames[0].pixels
         result = stored.copy()
         for group, frame in zip(self.groups, frames, strict=True):
             used = self._used(group)
             pixels = frame.pixels
             if self.palette is not None:
-                palette = Palette(self.palette, stored[..., group[0]].astype(np.intp))
+                palette = frame.details.get(PALETTE)
+                assert isinstance(palette, Palette)
                 indices = palette.indices_of(pixels[..., :3])
                 if indices is None:
                     return None
@@ -97,7 +110,31 @@ class Bands:
                 result[...] = pixels
             else:
                 result[..., used] = pixels
+            if self.nodata and frame.valid is not None and NEW_VALUES in frame.details:
+                self._move_off_nodata(result, group, frame.valid)
         return result
+
+    def _is_as_stored(self, stored: Array, frames: Sequence[Frame]) -> bool:
+        """Whether one frame's pixels are the file's samples, which spares a copy."""
+        pixels = frames[0].pixels
+        is_whole = len(frames) == 1 and self._used(self.groups[0]) == list(range(stored.shape[2]))
+        is_coded = self.premultiplied or self.white_is_zero or self.palette is not None
+        is_alike = pixels.shape == stored.shape and pixels.dtype == stored.dtype
+        is_scaled = stored.dtype.kind != "f" and self.full not in (None, peak(stored.dtype))
+        return is_whole and is_alike and not (is_coded or is_scaled or self.nodata)
+
+    def _move_off_nodata(self, result: Array, group: tuple[int, ...], valid: Array) -> None:
+        """Without a mask, that is the only way to keep a pixel valid."""
+        for band, value in itertools.product(group, self.nodata):
+            lost = valid & (result[..., band] == value)
+            if not lost.any():
+                continue
+            if result.dtype.kind == "f":
+                nearest = np.nextafter(result.dtype.type(value), result.dtype.type(value <= 0))
+            else:
+                nearest = value + 1 if value <= 0 else value - 1
+            result[lost, band] = nearest
+            notice(f"{value:g} means no data, so a result of {value:g} is written as {nearest:g}")
 
 
 def choose_groups(
@@ -112,15 +149,15 @@ def choose_groups(
     bands = [band for band in range(count) if band != alpha]
     if colour is not None and len(bands) > 3:
         named = ",".join(str(band + 1) for band in colour)
-        notice(
-            f"{source.path}: of {count} bands, {named} are filtered as a colour "
+        source.say(
+            f"of {count} bands, {named} are filtered as a colour "
             "and the rest are kept; --bands chooses others"
         )
     if colour is not None or len(bands) == 3:
         return (tuple(colour or bands),)
     if len(bands) > 1:
         hint = "; --bands takes three as a colour" if len(bands) > 3 else ""
-        notice(f"{source.path}: its {len(bands)} channels are filtered one by one{hint}")
+        source.say(f"its {len(bands)} channels are filtered one by one{hint}")
     return tuple((band,) for band in bands)
 
 

@@ -24,10 +24,14 @@ PALETTE = "the palette"  # palettes.Palette
 # Where each frame lies in a TIFF or a Zarr array. What that says has names of its own.
 LAYOUT = "layout"
 ZARR_FORMAT = "the Zarr version"  # int
+BANDS_OF = "the format whose one image the frames are the bands of"  # str
+USED_FILES = "the files that were read with it"  # tuple of names
+# The filter may have made values that the image lacked, the nodata value among them.
+NEW_VALUES = "new values"  # True
 # These say how the pixels were stored, so another format loses nothing by them.
-_OF_STORAGE = (LAYOUT, ZARR_FORMAT)
+_OF_STORAGE = (LAYOUT, ZARR_FORMAT, BANDS_OF, USED_FILES, NEW_VALUES)
 # These say what the values mean, and so not what a mask or a difference of them means.
-OF_COLOURS = (ICC, CICP, CHROMATICITIES, GAMMA, SRGB, PALETTE, LAYOUT)
+OF_COLOURS = (ICC, CICP, CHROMATICITIES, GAMMA, SRGB, PALETTE, LAYOUT, BANDS_OF)
 
 
 class Resolution(NamedTuple):
@@ -47,6 +51,11 @@ class Lost(NamedTuple):
     is_preview: bool = False  # so small a loss that it does not stop an overwrite
 
 
+def unread(rest: bytes) -> dict[str, object]:
+    """The detail that tells of what follows the end of an image, unless that is mere padding."""
+    return {"what follows the image in its file": Lost()} if rest.strip(b"\0\xff\r\n\t ") else {}
+
+
 def _same(first: object, second: object) -> bool:
     return first is second or (type(first) is type(second) and first == second)
 
@@ -60,6 +69,8 @@ class Output:
         self._left = [dict(one) for one in details]
         self.changes: list[str] = []  # of the pixels, as in rounding
         self.remarks: list[str] = []  # that lose nothing of the input
+        self.beside: dict[Path, bytes | None] = {}  # side files to write, or to remove
+        self.tolerance = 0.0  # of a lossy format: the mean error, as a share of a full channel
 
     def peek(self, name: str, kind: type[Value], frame: int = 0) -> Value | None:
         value = self._details[frame].get(name)
@@ -93,6 +104,14 @@ class Output:
 
     def take_timings(self) -> list[Timing]:
         return [self.take(TIMING, Timing, i) or Timing() for i in range(len(self._details))]
+
+    def taken(self, frame: int = 0) -> Details:
+        """What the file should now hold."""
+        return {
+            name: value
+            for name, value in self._details[frame].items()
+            if name not in self._left[frame] and name not in _OF_STORAGE
+        }
 
     def left_out(self, previews: bool = True) -> list[str]:
         names = []

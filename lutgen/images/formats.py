@@ -1,6 +1,7 @@
 """The image formats, and what each can hold."""
 
 import importlib
+import math
 import re
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol, cast
@@ -28,6 +29,7 @@ class Format(NamedTuple):
     bits: int = 8  # 64: any depth
     holds: str = ""  # among alpha, bands, frames (of one size and kind) and pages (any)
     longest: int = 2**31 - 1
+    most_pixels: float = math.inf
 
     @property
     def codec(self) -> Codec:
@@ -51,11 +53,25 @@ FORMATS = (
     Format("JPEG", "jpeg", ".jpg .jpeg .jpe .jfif", rb"\xff\xd8\xff", 8, "", 65500),
     TIFF,
     Format("WebP", "webp", ".webp", rb"RIFF....WEBP", 8, "alpha frames", 16383),
-    Format("AVIF", "avif", ".avif", _BRAND + rb"avi[fs]", 16, "alpha", 65536),
+    # libavif writes larger images than it reads, and these are the limits of its reader.
+    Format("AVIF", "avif", ".avif", _BRAND + rb"avi[fs]", 16, "alpha", 32768, 16384**2),
     Format("JPEG XL", "jpeg_xl", ".jxl", rb"\xff\x0a|\0\0\0\x0cJXL ", 64, "alpha"),
-    Format("JPEG 2000", "jpeg_2000", ".jp2 .j2k", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", 16, "alpha"),
     Format(
-        "HEIC", "heic", ".heic .heif", _BRAND + rb"(?:he[iv][cx]|mif1)", 16, "alpha frames pages"
+        "JPEG 2000",
+        "jpeg_2000",
+        ".jp2 .j2k",
+        rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
+        16,
+        "alpha bands",
+    ),
+    Format(
+        "HEIC",
+        "heic",
+        ".heic .heif",
+        _BRAND + rb"(?:he[iv][cx]|mif1)",
+        16,
+        "alpha frames pages",
+        32768,
     ),
     Format("OpenEXR", "exr", ".exr", rb"\x76\x2f\x31\x01", 64, "alpha"),
     Format("BMP", "bmp", ".bmp", rb"BM", 8, "alpha"),

@@ -6,9 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from lutgen.images.details import OF_COLOURS, RESOLUTION, XMP, Details, Resolution
+from lutgen.errors import notice
+from lutgen.images.channels import as_colour, with_alpha
+from lutgen.images.details import OF_COLOURS, PALETTE, RESOLUTION, XMP, Details, Resolution
+from lutgen.images.palettes import Palette
 from lutgen.images.samples import Samples
-from lutmorph.internal import Array, as_image, peak
+from lutmorph.internal import Array, as_image
 
 MAX_PIXELS = 1_000_000_000
 
@@ -20,6 +23,11 @@ class Input:
     path: Path
     limit: int = MAX_PIXELS
     bands: tuple[int, ...] | None = None  # from 0: the one, or the three, to filter
+    is_quiet: bool = False  # for a file that is only read to check it
+
+    def say(self, text: str) -> None:
+        if not self.is_quiet:
+            notice(f"{self.path}: {text}")
 
     def check_size(self, pixels: int) -> None:
         if pixels > self.limit:
@@ -64,8 +72,8 @@ class Frame:
         return Frame(values[..., None], self.without(*OF_COLOURS).details, valid=self.valid)
 
     def upright(self, orientation: object) -> "Frame":
-        """Apply an EXIF orientation."""
-        if orientation not in range(2, 9):
+        """Apply an EXIF orientation. Even 1 overrules what the XMP says."""
+        if orientation not in range(1, 9):
             return self
         details = dict(self.details)
         dots = details.get(RESOLUTION)
@@ -74,6 +82,11 @@ class Frame:
             details[RESOLUTION] = Resolution(dots.y, dots.x, dots.per_inch)
         if isinstance(xmp, bytes):
             details[XMP] = re.sub(rb"(tiff:Orientation(?:=[\"']|>))\d", rb"\g<1>1", xmp)
+        if orientation == 1:
+            return replace(self, details=details)
+        palette = details.get(PALETTE)
+        if isinstance(palette, Palette) and palette.indices is not None:
+            details[PALETTE] = Palette(palette.colours, turned(palette.indices, orientation))
         valid = None if self.valid is None else turned(self.valid, orientation)
         return Frame(turned(self.pixels, orientation), details, self.samples, valid)
 
@@ -84,23 +97,3 @@ def turned(array: Array, orientation: object) -> Array:
     if orientation in (2, 3, 7, 8):
         array = array[:, ::-1]
     return np.ascontiguousarray(array.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else array)
-
-
-def as_colour(pixels: Array) -> Array:
-    if pixels.shape[2] >= 3:
-        return pixels
-    return pixels[..., [0, 0, 0, 1] if pixels.shape[2] == 2 else [0, 0, 0]]
-
-
-def with_alpha(pixels: Array) -> Array:
-    if pixels.shape[2] % 2 == 0:
-        return pixels
-    return np.dstack([pixels, np.full(pixels.shape[:2], peak(pixels.dtype), pixels.dtype)])
-
-
-def with_channels(array: Array) -> Array:
-    return array[..., None] if array.ndim == 2 else array
-
-
-def without_lone_channel(array: Array) -> Array:
-    return np.ascontiguousarray(array[..., 0] if array.shape[-1] == 1 else array)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lutgen.images.channels import as_colour, with_alpha
 from lutgen.images.details import PALETTE, Output
-from lutgen.images.frame import as_colour, with_alpha
 from lutmorph.internal import Array
 
 
@@ -19,6 +19,14 @@ def _packed(pixels: Array) -> Array:
 class Palette:
     colours: Array  # (n, 3), or 4 with alpha
     indices: Array | None = None  # the file's own, which tell equal entries apart
+
+    def fits(self, pixels: Array) -> bool:
+        """Whether it has the indices of these pixels."""
+        indices = self.indices
+        if indices is None or indices.shape != pixels.shape[:2] or pixels.shape[2] < 3:
+            return False
+        is_known = indices.dtype.kind == "u" and indices.max() < len(self.colours)
+        return bool(is_known and np.array_equal(self.colours[indices, :3], pixels[..., :3]))
 
     def indices_of(self, pixels: Array) -> Array | None:
         """None if a colour is not in the palette."""

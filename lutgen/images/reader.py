@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from lutgen.images.blame import reading
+from lutgen.images.channels import as_colour
 from lutgen.images.formats import format_of
-from lutgen.images.frame import MAX_PIXELS, Frame, Input, as_colour
+from lutgen.images.frame import MAX_PIXELS, Frame, Input
 from lutmorph.internal import Array, PathLike, as_image, from_any, peak
 
 

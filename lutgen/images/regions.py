@@ -1,5 +1,6 @@
 """A Zarr array or a TIFF of which any process can read a part."""
 
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,10 +11,11 @@ from lutgen.images.bands import Bands
 from lutgen.images.blame import reading
 from lutgen.images.details import Details
 from lutgen.images.formats import TIFF, ZARR, format_of
-from lutgen.images.frame import Frame, Input, with_channels
-from lutmorph.internal import Array, DType
+from lutgen.images.frame import Frame, Input
+from lutmorph.internal import Array, DType, map_threads, progress
 
 if TYPE_CHECKING:
+    from lutgen.images.codecs.maps import Map
     from lutgen.images.codecs.tiff_pages import Page
     from lutgen.images.codecs.zarr import Store
 
@@ -23,6 +25,8 @@ _TALLEST_STRIP = 1024
 
 @dataclass(frozen=True)
 class Regions:
+    """A block of it holds the stored bands and then, if GDAL marks gaps, a flag for each group."""
+
     path: Path  # of the TIFF, or of the Zarr array
     shape: tuple[int, int, int]
     dtype: DType
@@ -33,53 +37,96 @@ class Regions:
     store: "Store | None" = None
 
     @property
-    def mask_index(self) -> int | None:
-        return self.page.mask_index if self.page else None
+    def map(self) -> "Map | None":
+        return self.page.map if self.page else None
+
+    @property
+    def block_channels(self) -> int:
+        has_flags = self.map is not None and self.map.has_gaps
+        return self.shape[2] + (len(self.bands.groups) if has_flags else 0)
+
+    def stored(self, block: Array) -> Array:
+        return block[..., : self.shape[2]]
+
+    def frames(self, block: Array) -> list[Frame]:
+        frames = list(self.bands.cut(self.stored(block), self.details))
+        for number, flags in enumerate(np.moveaxis(block[..., self.shape[2] :], 2, 0)):
+            own = frames[number]
+            frames[number] = Frame(own.pixels, own.details, own.samples, flags != 0)
+        return frames
 
     def sample_frame(self) -> Frame:
         """One that describes the image, with a single pixel.
 
-        Among floats that pixel has no data, if any may lack it, so that a writer sees whether
-        NaN marks such pixels.
+        That pixel has no data, if any may lack it, so that a writer sees how such pixels are
+        marked.
         """
-        pixel = np.ones((1, 1, self.shape[2]), self.dtype)
-        valid = None
-        if self.mask_index is not None:
-            valid = np.zeros((1, 1), bool)
-        elif self.bands.nodata is not None and self.dtype.kind == "f":
-            pixel[...] = self.bands.nodata
-        return next(self.bands.cut(pixel, self.details, valid))
+        block = np.zeros((1, 1, self.block_channels), self.dtype)
+        block[..., : self.shape[2]] = 1
+        if self.bands.nodata and self.dtype.kind == "f":
+            block[...] = self.bands.nodata[0]
+        return self.frames(block)[0]
 
-    def read(self, rows: slice, columns: slice) -> Array:
-        with reading(self.path):
+    def read(self, rows: slice, columns: slice = slice(None)) -> Array:
+        with reading(self.path), progress.listen(None):
+            if self.map:
+                samples, valid = self.map.read(rows, columns)
+                if valid is None:
+                    return samples
+                flags = [self.bands.valid_in(group, samples, valid) for group in self.bands.groups]
+                return np.dstack([samples, *map(np.asarray, flags)])
             if self.store:
-                from lutgen.images.codecs.zarr import open_node
+                return self._read_array(self.store, rows, columns)
+            return self._read_segments(rows, columns)
 
-                array = open_node(self.path)
-                where = [slice(None)] * array.ndim
-                where[self.store.axes[0]] = rows
-                where[self.store.axes[1]] = columns
-                part = self.store.as_scenes(array[tuple(where)])
-            else:
-                assert self.page is not None
-                is_planar = self.page.options["planarconfig"] == 2
-                part = self._read_page(self.page.index, rows, columns, is_planar)
-        return part.astype(self.dtype, copy=False)
+    def _read_array(self, store: "Store", rows: slice, columns: slice) -> Array:
+        from lutgen.images.codecs.zarr import open_node
 
-    def read_mask(self, rows: slice, columns: slice) -> Array:
-        assert self.mask_index is not None
-        with reading(self.path):
-            return self._read_page(self.mask_index, rows, columns, False) != 0
+        array = open_node(self.path)
+        where = [slice(None)] * array.ndim
+        where[store.axes[0]] = rows
+        where[store.axes[1]] = columns
+        return store.as_scenes(array[tuple(where)]).astype(self.dtype, copy=False)
 
-    def _read_page(self, index: int, rows: slice, columns: slice, is_planar: bool) -> Array:
-        import tifffile
-        import zarr
+    def _read_segments(self, rows: slice, columns: slice) -> Array:
+        """The tiles or strips that the part touches, decoded on all cores."""
+        from tifffile import TiffFile
 
-        with tifffile.TiffFile(self.path) as file, file.pages[index].aszarr(level=0) as store:
-            array = zarr.open_array(store, mode="r")
-            if is_planar:
-                return np.moveaxis(np.asarray(array[:, rows, columns]), 0, -1)
-            return with_channels(np.asarray(array[rows, columns]))
+        from lutgen.images.codecs.tiff_pages import page_at
+
+        assert self.page is not None
+        height, width, count = self.shape
+        top, bottom, _ = rows.indices(height)
+        left, right, _ = columns.indices(width)
+        tall, wide = self.chunk
+        part = np.zeros((bottom - top, right - left, count), self.dtype)
+        with TiffFile(self.path) as file:
+            page = page_at(file, self.page.index)
+            grid = page.shaped[0], -(-height // tall), -(-width // wide)
+            places = itertools.product(
+                range(grid[0]),
+                range(top // tall, (bottom - 1) // tall + 1),
+                range(left // wide, (right - 1) // wide + 1),
+            )
+            segments = []
+            for place in places:
+                index = int(np.ravel_multi_index(place, grid))
+                if page.dataoffsets[index] and page.databytecounts[index]:
+                    file.filehandle.seek(page.dataoffsets[index])
+                    segments.append((index, file.filehandle.read(page.databytecounts[index])))
+            decode = page.decode
+            tables = {"jpegtables": page.jpegtables, "jpegheader": page.jpegheader}
+
+        def place_segment(segment: tuple[int, bytes]) -> None:
+            values, (plane, _, y, x, _), _ = decode(segment[1], segment[0], **tables)
+            assert values is not None
+            inside = values[0, max(top - y, 0) : bottom - y, max(left - x, 0) : right - x]
+            down, across, depth = inside.shape
+            corner = part[max(y - top, 0) :, max(x - left, 0) :, plane:]
+            corner[:down, :across, :depth] = inside
+
+        map_threads(place_segment, segments)
+        return part
 
 
 def regions_of(source: Input) -> Regions | None:
@@ -119,6 +166,7 @@ def _of_tiff(source: Input) -> Regions | None:
             scene.bands.palette is None
             and len(scene.bands.groups[0]) < 4
             and "bitspersample" not in scene.pages[0].options
+            and scene.pages[0].mask_index is None
         )
         is_upright = page.imagedepth == 1 and page.tags.valueof("Orientation", 1) == 1
         if others or len(scene.pages) > 1 or not (is_plain and is_upright and page.dtype):

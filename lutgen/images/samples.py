@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from lutgen.errors import notice
 from lutmorph.internal import Array, DType, peak
 
 
@@ -29,10 +30,16 @@ def from_samples(values: Array, full: int | None = None) -> tuple[Array, Samples
     values = values.astype(values.dtype.newbyteorder("="), copy=False)
     if values.dtype.kind == "f" and values.itemsize <= 8:
         return values, None
-    if values.dtype.kind not in "biu" or values.itemsize > 4:
+    if values.dtype.kind not in "biu":
         raise ValueError(f"samples of type {values.dtype} are not supported")
+    if (
+        values.itemsize == 8
+        and max(int(values.max(initial=0)), -int(values.min(initial=0))) > 2**53
+    ):
+        # They travel as floats, which hold no more than that exactly.
+        raise ValueError("whole numbers beyond 2^53 are not supported")
     full = 1 if values.dtype.kind == "b" else full or np.iinfo(values.dtype).max
-    if values.dtype.kind == "i" or values.itemsize == 4:
+    if values.dtype.kind == "i" or values.itemsize >= 4:
         return values / full, Samples(values.dtype, full)
     if values.dtype.kind == "u" and full == peak(values.dtype):
         return values, None
@@ -68,4 +75,10 @@ def premultiply(pixels: Array, original: Array | None = None) -> Array:
     mixed = np.dstack([rescale(pixels[..., :-1] * (alpha / full), full, alpha.dtype, full), alpha])
     if original is None:
         return mixed
-    return np.where((pixels == straighten(original)).all(axis=2, keepdims=True), original, mixed)
+    is_unchanged = (pixels == straighten(original)).all(axis=2, keepdims=True)
+    if (~is_unchanged & (alpha == 0) & (pixels != 0)).any():
+        notice(
+            "premultiplied alpha holds no colour under alpha 0, so those that were put there "
+            "are not written; a PNG keeps them"
+        )
+    return np.where(is_unchanged, original, mixed)

@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from lutgen.errors import notice
-from lutgen.images.details import Output
+from lutgen.images import read_back, side_files
+from lutgen.images.channels import as_colour, with_alpha
+from lutgen.images.details import BANDS_OF, Output
 from lutgen.images.formats import ZARR, Format, format_for
-from lutgen.images.frame import Frame, as_colour, with_alpha
+from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import rescale
 from lutmorph.internal import Array, DType, PathLike, peak, replacing
 
@@ -16,13 +18,16 @@ from lutmorph.internal import Array, DType, PathLike, peak, replacing
 def check_fit(frames: list[Frame], path: Path) -> None:
     """Refuse a format that would lose frames, alpha or pixels."""
     kind = format_for(path)
-    if len(frames) > 1 and "frames" not in kind.holds:
+    are_bands = "bands" in kind.holds and frames[0].details.get(BANDS_OF) == kind.name
+    if len(frames) > 1 and "frames" not in kind.holds and not are_bands:
         raise ValueError(f"{path}: {kind.name} holds one image, not {len(frames)}; write a TIFF")
     if len({frame.pixels.shape[:2] for frame in frames}) > 1 and "pages" not in kind.holds:
         raise ValueError(f"{path}: {kind.name} cannot hold pages of several sizes; write a TIFF")
     for frame in frames:
         if max(frame.pixels.shape[:2]) > kind.longest:
             raise ValueError(f"{path}: {kind.name} holds at most {kind.longest} pixels a side")
+        if frame.pixels.shape[0] * frame.pixels.shape[1] > kind.most_pixels:
+            raise ValueError(f"{path}: {kind.name} holds at most {kind.most_pixels:,} pixels")
         loses_alpha = frame.has_alpha and "alpha" not in kind.holds
         if loses_alpha and frame.pixels[..., -1].min() < peak(frame.pixels.dtype):
             raise ValueError(f"{path}: {kind.name} cannot hold transparency; write a PNG or a TIFF")
@@ -71,38 +76,53 @@ def _fitted(frames: list[Frame], kind: Format, output: Output) -> list[Frame]:
     return [fit(frame) for frame in frames]
 
 
-def report(output: Output, replaces_input: bool) -> None:
-    """Call this before the new file takes its place."""
-    losses = output.left_out(previews=False) + output.changes
-    if replaces_input and losses:
-        raise ValueError(
-            f"{output.path} is not overwritten, as the result would lose something "
-            f"({'; '.join(dict.fromkeys(losses))}); write to another file"
+def refuse_losses(output: Output) -> None:
+    """For a result that is to replace its input."""
+    losses = dict.fromkeys(output.left_out(previews=False) + output.changes)
+    if losses:
+        raise read_back.refusal(
+            output.path, f"the result would lose something ({'; '.join(losses)})"
         )
+
+
+def finish(output: Output) -> None:
+    """Call this once the new file has taken its place."""
     for text in dict.fromkeys(output.changes + output.remarks):
         notice(f"{output.path}: {text}")
     if output.left_out():
         notice(f"{output.path}: left out: {'; '.join(output.left_out())}")
+    side_files.renew(output)
 
 
-def write(path: PathLike, frames: list[Frame], replaces_input: bool = False) -> None:
-    """In the format that the name says, with a notice for whatever that format changes."""
+def write(path: PathLike, frames: list[Frame], replaced: Input | None = None) -> None:
+    """In the format that the name says, with a notice for whatever that format changes.
+
+    If the file is the ``replaced`` input, it stays unless the result is shown to be whole.
+    """
     target = Path(path)
     check_fit(frames, target)
     kind = format_for(target)
     output = Output(target, [frame.details for frame in frames])
-    if kind.bits < 64 or "pages" not in kind.holds:
+    if (kind.bits < 64 or "pages" not in kind.holds) and output.peek(BANDS_OF, str) != kind.name:
         frames = _fitted(frames, kind, output)
+
+    def check(part: Path) -> None:
+        if replaced:
+            refuse_losses(output)
+            read_back.check(part, kind, frames, output, replaced)
+
     if kind is ZARR:
         from lutgen.images.codecs import zarr
 
         with zarr.replacing_folder(target) as folder:
             zarr.write_folder(folder, frames, output)
-            report(output, replaces_input)
-        return
-    with replacing(target) as file:
-        kind.codec.write(file, frames, output)
-        report(output, replaces_input)
+            check(folder)
+    else:
+        with replacing(target) as file:
+            kind.codec.write(file, frames, output)
+            file.flush()
+            check(Path(file.name))
+    finish(output)
 
 
 def write_differences(
@@ -110,7 +130,7 @@ def write_differences(
     frames: list[Frame],
     unit: str,
     white: float | None = None,
-    replaces_input: bool = False,
+    replaced: Input | None = None,
 ) -> None:
     """As float where the format has it, else scaled so that ``white`` is 255."""
     if format_for(path).bits < 64:
@@ -123,4 +143,4 @@ def write_differences(
             notice(f"{path}: values over {white:.6g} are clipped")
         scaled = [np.rint(one * (255 / white)).clip(0, 255).astype(np.uint8) for one in values]
         frames = [replace(frame, pixels=one) for frame, one in zip(frames, scaled, strict=True)]
-    write(path, frames, replaces_input)
+    write(path, frames, replaced)

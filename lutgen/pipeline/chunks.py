@@ -1,227 +1,160 @@
-"""Filter a Zarr array or a TIFF that need not fit in memory, on Dask.
+"""Write the result of a Zarr array or a TIFF that need not fit in memory, band by band."""
 
-The image goes by in bands of chunks. Three bands are held at a time and each is read
-once, so memory goes with the image's width, not with its area.
-"""
-
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from lutgen.errors import extra_package
-from lutgen.images.codecs import tiff, zarr
+from lutgen.images import read_back, writer
+from lutgen.images.codecs import tiff_writer, zarr
+from lutgen.images.codecs.tiff_writer import TILE
 from lutgen.images.details import Output
 from lutgen.images.formats import ZARR, format_for
 from lutgen.images.frame import Frame, Input
-from lutgen.images.regions import Regions
-from lutgen.images.writer import report
+from lutgen.images.regions import Regions, regions_of
+from lutgen.pipeline.blocks import BAND, BlockFilter, Sweep, rounded_up
 from lutgen.pipeline.frames import FrameFilter
 from lutmorph import Order
-from lutmorph.internal import (
-    Array,
-    DType,
-    Lazy,
-    as_node,
-    judging_depth,
-    overlap,
-    progress,
-    replacing,
-)
-
-_BAND_BYTES = 200_000_000
-_BLOCKS = {0: -1, 1: 2 * zarr.CHUNK}
-# A pixel's flags: the file has data there, and --mask is set there.
-_VALID, _MASKED = 1, 2
+from lutmorph.internal import Array, DType, Lazy, judging_depth, replacing
 
 
-def _rounded_up(length: int, step: int) -> int:
-    return (length + step - 1) // step * step
+def _checksum(band: Array) -> int:
+    return zlib.crc32(np.ascontiguousarray(band).view(np.uint8).data)
 
 
-def _read_block(read: Callable[[slice, slice], Array], block_info: Lazy = None) -> Array:
-    rows, columns, _ = (slice(*ends) for ends in block_info[None]["array-location"])
-    return read(rows, columns)
-
-
-@dataclass(frozen=True)
-class _BlockFilter:
-    """Blocks go through the same frames as a whole image does."""
-
-    source: Regions
-    function: FrameFilter
-    has_mask: bool
-    keeps_layout: bool
-
-    def __call__(
-        self, block: Array, flags: Array | None, order: Order | None, is_sample: bool
-    ) -> Array:
-        valid = None
-        mask = None
-        if flags is not None and self.source.mask_index is not None:
-            valid = flags & _VALID != 0
-        if flags is not None and self.has_mask:
-            mask = flags & _MASKED != 0
-        with judging_depth(is_sample):
-            cut = self.source.bands.cut(block, {}, valid)
-            frames = [self.function(frame, order, mask) for frame in cut]
-        if not self.keeps_layout:
-            return frames[0].pixels
-        return np.asarray(self.source.bands.restored(block, frames))
-
-
-@dataclass(frozen=True)
+@dataclass
 class ChunkedJob:
-    source: Regions
+    sweep: Sweep
     function: FrameFilter
     order: Order | None
     mask: Array | None
-    reach: tuple[int, int]
-    limit: int
+    on_cluster: bool
+    replaced: Input | None
+    # A result that does not go back into the source's own bands is like this frame.
+    _like: Frame | None = None
+    _checksums: list[int] = field(default_factory=list)
 
-    def _rows_at_a_time(self) -> int:
-        height, width, channels = self.source.shape
-        row_bytes = width * channels * self.source.dtype.itemsize
-        rows = max(min(_BAND_BYTES // row_bytes, zarr.CHUNK), 1)
-        rows = _rounded_up(rows, self.source.chunk[0])
-        held = min(max(rows, zarr.CHUNK) + 2 * self.reach[0], height)
-        Input(self.source.path, self.limit).check_size(held * width)
-        return rows
+    @property
+    def source(self) -> Regions:
+        return self.sweep.source
 
-    def _windows(
-        self, read: Callable[[slice, slice], Array], channels: int, dtype: DType
-    ) -> Iterator[tuple[int, Lazy]]:
-        """For each band of the output, the first row that it needs, and those rows."""
-        da = extra_package("dask.array")
-        source = self.source
-        rows = self._rows_at_a_time()
-        columns = _rounded_up(2 * zarr.CHUNK, source.chunk[1])
-        chunks = da.core.normalize_chunks((rows, columns, -1), (*source.shape[:2], channels))
-        whole = da.map_blocks(
-            partial(_read_block, read), chunks=chunks, meta=np.empty((0, 0, 0), dtype), dtype=dtype
-        )
-        held: dict[int, Lazy] = {}
-        for top in range(0, source.shape[0], zarr.CHUNK):
-            first = max(top - self.reach[0], 0)
-            last = min(top + zarr.CHUNK + self.reach[0], source.shape[0])
-            held = {i: band for i, band in held.items() if i >= first // rows}
-            for i in range(first // rows, (last - 1) // rows + 1):
-                if i not in held:
-                    held[i] = whole.blocks[i].persist()
-            start = min(held) * rows
-            needed = slice(first - start, last - start)
-            yield first, da.concatenate(list(held.values()))[needed].rechunk(_BLOCKS)
+    @property
+    def _dtype(self) -> DType:
+        return self.source.dtype if self._like is None else self._like.pixels.dtype
 
-    def _bands(self, like: Frame | None) -> Iterator[Lazy]:
-        """Lazy results for consecutive rows: as the source stores them, or ``like`` a frame."""
-        source = self.source
-        function = _BlockFilter(source, self.function, self.mask is not None, like is None)
-        dtype = source.dtype
-        channels = source.shape[2]
-        if like is not None:
-            dtype = like.pixels.dtype
-            channels = like.pixels.shape[2]
-        valid = None
-        if source.mask_index is not None:
-            valid = self._windows(source.read_mask, 1, np.dtype(bool))
-        windows = self._windows(source.read, source.shape[2], source.dtype)
-        order = as_node(self.order).persist()  # so a cluster is sent it once, not with each band
-        for number, (first, window) in enumerate(windows):
-            top = number * zarr.CHUNK
-            flags = None
-            if valid is not None:
-                flags = next(valid)[1][..., 0] * np.uint8(_VALID)
-            if self.mask is not None:
-                marks = self.mask[first : first + len(window)] * np.uint8(_MASKED)
-                flags = marks if flags is None else flags | marks
-            result = overlap(function, window, flags, order, self.reach, False, dtype, channels)
-            del window
-            yield result[top - first : top - first + zarr.CHUNK]
-            del result
-            progress.report((top + zarr.CHUNK) / source.shape[0])
+    @property
+    def _channels(self) -> int:
+        return self.source.shape[2] if self._like is None else self._like.pixels.shape[2]
 
-    def run(self, target: Path, replaces_input: bool) -> None:
-        source = self.source
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        size = self.source.shape[:2]
+        return (*size, self._channels) if self._channels > 1 else size
+
+    def run(self, target: Path) -> None:
         is_zarr = format_for(target) is ZARR
-        sample = source.sample_frame()
-        keeps_layout = self.function.chain.gives_pixels and is_zarr == bool(source.store)
-        like = None
-        if not keeps_layout:
+        sample = self.source.sample_frame()
+        if not self.function.chain.gives_pixels or is_zarr != bool(self.source.store):
             with judging_depth(False):
-                like = self.function(sample, self.order, None)
-        output = Output(target, [(like or sample).details])
+                self._like = self.function(sample, self.order, None)
+        details = {**(self._like or sample).details, **self.function.marks(self.order)}
+        output = Output(target, [details])
         if is_zarr:
             with zarr.replacing_folder(target) as folder:
-                self._write_zarr(folder, like, output, replaces_input)
-            return
-        self._write_tiff(target, like, output, replaces_input)
+                self._write_zarr(folder, output)
+                self._check(folder, output)
+        else:
+            size = int(np.prod(self._shape)) * self._dtype.itemsize
+            with replacing(target) as file:
+                with tiff_writer.writing(file, self.source.details, size, output) as pages:
+                    self._write_tiff(pages, output)
+                self._check(Path(file.name), output)
+        writer.finish(output)
 
-    def _shape(self, like: Frame | None) -> tuple[int, ...]:
-        channels = self.source.shape[2] if like is None else like.pixels.shape[2]
-        return (*self.source.shape[:2], channels) if channels > 1 else self.source.shape[:2]
+    def _bands(self) -> Iterator[Array | Lazy]:
+        function = BlockFilter(self.source, self.function, self._like is None)
+        if self.on_cluster:
+            arguments = function, self.order, self.mask, self._dtype, self._channels
+            bands = self.sweep.on_cluster(*arguments)
+        else:
+            bands = self.sweep.here(function, self.order, self.mask)
+        for band in bands:
+            if self.replaced:
+                band = np.asarray(band)
+                self._checksums.append(_checksum(band))
+            yield band
+            del band
 
-    def _write_zarr(
-        self, folder: Path, like: Frame | None, output: Output, replaces_input: bool
-    ) -> None:
+    def _write_zarr(self, folder: Path, output: Output) -> None:
         store = self.source.store
-        if like is None and store:
+        if self._like is None and store:
             array = zarr.create_like(folder, store, output, 1)[0]
             axes = store.axes
         else:
-            assert like is not None
-            shape = self._shape(like)
-            array = zarr.create_new(folder, shape, like.pixels.dtype, like.is_grey, output)
+            assert self._like is not None
+            array = zarr.create_new(folder, self._shape, self._dtype, self._like.is_grey, output)
             axes = 0, 1, 2 if array.ndim == 3 else None
-        report(output, replaces_input)
+        places = [axis for axis in axes if axis is not None]
         # Blocks of whole chunks, so that no two workers write one.
-        step = (array.shards or array.chunks)[axes[1]]
-        for number, band in enumerate(self._bands(like)):
-            band = band.rechunk({1: _rounded_up(2 * zarr.CHUNK, step)})
-            band = band[..., 0] if axes[2] is None else band
+        columns = rounded_up(2 * zarr.CHUNK, (array.shards or array.chunks)[axes[1]])
+        for number, band in enumerate(self._bands()):
             region = [slice(None)] * array.ndim
-            region[axes[0]] = slice(number * zarr.CHUNK, number * zarr.CHUNK + len(band))
-            places = [axis for axis in axes if axis is not None]
-            stored = np.moveaxis(band, range(array.ndim), places)
-            stored.store(array, regions=tuple(region), lock=False)
-
-    def _write_tiff(
-        self, target: Path, like: Frame | None, output: Output, replaces_input: bool
-    ) -> None:
-        source = self.source
-        dtype = source.dtype if like is None else like.pixels.dtype
-        options = {"shape": self._shape(like), "tile": (tiff.TILE, tiff.TILE)}
-        tiles = _tiles(band.compute() for band in self._bands(like))
-        size = int(np.prod(self._shape(like))) * dtype.itemsize
-        with replacing(target) as file, tiff.writing(file, source.details, size, output) as writer:
-            if like is None and source.page:
-                tiff.take_layout(output, 1)
-                planar = "contig" if source.shape[2] > 1 else None
-                writer.stored_page(tiles, dtype, source.page, planarconfig=planar, **options)
-                needs_mask = source.mask_index is not None
+            region[axes[0]] = slice(number * BAND, number * BAND + len(band))
+            if not isinstance(band, np.ndarray):
+                band = band.rechunk({1: columns})
+            stored = np.moveaxis(
+                band[..., 0] if axes[2] is None else band, range(array.ndim), places
+            )
+            if isinstance(stored, np.ndarray):
+                array[tuple(region)] = stored
             else:
-                assert like is not None
-                writer.new_page(tiles, like, 0, **options)
-                needs_mask = like.valid is not None and not tiff.marks_by_nan(like)
-            if needs_mask:
-                options["shape"] = source.shape[:2]
-                writer.mask_page(_tiles(self._valid_rows(with_nodata=like is not None)), **options)
-            report(output, replaces_input)
+                stored.store(array, regions=tuple(region), lock=False)
 
-    def _valid_rows(self, with_nodata: bool) -> Iterator[Array]:
-        source = self.source
-        for top in range(0, source.shape[0], tiff.TILE):
-            where = slice(top, top + tiff.TILE), slice(None)
-            valid = None if source.mask_index is None else source.read_mask(*where)[..., 0]
-            if source.bands.nodata is not None and with_nodata:
-                valid = next(source.bands.cut(source.read(*where), {}, valid)).valid
-            yield np.asarray(valid)
+    def _write_tiff(self, pages: tiff_writer.Writer, output: Output) -> None:
+        page = self.source.page
+        like = self._like
+        options = {"shape": self._shape, "tile": (TILE, TILE)}
+        tiles = _tiles(np.asarray(band) for band in self._bands())
+        tops = range(0, self.source.shape[0], BAND)
+        rows = [slice(top, top + BAND) for top in tops]
+        masks = None
+        if like is None and page:
+            tiff_writer.take_layout(output, 1)
+            planar = "contig" if self._channels > 1 else None
+            pages.stored_page(tiles, self._dtype, page, planarconfig=planar, **options)
+            if page.has_mask:
+                masks = (page.mask(self.source.path, band) for band in rows)
+        else:
+            assert like is not None
+            pages.new_page(tiles, like, 0, **options)
+            if like.valid is not None and not tiff_writer.marks_by_nan(like):
+                frames = (self.source.frames(self.source.read(band))[0] for band in rows)
+                masks = (np.asarray(frame.valid) for frame in frames)
+        if masks is not None:
+            pages.mask_page(_tiles(masks), **options | {"shape": self.source.shape[:2]})
+
+    def _check(self, part: Path, output: Output) -> None:
+        """Read back a result that is to replace its input."""
+        if not self.replaced:
+            return
+        writer.refuse_losses(output)
+        with read_back.reading_result(output):
+            found = regions_of(replace(self.replaced, path=part, bands=None, is_quiet=True))
+            if found is None or found.shape != (*self.source.shape[:2], self._channels):
+                differences = ["the size"]
+            else:
+                differences = list(read_back.missing_details(output.taken(), found.details))
+                windows = Sweep(found, (0, 0), self.sweep.limit).windows()
+                if [_checksum(found.stored(block)) for _, _, block in windows] != self._checksums:
+                    differences.append("the pixels")
+        read_back.refuse(output, differences)
 
 
 def _tiles(bands: Iterator[Array]) -> Iterator[Array]:
     for rows in bands:
-        for y in range(0, len(rows), tiff.TILE):
-            for x in range(0, rows.shape[1], tiff.TILE):
-                yield rows[y : y + tiff.TILE, x : x + tiff.TILE].copy()
+        for y in range(0, len(rows), TILE):
+            for x in range(0, rows.shape[1], TILE):
+                yield rows[y : y + TILE, x : x + TILE]
         del rows

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import lutmorph
-from lutgen.images.frame import Frame, as_colour
+from lutgen.images.channels import as_colour
+from lutgen.images.details import NEW_VALUES, PALETTE, Details
+from lutgen.images.frame import Frame
+from lutgen.images.palettes import Palette
 from lutgen.orders.common.hues import replace_hue
 from lutgen.pipeline.chain import Chain
 from lutmorph import Gamut, Order
@@ -23,6 +26,10 @@ class FrameFilter:
     hue_only: bool
 
     def __call__(self, frame: Frame, order: Order | None, mask: Array | None) -> Frame:
+        palette = frame.details.get(PALETTE)
+        only_sieves = set(self.chain.operators) == {"sieve"}
+        if only_sieves and isinstance(palette, Palette) and palette.fits(frame.pixels):
+            return self._by_index(frame, palette, mask)
         image = as_colour(frame.pixels) if makes_colour_of_grey(order) else frame.pixels
         given = image
         if frame.valid is not None:
@@ -40,7 +47,27 @@ class FrameFilter:
             result = np.where(frame.valid[..., None], result, image)
         if frame.is_grey and result.shape[2] > 2 and (result[..., 1:3] == result[..., :1]).all():
             result = result[..., 2:]
-        return replace(frame, pixels=result)
+        return replace(frame, pixels=result, details={**frame.details, **self.marks(order)})
+
+    def marks(self, order: Order | None) -> Details:
+        """What a writer must know of the results."""
+        brings_colours = self.hue_only or self.chain.options.keys() & {"seed", "marker"}
+        mixes = self.chain.gives == "channels" or isinstance(
+            order, lutmorph.LES | lutmorph.Marginal
+        )
+        return {NEW_VALUES: True} if brings_colours or mixes else {}
+
+    def _by_index(self, frame: Frame, palette: Palette, mask: Array | None) -> Frame:
+        """Two classes of a label map may have one colour."""
+        assert palette.indices is not None
+        labels = np.dstack([palette.indices, *np.moveaxis(frame.pixels[..., 3:], 2, 0)])
+        found = self(Frame(labels, valid=frame.valid), None, mask).pixels
+        indices = found[..., 0].astype(palette.indices.dtype)
+        pixels = np.dstack([palette.colours[indices, :3], found[..., 1:]]).astype(
+            frame.pixels.dtype
+        )
+        details = {**frame.details, PALETTE: Palette(palette.colours, indices)}
+        return replace(frame, pixels=pixels, details=details)
 
 
 def _with_hue_of(frame: Frame, result: Array) -> Array:

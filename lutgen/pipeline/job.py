@@ -1,21 +1,21 @@
 """Filter one file: whole, or chunk by chunk where it is large and can be."""
 
-import importlib.util
 from dataclasses import dataclass
 from pathlib import Path
 
 from lutgen import images
-from lutgen.errors import notice
+from lutgen.images import side_files
 from lutgen.images.formats import TIFF, ZARR, format_for, format_of
 from lutgen.images.frame import Frame, Input
 from lutgen.images.regions import Regions, regions_of
+from lutgen.pipeline.blocks import Sweep
 from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.frames import FrameFilter, makes_colour_of_grey
 from lutgen.pipeline.order_choice import OrderChoice
 from lutmorph import Order
 from lutmorph.internal import Array, srgb
 
-# Below this, starting Dask costs more than it saves.
+# A smaller image is read whole.
 WHOLE_PIXELS = 50_000_000
 
 
@@ -51,8 +51,7 @@ class Job:
         if regions is None or self.on_cluster:
             return regions
         is_small = regions.shape[0] * regions.shape[1] <= min(WHOLE_PIXELS, self.max_pixels)
-        has_dask = all(map(importlib.util.find_spec, ("dask", "zarr")))
-        return regions if has_dask and not is_small else None
+        return None if is_small else regions
 
     def _can_run_on(self, regions: Regions, target: Path) -> bool:
         sample = regions.sample_frame()
@@ -80,14 +79,16 @@ class Job:
     ) -> list[Frame]:
         """The frames to write; none if they were written chunk by chunk."""
         if not replaces_input:
-            _name_side_files(source)
+            side_files.say_unused(
+                source, (found if isinstance(found, Regions) else found[0]).details
+            )
         if isinstance(found, Regions):
             from lutgen.pipeline.chunks import ChunkedJob
 
             function, order = self._filter_for(found.sample_frame(), source, found.shape[:2])
-            reach = self.chain.reach or (0, 0)
-            chunked = ChunkedJob(found, function, order, self.mask, reach, self.max_pixels)
-            chunked.run(target, replaces_input)
+            sweep = Sweep(found, self.chain.reach or (0, 0), self.max_pixels)
+            replaced = self._replaced(target, replaces_input)
+            ChunkedJob(sweep, function, order, self.mask, self.on_cluster, replaced).run(target)
             return []
         if self.chain.gives_pixels:
             images.check_fit(found, target)
@@ -96,23 +97,16 @@ class Job:
             found[i] = function(frame, order, self.mask)
         return found
 
+    def _replaced(self, target: Path, replaces_input: bool) -> Input | None:
+        return Input(target, self.max_pixels, self.bands) if replaces_input else None
+
     def write(self, frames: list[Frame], target: Path, replaces_input: bool) -> None:
         if not frames:
             return
+        replaced = self._replaced(target, replaces_input)
         if self.chain.gives != "differences":
-            images.write(target, frames, replaces_input)
+            images.write(target, frames, replaced)
             return
         unit = "a share of the ranks of" if self.chain.options.get("residue") == "rank" else "ΔE"
         scale = self.chain.options.get("scale")
-        images.write_differences(target, frames, unit, scale, replaces_input)
-
-
-def _name_side_files(source: Path) -> None:
-    """Programs keep a place on Earth, a mask or XMP beside an image."""
-    paths = [source.with_name(source.name + end) for end in ("w", ".aux.xml", ".msk", ".xmp")]
-    if source.suffix:
-        world_file = f"{source.suffix[:2]}{source.suffix[-1]}w"  # as .tfw
-        paths += [source.with_suffix(end) for end in (".wld", ".prj", ".xmp", world_file)]
-    found = [path.name for path in paths if path.is_file()]
-    if found:
-        notice(f"{source}: the files beside it are neither used nor copied: {', '.join(found)}")
+        images.write_differences(target, frames, unit, scale, replaced)

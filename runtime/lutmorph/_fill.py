@@ -1,12 +1,13 @@
 """Give holes the colour of the nearest pixel that is none; and find small regions to fill."""
 
 from ctypes import c_int
+from dataclasses import replace
 
 import numpy as np
 
 from . import _borders, _native
 from ._coding import by_code
-from ._connected import bordered, check_pixel_count
+from ._connected import bordered, check_pixel_count, reconstruct
 from ._flat import Flat, filter_plane
 from ._footprints import disk
 from ._notice import notice
@@ -84,6 +85,18 @@ def write_filled(holes: Mask, grow: int, mode: str, out: Pixels, pixels: Pixels)
     out.rgb[targets] = pixels.rgb[y, x]
     if out.alpha is not None and pixels.alpha is not None:
         out.alpha[targets] = pixels.alpha[y, x]
+
+
+def write_sieved(area: int, connectivity: int, out: Pixels, pixels: Pixels) -> None:
+    holes = small_regions(pixels, area, connectivity)
+    if pixels.visible is not None and holes.any():
+        # An island among hidden pixels has no neighbour whose class it could take.
+        shown = pixels.shown()
+        large = shown.astype(np.uint32) + (shown & ~holes)
+        is_joined = reconstruct(large, 2 * shown.astype(np.uint32), connectivity, dilate=True) == 2
+        pixels = replace(pixels, visible=is_joined)
+        holes = holes & is_joined
+    write_filled(holes, 0, "ignore", out, pixels)
 
 
 def small_regions(pixels: Pixels, area: int, connectivity: int) -> Mask:

@@ -97,5 +97,6 @@ def test_tm27(read, tmp_path):
     lamp.write()
     text = (tmp_path / "lamp.spdx").read_text()
     assert_allclose(read(text)[0], (0.3721, 0.3751), atol=1e-4)
-    with pytest.raises(ValueError, match="not of a lamp"):
-        read(text.replace("relative", "reflectance"))
+    for quantity in "reflectance", "R-Factor", "T-Factor":
+        with pytest.raises(ValueError, match="not of a lamp"):
+            read(text.replace("relative", quantity))

@@ -10,7 +10,7 @@ from lutgen.gamut.spectra.candidates import Candidate
 from lutgen.gamut.spectra.cells import Row, rough_value, values_of
 
 _BAND = re.compile(r"(?i)(?:SPEC(?:TRAL)?_?(?:NM)?_?|NM_?)(\d+(?:\.\d+)?)")
-_OF_A_SURFACE = re.compile(r"(?i)reflect|transmi|absor")
+_OF_A_SURFACE = re.compile(r"(?i)reflect|transmi|absor|\b[RT]\W?Factor")
 
 
 def _check_is_light(quantity: str) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen.images.frame import with_alpha
+from lutgen.images.channels import with_alpha
 from lutmorph.internal import Array, peak
 
 # What becomes of a frame's place once it has been shown, by APNG's numbers.

@@ -7,10 +7,12 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
+from lutgen.images.channels import with_channels, without_lone_channel
 from lutgen.images.codecs import exif
-from lutgen.images.codecs.boxes import Box, box, boxes, joined
+from lutgen.images.codecs.boxes import Box, box, boxes, joined, unread_boxes
 from lutgen.images.details import CICP, ICC, XMP, Lost, Output
-from lutgen.images.frame import Frame, Input, with_channels, without_lone_channel
+from lutgen.images.formats import BY_SUFFIX
+from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import at_bits, from_samples, rescale
 from lutmorph.internal import Array, threads
 
@@ -105,9 +107,13 @@ def read(source: Input) -> list[Frame]:
     items = _items(meta, data)
     width, height = struct.unpack_from(">II", dict(properties)[b"ispe"], 4)
     source.check_size(width * height)
+    limits = BY_SUFFIX[".avif"]
+    if max(width, height) > limits.longest or width * height > limits.most_pixels:
+        raise ValueError(f"an AVIF of {width}×{height} pixels is larger than libavif supports")
     stored = with_channels(imagecodecs.avif_decode(data, numthreads=threads()))
     pixels, samples = from_samples(stored, 2 ** _bits(meta, dict(properties)) - 1)
     details: dict[str, object] = {XMP: items[b"mime"]} if b"mime" in items else {}
+    details |= unread_boxes(data)
     if b"tmap" in items:
         details["the gain map"] = Lost()
     if b"thmb" in meta.get(b"iref", b"") or b"auxiliary:depth" in meta[b"iprp"]:

@@ -7,9 +7,10 @@ from typing import BinaryIO
 import numpy as np
 from PIL.BmpImagePlugin import BmpImageFile
 
+from lutgen.images.channels import as_colour
 from lutgen.images.codecs import pillow
-from lutgen.images.details import ICC, RESOLUTION, Output, Resolution
-from lutgen.images.frame import Frame, Input, as_colour
+from lutgen.images.details import ICC, RESOLUTION, Output, Resolution, unread
+from lutgen.images.frame import Frame, Input
 
 _RESOLUTION_AT = 38
 
@@ -27,6 +28,10 @@ def read(source: Input) -> list[Frame]:
             offset, size = struct.unpack_from("<II", header, 126)
             file.seek(14 + offset)
             details[ICC] = file.read(min(size, source.path.stat().st_size))
+        stated_size = int.from_bytes(header[2:6], "little")
+        if stated_size > len(header):
+            file.seek(stated_size)
+            details |= unread(file.read(4096))
     return [replace(frame, details=details)]
 
 

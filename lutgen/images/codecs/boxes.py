@@ -3,6 +3,8 @@
 import struct
 from collections.abc import Iterator
 
+from lutgen.images.details import Lost, unread
+
 Box = tuple[bytes, bytes]
 
 
@@ -20,6 +22,18 @@ def boxes(data: bytes) -> Iterator[Box]:
             raise ValueError("the file is cut short or damaged")
         yield kind, data[at + header : at + size]
         at += size
+
+
+def unread_boxes(data: bytes) -> dict[str, object]:
+    """Of AVIF or HEIC: those at the top that no image needs, such as a motion photo's video."""
+    found: dict[str, object] = {}
+    try:
+        for kind, _ in boxes(data):
+            if kind not in (b"ftyp", b"meta", b"mdat", b"free", b"skip"):
+                found[f"the box {kind.decode('latin-1')}"] = Lost()
+    except ValueError:
+        found |= unread(b"no box")
+    return found
 
 
 def box(kind: bytes, body: bytes) -> bytes:

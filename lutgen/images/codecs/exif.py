@@ -5,12 +5,14 @@ import struct
 from dataclasses import replace
 
 from lutgen.images.codecs.directories import Directories
+from lutgen.images.codecs.tiff_exif import Subdirectory
 from lutgen.images.details import EXIF, RESOLUTION, Lost, Output, Resolution
 from lutgen.images.frame import Frame
 
 PREFIX = b"Exif\0\0"
 THUMBNAIL = "the EXIF thumbnail"
 _ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION, _UNIT, _EXIF_DIRECTORY = 274, 282, 283, 296, 0x8769
+_INTEROPERABILITY, _INDEX = 0xA005, 1
 _THUMBNAIL_OFFSET, _THUMBNAIL_SIZE = 513, 514
 _ACROSS_AND_DOWN = (256, 257), (_X_RESOLUTION, _Y_RESOLUTION), (0xA002, 0xA003)
 
@@ -32,11 +34,27 @@ def resolution_of(exif: bytes) -> Resolution | None:
     return Resolution(x * (unit or 1), y * (unit or 1), bool(unit)) if x and y else None
 
 
-def _upright(tiff: Directories) -> int:
+def marks_adobe_rgb(exif: object) -> bool:
+    """Cameras embed no profile for it, but set the interoperability index to R03 (DCF 2.0)."""
+    if isinstance(exif, Subdirectory):
+        return any(inner.values.get(_INDEX, (0, b""))[1][:3] == b"R03" for inner in exif.inner)
+    if not isinstance(exif, bytes):
+        return False
+    try:
+        tiff = Directories(io.BytesIO(exif))
+        entries = tiff.entries(tiff.first)
+        for pointer in _EXIF_DIRECTORY, _INTEROPERABILITY:
+            entries = tiff.entries(tiff.value(entries[pointer]))
+        return tiff.parts(entries[_INDEX])[2][:3] == b"R03"
+    except (struct.error, KeyError):
+        return False
+
+
+def _upright(tiff: Directories) -> int | None:
     """Remove the orientation, and return it."""
     entries = tiff.entries(tiff.first)
     if _ORIENTATION not in entries:
-        return 1
+        return None
     orientation = tiff.value(entries.pop(_ORIENTATION))
     tiff.rewrite(tiff.first, entries)
     if orientation <= 4:  # rows stay rows
@@ -69,11 +87,13 @@ def _erase_thumbnail(tiff: Directories, size: int) -> bool:
 
 def with_exif(frame: Frame, exif: bytes | None, turns: bool = True) -> Frame:
     """The frame with its EXIF, and upright unless the format ``turns`` by other means."""
+    if not turns:
+        frame = frame.upright(1)
     if not exif:
         return frame
     exif = exif.removeprefix(PREFIX)
     details = dict(frame.details)
-    orientation = 1
+    orientation = None
     file = io.BytesIO(exif)
     resolution = resolution_of(exif)
     if resolution and RESOLUTION not in details:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from lutgen.errors import extra_package
-from lutgen.images.details import CHROMATICITIES, GAMMA, LAYOUT, Output
+from lutgen.images.details import CHROMATICITIES, GAMMA, LAYOUT, Lost, Output
 from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import premultiply, straighten
 from lutmorph.internal import Array, peak
@@ -22,6 +22,7 @@ _OF_STORAGE = (
     "preview",
     "chromaticities",
 )
+_LAYER = "the name of the EXR layer"
 _USUAL = {"pixelAspectRatio": 1, "screenWindowCenter": (0, 0), "screenWindowWidth": 1}
 
 
@@ -44,6 +45,29 @@ def _unusual(attributes: dict[str, object], width: int, height: int) -> list[str
     return names
 
 
+def _image_channels(channels: dict[str, Array]) -> tuple[str, list[str]]:
+    """The layer that is the image, and its channels: the unnamed layer, or else the only one."""
+    found: dict[str, list[str]] = {}
+    for layer in dict.fromkeys(name[: name.rfind(".") + 1] for name in channels):
+        for colour in "RGB", "Y":
+            if (
+                all(layer + letter in channels for letter in colour)
+                and layer + "RY" not in channels
+            ):
+                own = [layer + letter for letter in f"{colour}A"]
+                found.setdefault(layer, [name for name in own if name in channels])
+    layer = next(iter(found)) if len(found) == 1 else ""
+    if found and layer not in found:
+        layers = ", ".join(name[:-1] for name in found)
+        raise ValueError(f"OpenEXR with several layers and no main one is not supported ({layers})")
+    if not found or channels[found[layer][0]].dtype.kind != "f":
+        raise ValueError(
+            "OpenEXR without flat channels R, G and B, or Y, is not supported; "
+            f"it has {', '.join(channels)}"
+        )
+    return layer, found[layer]
+
+
 def read(source: Input) -> list[Frame]:
     library = extra_package("OpenEXR", "formats")
     parts = library.File(str(source.path), header_only=True).parts
@@ -58,12 +82,16 @@ def read(source: Input) -> list[Frame]:
     if not file.parts:
         raise ValueError("the file is cut short or damaged")
     channels = {name: channel.pixels for name, channel in file.channels().items()}
-    colour = "RGB" if {*"RGB"} <= channels.keys() else "Y"
-    if colour[0] not in channels or "RY" in channels or channels[colour[0]].dtype.kind != "f":
-        raise ValueError(f"expected flat channels R, G and B, or Y; got {', '.join(channels)}")
-    stored = np.dstack([channels.pop(name) for name in f"{colour}A" if name in channels])
+    layer, names = _image_channels(channels)
+    stored = np.dstack([channels.pop(name) for name in names])
 
     details: dict[str, object] = {GAMMA: 1.0, LAYOUT: stored}
+    if layer:
+        details[_LAYER] = layer
+    if "tiles" in header and header["tiles"].mode != library.ONE_LEVEL:
+        details["its mipmaps"] = Lost()
+    if "preview" in header:
+        details["the EXR preview"] = Lost(is_preview=True)
     if "chromaticities" in header:
         xy = [round(float(value), 6) for value in header["chromaticities"]]
         details[CHROMATICITIES] = (*xy[6:], *xy[:6])
@@ -96,7 +124,8 @@ def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
             "the values are unchanged, but programs will take an EXR's as linear light"
         )
     names = ("Y", "YA", "RGB", "RGBA")[pixels.shape[2] - 1]
-    channels = {name: np.ascontiguousarray(pixels[..., c]) for c, name in enumerate(names)}
+    layer = output.take(_LAYER, str) or ""
+    channels = {layer + name: np.ascontiguousarray(pixels[..., c]) for c, name in enumerate(names)}
     header = {"compression": library.ZIP_COMPRESSION, "type": library.scanlineimage}
     xy = output.take(CHROMATICITIES, tuple)
     if xy:

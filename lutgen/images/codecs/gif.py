@@ -10,14 +10,16 @@ import numpy as np
 from PIL import Image
 from PIL.GifImagePlugin import GifImageFile
 
+from lutgen.images.channels import as_colour, with_alpha
 from lutgen.images.codecs import animation
 from lutgen.images.codecs.pillow import encoded
-from lutgen.images.details import PALETTE, TIMING, Output, Timing
-from lutgen.images.frame import Frame, Input, as_colour, with_alpha
+from lutgen.images.details import PALETTE, TIMING, Output, Timing, unread
+from lutgen.images.frame import Frame, Input
 from lutgen.images.palettes import Palette, take_indexed
 from lutmorph.internal import Array, from_codes, to_codes
 
 _IMAGE = b","
+_TRAILER = b";"
 _CONTROL = b"!\xf9"
 _COMMENT = b"!\xfe"
 _LOOP = b"!\xff\x0bNETSCAPE2.0"
@@ -41,10 +43,21 @@ def _palette_size(flags: int) -> int:
 
 
 def _blocks(data: bytes) -> Iterator[bytes]:
+    """The last is the trailer with all that follows it. Decoders pass over stray bytes."""
+    has_strayed = False
+    start = 0
     try:
         at = 13 + _palette_size(data[10])
-        while at < len(data) and data[at] in b"!,":
+        while at < len(data):
             start = at
+            if data.startswith(_TRAILER, at):
+                yield data[at:]
+                return
+            if data[at] not in b"!,":
+                has_strayed = True
+                at += 1
+                yield data[start:at]
+                continue
             if data.startswith(_IMAGE, at):
                 at += 11 + _palette_size(data[at + 9])
             else:
@@ -54,7 +67,9 @@ def _blocks(data: bytes) -> Iterator[bytes]:
             at += 1
             yield data[start:at]
     except IndexError:
-        raise ValueError("the GIF file is cut short") from None
+        if not has_strayed:
+            raise ValueError("the GIF file is cut short") from None
+        yield _TRAILER + data[start:]  # it was no block after all
 
 
 def _indices(block: bytes) -> Array:
@@ -104,6 +119,7 @@ def read(source: Input) -> list[Frame]:
     height, width = _canvas(data, images, source)
     shared_table = data[13 : 13 + _palette_size(data[10])]
     others: dict[str, bytes] = defaultdict(bytes)
+    details: dict[str, object] = {}
     patches: list[animation.Patch] = []
     delays = []
     control = _NO_CONTROL
@@ -119,11 +135,13 @@ def read(source: Input) -> list[Frame]:
         elif block.startswith(_LOOP):
             repeats = int.from_bytes(block[16:18], "little")
             plays = repeats + 1 if repeats else 0
+        elif not block.startswith(b"!"):
+            details |= unread(block.removeprefix(_TRAILER))
         elif block.startswith(_COMMENT):
             others["the GIF comment"] += block
         else:
             others["GIF extensions, such as XMP"] += block
-    details = {name: Extensions(joined) for name, joined in others.items()}
+    details |= {name: Extensions(joined) for name, joined in others.items()}
     shown = animation.composited(height, width, patches)
     if len(shown) == 1:
         return [Frame(shown[0], {**details, PALETTE: palette})]
@@ -155,7 +173,7 @@ def _indexed(pixels: Array, output: Output) -> tuple[Array, Array]:
 def _frame_blocks(colours: Array, indices: Array, timing: Timing | None, output: Output) -> bytes:
     image = Image.fromarray(indices)
     image.putpalette(_NUMBERED)
-    *_, block = _blocks(encoded(image, "GIF", optimize=False, interlace=False))
+    *_, block, _ = _blocks(encoded(image, "GIF", optimize=False, interlace=False))
     delay = round(timing.milliseconds / 10) if timing else 0
     if delay > 65535:
         output.changes.append("GIF holds delays of up to 655.35 seconds")
@@ -194,4 +212,4 @@ def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
         colours, indices = own_palette or _indexed(frame.pixels, output)
         timing = timings[i] if timings else None
         file.write(_frame_blocks(with_alpha(colours[None])[0], indices, timing, output))
-    file.write(b";")
+    file.write(_TRAILER)

@@ -6,10 +6,12 @@ from typing import BinaryIO
 import numpy as np
 
 from lutgen.errors import extra_package
+from lutgen.images.channels import with_channels
 from lutgen.images.codecs import exif
 from lutgen.images.codecs.avif import MEANING_SRGB, at_8_10_or_12_bits
+from lutgen.images.codecs.boxes import unread_boxes
 from lutgen.images.details import CICP, ICC, XMP, Lost, Output
-from lutgen.images.frame import Frame, Input, with_channels
+from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import from_samples, straighten
 
 _NAMED = {
@@ -24,11 +26,13 @@ def read(source: Input) -> list[Frame]:
     library = extra_package("pillow_heif", "formats")
     found = library.open_heif(source.path, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     source.check_size(sum(image.size[0] * image.size[1] for image in found))
+    unread = unread_boxes(source.path.read_bytes())
     frames = []
     for number, image in enumerate(found):
         info = image.info
         pixels, samples = from_samples(with_channels(np.array(image)), 2 ** info["bit_depth"] - 1)
         details: dict[str, object] = {name: Lost() for key, name in _NAMED.items() if info.get(key)}
+        details |= unread
         for key, name in ("icc_profile", ICC), ("xmp", XMP):
             if info.get(key):
                 details[name] = info[key]

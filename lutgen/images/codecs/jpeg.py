@@ -10,18 +10,23 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 import simplejpeg
 
-from lutgen.images.codecs import cmyk, exif
+from lutgen.images.codecs import cmyk, exif, photoshop
 from lutgen.images.codecs.directories import Directories
 from lutgen.images.details import EXIF, ICC, RESOLUTION, XMP, Lost, Output, Resolution
 from lutgen.images.frame import Frame, Input
 from lutmorph.internal import Array
 
-_APP0, _APP1, _APP2, _APP11, _APP14, _COMMENT, _SCAN = 0xE0, 0xE1, 0xE2, 0xEB, 0xEE, 0xFE, 0xDA
+_APP0, _APP1, _APP2, _APP11, _APP13, _APP14 = 0xE0, 0xE1, 0xE2, 0xEB, 0xED, 0xEE
+_COMMENT, _SCAN = 0xFE, 0xDA
 _XMP = b"http://ns.adobe.com/xap/1.0/\0"
 _ICC = b"ICC_PROFILE\0"
 _INDEX = b"MPF\0"
 # The index of the pictures that follow the first, and a gain map's parameters.
 _OF_FURTHER_PICTURES = (_INDEX, b"urn:iso:std:iso:ts:21496")
+_PHOTOSHOP = b"Photoshop 3.0\0"
+_OF_TABLES = (0xC4, 0xC8, 0xCC)  # among the markers of frame headers
+_ARITHMETIC = 0xC9
+_MODES = {1: "GRAY", 3: "RGB", 4: "CMYK"}
 _MOST = 65533  # bytes in a segment
 _NO_DENSITY = (0, 1, 1)
 _ENDS_EARLY = "the JPEG's data ends early: the file is cut short or damaged"
@@ -53,15 +58,26 @@ def _start_of_scan(data: bytes) -> int:
     return max(end for _, _, end in _segments(data))
 
 
+def _header(data: bytes) -> tuple[int, int, int, int]:
+    """The kind of coding, the height, the width and the number of channels."""
+    for marker, body, _ in _segments(data):
+        if 0xC0 <= marker <= 0xCF and marker not in _OF_TABLES:
+            bits, height, width, channels = struct.unpack_from(">BHHB", body)
+            if bits != 8:
+                raise ValueError(f"JPEG of {bits} bits is not supported")
+            if channels not in _MODES:
+                raise ValueError(f"JPEG of {channels} channels is not supported")
+            return marker, height, width, channels
+    raise ValueError("the JPEG has no frame header: the file is damaged")
+
+
 def _decode(data: bytes, source: Input) -> tuple[Array, str]:
-    scan = _start_of_scan(data)
-    height, width, space, _ = simplejpeg.decode_jpeg_header(data, strict=False)
+    coding, height, width, channels = _header(data)
     source.check_size(height * width)
     # Huffman coding takes at least a bit for each block; arithmetic coding can do with less.
-    is_arithmetic = any(0xC9 <= marker <= 0xCF for marker, _, _ in _segments(data))
-    if 8 * (len(data) - scan) < height * width / 64 and not is_arithmetic:
+    if 8 * (len(data) - _start_of_scan(data)) < height * width / 64 and coding < _ARITHMETIC:
         raise ValueError(_ENDS_EARLY)
-    mode = {"Gray": "GRAY", "CMYK": "CMYK", "YCCK": "CMYK"}.get(space, "RGB")
+    mode = _MODES[channels]
     try:
         return simplejpeg.decode_jpeg(data, mode), mode
     except ValueError as error:
@@ -81,11 +97,24 @@ def _name(marker: int, body: bytes) -> str:
     return next(known, f"JPEG segment APP{marker - _APP0}")
 
 
+def _of_photoshop(resources: bytes) -> dict[str, object]:
+    kept = photoshop.without_thumbnails(resources)
+    details: dict[str, object] = {}
+    if kept != resources:
+        details[photoshop.THUMBNAIL] = Lost(is_preview=True)
+    room = _MOST - len(_PHOTOSHOP)
+    parts = [(_APP13, _PHOTOSHOP + kept[at : at + room]) for at in range(0, len(kept), room)]
+    if parts:
+        details[_NAMES[b"Photoshop"]] = Segments(tuple(parts))
+    return details
+
+
 def _frame(data: bytes, source: Input) -> Frame:
     pixels, mode = _decode(data, source)
     details: dict[str, object] = {}
     others: dict[str, list[tuple[int, bytes]]] = {}
     profile = {}
+    resources = b""
     tags = None
     for marker, body, _ in _segments(data):
         if marker == _APP0 and body.startswith(b"JFIF\0") and len(body) >= 12:
@@ -99,6 +128,8 @@ def _frame(data: bytes, source: Input) -> Frame:
             details[XMP] = body.removeprefix(_XMP)
         elif marker == _APP2 and body.startswith(_ICC):
             profile[body[12:13]] = body[14:]
+        elif body.startswith(_PHOTOSHOP):
+            resources += body.removeprefix(_PHOTOSHOP)
         elif marker == _APP11:
             details["content credentials and other JUMBF boxes"] = Lost()
         elif marker == _APP0:
@@ -106,6 +137,7 @@ def _frame(data: bytes, source: Input) -> Frame:
         elif marker > _APP0 and marker != _APP14 and not body.startswith(_OF_FURTHER_PICTURES):
             others.setdefault(_name(marker, body), []).append((marker, body))
     details |= {name: Segments(tuple(found)) for name, found in others.items()}
+    details |= _of_photoshop(resources)
     icc = b"".join(profile[number] for number in sorted(profile))
     if mode == "CMYK":
         pixels = cmyk.to_rgb(255 - pixels, icc, str(source.path))
@@ -135,6 +167,8 @@ def _other_views(data: bytes) -> list[tuple[int, int]]:
         if marker != _APP2 or not body.startswith(_INDEX):
             continue
         index = body.removeprefix(_INDEX)
+        if not index.startswith((b"II*\0", b"MM\0*")):
+            return []
         try:
             views = [(end - len(index) + offset, size) for offset, size in _indexed_views(index)]
         except (struct.error, KeyError):
@@ -204,6 +238,7 @@ def _described(output: Output, is_grey: bool) -> list[tuple[int, bytes]]:
 
 def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
     output.remarks.append("JPEG is lossy, so it makes new colours; PNG or TIFF would not")
+    output.tolerance = 0.05
     frame = frames[0]
     segments = _described(output, frame.is_grey)
     mode, sampling = ("GRAY", "Gray") if frame.is_grey else ("RGB", "444")

@@ -5,16 +5,18 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
+from lutgen.images.channels import with_channels, without_lone_channel
 from lutgen.images.codecs import exif
 from lutgen.images.codecs.boxes import boxes, joined
-from lutgen.images.codecs.jpeg_xl_header import SRGB, header_of
-from lutgen.images.details import CICP, XMP, Lost, Output
-from lutgen.images.frame import Frame, Input, with_channels, without_lone_channel
+from lutgen.images.codecs.jpeg_xl_header import SRGB, header_of, with_transfer
+from lutgen.images.details import CICP, GAMMA, XMP, Lost, Output
+from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import at_bits, from_samples, straighten
 from lutmorph.internal import threads
 
 _OF_PIXELS = (b"JXL ", b"ftyp", b"jxlc", b"jxlp", b"jxll", b"jxli", b"Exif")
 _OWN_SPACE = "its ICC profile or own colour space, which did not choose the table either"
+_LINEAR = bytes([1, 8, 0, 1])
 _NAMED = {b"jbrd": "the data that rebuilds its JPEG", b"jhgm": "the gain map"}
 
 
@@ -42,6 +44,11 @@ def read(source: Input) -> list[Frame]:
         raise ValueError(
             "JPEG XL with an animation, or with channels besides alpha, is not supported"
         )
+    if header.loses_its_profile:
+        raise ValueError(
+            "lossy JPEG XL with an ICC profile is not supported, as the decoder gives other "
+            "colours; convert it with djxl"
+        )
     source.check_size(header.width * header.height)
     stored = with_channels(imagecodecs.jpegxl_decode(data, numthreads=threads()))
     pixels, samples = from_samples(stored, 2**header.bits - 1 if header.bits else None)
@@ -65,30 +72,31 @@ def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
         output.changes.append("JPEG XL holds floats of 32 bits, so rounding makes new colours")
         values = values.astype(np.float32)
         bits = 32
-    kind = "gray" if frames[0].is_grey else "rgb"
-
+    # Told that it is grey, the encoder takes the rows of grey and alpha for an animation's frames.
     data = bytes(
         imagecodecs.jpegxl_encode(
             without_lone_channel(values),
             lossless=True,
             usecontainer=True,
-            photometric=kind,
+            planar=False,
             bitspersample=bits,
             numthreads=threads(),
             effort=3,
         )
     )
-    # The encoder chooses the colour space by the type of the samples.
-    written = header_of(_unpacked(data)[0]).cicp or SRGB
-    if written == output.peek(CICP, bytes):
+    # The encoder chooses the curve by the type of the samples, so it is set afterwards.
+    is_linear = output.peek(GAMMA, float) == 1
+    wanted = output.peek(CICP, bytes) or (_LINEAR if is_linear else SRGB)
+    stream = with_transfer(_unpacked(data)[0], wanted[1])
+    written = header_of(stream).cicp
+    if written == wanted:
         output.take(CICP, bytes)
-    elif written != SRGB:
-        output.remarks.append(
-            "the values are unchanged, but JPEG XL's encoder labels them as linear light"
-        )
+    if written == _LINEAR and is_linear:
+        output.take(GAMMA, float)
     tags = exif.take_with_resolution(output)
     xmp = output.take(XMP, bytes)
-    parts = list(boxes(data))
+    parts = [(kind, body) for kind, body in boxes(data) if kind not in (b"jxlc", b"jxlp")]
+    parts.append((b"jxlc", stream))
     if tags:
         parts.append((b"Exif", bytes(4) + tags))
     if xmp:

@@ -14,15 +14,21 @@ class Header(NamedTuple):
     extra_channels: tuple[int, ...] = ()  # their types; 0 is alpha
     is_premultiplied: bool = False
     cicp: bytes | None = SRGB  # None for a profile, or a space that has no such code
+    loses_its_profile: bool = False  # lossy, so that the decoder gives linear light instead
+    transfer_at: int = 0  # the first bit of the curve's code, if it has one
 
 
 class _Bits:
     def __init__(self, data: bytes) -> None:
         self.rest = int.from_bytes(data[2:4096], "little")
+        self.place = 16
+        self.has_profile = False
+        self.transfer_at = 0
 
     def take(self, count: int) -> int:
         value = self.rest % 2**count
         self.rest = self.rest >> count
+        self.place += count
         return value
 
     def choice(self, *ways: tuple[int, int]) -> int:
@@ -75,13 +81,14 @@ class _Bits:
     def colour(self) -> bytes | None:
         if self.take(1):
             return SRGB
-        has_profile = self.take(1)
+        self.has_profile = bool(self.take(1))
         space = self.enumerated()
-        if has_profile or space > 1 or self.enumerated() != 1:  # white is D65
+        if self.has_profile or space > 1 or self.enumerated() != 1:  # white is D65
             return None
         primaries = {1: 1, 9: 9, 11: 12}.get(self.enumerated()) if space == 0 else 1
         if primaries is None or self.take(1):  # a plain gamma
             return None
+        self.transfer_at = self.place
         return bytes([primaries, self.enumerated(), 0, 1])
 
 
@@ -101,12 +108,26 @@ def header_of(codestream: bytes) -> Header:
     bits.take(1)  # whether 16-bit buffers suffice
     count = bits.choice((0, 0), (1, 0), (2, 4), (1, 12))
     extra = [bits.extra_channel() for _ in range(count)]
-    bits.take(1)  # whether it is coded in XYB
+    is_xyb = bool(bits.take(1))
+    cicp = bits.colour()
     return Header(
         width,
         height,
         depth,
         extra_channels=tuple(kind for kind, _ in extra),
         is_premultiplied=any(is_premultiplied for _, is_premultiplied in extra),
-        cicp=bits.colour(),
+        cicp=cicp,
+        loses_its_profile=is_xyb and bits.has_profile,
+        transfer_at=bits.transfer_at,
     )
+
+
+def with_transfer(codestream: bytes, transfer: int) -> bytes:
+    """A lossless image under another curve. The codes from 2 to 17 all take the same bits."""
+    header = header_of(codestream)
+    if not (header.cicp and header.transfer_at and {header.cicp[1], transfer} <= {*range(2, 18)}):
+        return codestream
+    size = header.transfer_at // 8 + 2
+    start = int.from_bytes(codestream[:size], "little")
+    start += (transfer - header.cicp[1]) << (header.transfer_at + 2)
+    return start.to_bytes(size, "little") + codestream[size:]

@@ -3,11 +3,12 @@
 import io
 import math
 import re
+from dataclasses import replace
 from typing import BinaryIO
 
 import netpbmfile
 
-from lutgen.images.details import Output
+from lutgen.images.details import Output, unread
 from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import from_samples, to_samples
 from lutmorph.internal import peak
@@ -21,11 +22,16 @@ def _samples_in(text: bytes, bilevel: bool) -> int:
     return sum(map(len, words)) if bilevel else len(words)
 
 
+def _after_text(text: bytes, count: int, bilevel: bool) -> bytes:
+    """Something, if it holds more than that many samples."""
+    return b"more" if _samples_in(re.sub(rb"#.*", b"", text), bilevel) > count else b""
+
+
 def read(source: Input) -> list[Frame]:
     """A binary file may hold several images, each with its own header."""
     frames: list[Frame] = []
     rest = source.path.read_bytes()
-    while rest.startswith(b"P"):
+    while re.match(rb"P[1-7]\s", rest):
         with netpbmfile.NetpbmFile(io.BytesIO(rest)) as file:
             height = file.height
             width = file.width
@@ -45,10 +51,11 @@ def read(source: Input) -> list[Frame]:
                 raise ValueError("the file is cut short")
             stored = file.asarray().reshape(-1, height, width, file.depth)[0]
             comments = b"".join(re.findall(rb"#[^\r\n]*[\r\n]", rest[: file.dataoffset]))
-            rest = b"" if is_text else body[size:].lstrip()
+            rest = _after_text(body, count, bilevel) if is_text else body[size:].lstrip()
             # In a bilevel file a set bit is black.
             pixels, samples = from_samples(stored == 0 if bilevel else stored.copy(), file.maxval)
         frames.append(Frame(pixels, {_COMMENT: comments} if comments else {}, samples))
+    frames[0] = replace(frames[0], details={**frames[0].details, **unread(rest)})
     return frames
 
 

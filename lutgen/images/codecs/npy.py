@@ -1,12 +1,14 @@
 """NumPy's own format: (H, W), (H, W, channels) or (frames, H, W, channels)."""
 
 import math
+import os
 from typing import BinaryIO
 
 import numpy as np
 
-from lutgen.images.details import Output
-from lutgen.images.frame import Frame, Input, without_lone_channel
+from lutgen.images.channels import without_lone_channel
+from lutgen.images.details import Output, unread
+from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import from_samples, to_samples
 from lutmorph.internal import Array, DType
 
@@ -16,15 +18,15 @@ def frames_shape(shape: tuple[int, ...], dtype: DType) -> tuple[int, ...]:
     found = {2: (1, *shape, 1), 3: (1, *shape), 4: shape}.get(len(shape))
     if found is None or found[3] > 4 or 0 in found:
         raise ValueError(f"expected an array of shape (height, width, 1 to 4); got {shape}")
-    if dtype.kind not in "bf" and (dtype.kind not in "iu" or dtype.itemsize > 2):
-        raise ValueError(f"expected an array of uint8, uint16 or float; got {dtype}")
+    if dtype.kind not in "biuf":
+        raise ValueError(f"expected an array of whole numbers or floats; got {dtype}")
     return found
 
 
 def array_of(frames: list[Frame]) -> Array:
     def stored(frame: Frame) -> Array:
-        signed = frame.samples and frame.samples.dtype.kind == "i"
-        return to_samples(frame.pixels, frame.samples if signed else None)
+        is_signed_or_wide = frame.pixels.dtype.kind == "f"
+        return to_samples(frame.pixels, frame.samples if is_signed_or_wide else None)
 
     arrays = [stored(frame) for frame in frames]
     return np.stack(arrays) if len(arrays) > 1 else without_lone_channel(arrays[0])
@@ -40,10 +42,13 @@ def read(source: Input) -> list[Frame]:
             stored_shape, _, dtype = np.lib.format.read_array_header_2_0(file)
         shape = frames_shape(stored_shape, dtype)
         source.check_size(math.prod(shape[:3]))
-        if source.path.stat().st_size - file.tell() < math.prod(shape) * dtype.itemsize:
+        size = math.prod(shape) * dtype.itemsize
+        if source.path.stat().st_size - file.tell() < size:
             raise ValueError("the file is cut short")
+        file.seek(size, os.SEEK_CUR)
+        details = unread(file.read(4096))
     pixels, samples = from_samples(np.load(source.path, allow_pickle=False).reshape(shape))
-    return [Frame(one, samples=samples) for one in pixels]
+    return [Frame(one, details, samples) for one in pixels]
 
 
 def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:

@@ -8,8 +8,9 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image, ImageFile
 
+from lutgen.images.channels import with_channels, without_lone_channel
 from lutgen.images.details import PALETTE, Output
-from lutgen.images.frame import Frame, Input, with_channels, without_lone_channel
+from lutgen.images.frame import Frame, Input
 from lutgen.images.palettes import Palette, take_indexed
 from lutmorph.internal import Array
 

@@ -10,10 +10,11 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from lutgen.images import details as names
+from lutgen.images.channels import with_channels
 from lutgen.images.codecs import animation, exif
-from lutgen.images.codecs.png_chunks import Chunk, chunks, encode, write_chunks
+from lutgen.images.codecs.png_chunks import SIGNATURE, Chunk, chunks, encode, write_chunks
 from lutgen.images.details import Lost, Output, Resolution, Timing
-from lutgen.images.frame import Frame, Input, with_channels
+from lutgen.images.frame import Frame, Input
 from lutgen.images.palettes import Palette, take_indexed
 from lutmorph.internal import Array
 
@@ -21,7 +22,9 @@ _XMP = b"XML:com.adobe.xmp\0"
 _MOST_INFLATED = 64 << 20
 _OF_PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND", b"acTL", b"fcTL", b"fdAT", b"iDOT")
 _TEXT = (b"tEXt", b"zTXt", b"iTXt")
-_AFTER_PALETTE = (b"bKGD", b"hIST")
+_AFTER_PALETTE = (b"bKGD",)
+# A capital at the end says that a chunk depends on the pixels. A filter leaves these true.
+_STILL_TRUE = (b"bKGD", b"sBIT", b"sPLT", b"tIME", b"pCAL", b"sCAL", b"sTER", b"mDCV", b"cLLI")
 
 
 class Chunks(NamedTuple):
@@ -66,7 +69,7 @@ def _known_detail(kind: bytes, body: bytes) -> tuple[str, object] | None:
 def _layout_for(kind: bytes, header: bytes) -> tuple[int, int] | None:
     """The depth and colour type, as far as a chunk of that kind depends on them."""
     depth, colour_type = header[8:10]
-    if kind not in (b"bKGD", b"hIST", b"sBIT"):
+    if kind not in (b"bKGD", b"sBIT"):
         return None
     if colour_type == 3:  # a palette's colours have 8 bits, however few its indices take
         return 8, 3
@@ -88,6 +91,10 @@ def _details(found: list[Chunk]) -> dict[str, object]:
             known = "the gain map", Lost()
         elif kind in (b"caBX", b"dSIG"):
             known = "content credentials and signatures", Lost()
+        elif kind == b"hIST":
+            known = "the palette's histogram", Lost(is_preview=True)
+        elif not known and kind[3:].isupper() and kind not in _STILL_TRUE:
+            known = f"PNG chunk {label}, which is marked as unsafe to copy", Lost()
         if known:
             details.setdefault(*known)
         else:
@@ -171,7 +178,8 @@ def read(source: Input) -> list[Frame]:
     is_still = b"acTL" not in kinds or b"fcTL" not in kinds
     width, height = struct.unpack_from(">II", found[0][1])
     source.check_size(width * height * (1 if is_still else kinds.count(b"fcTL")))
-    details = _details(found)
+    end = len(SIGNATURE) + sum(len(body) + 12 for _, body in found)
+    details = _details(found) | names.unread(data[end:])
     if found[0][1][9] == 3:
         details[names.PALETTE] = _palette(found, is_still)
     try:

@@ -1,29 +1,20 @@
 """TIFF, through tifffile. Each frame goes back to the page and the bands that it came from."""
 
-import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, BinaryIO
-from xml.sax.saxutils import escape
+from typing import BinaryIO
 
 import numpy as np
-from tifffile import PHOTOMETRIC, PLANARCONFIG, TiffFile, TiffWriter
+from tifffile import PHOTOMETRIC, PLANARCONFIG, TiffFile
 
-from lutgen.images.bands import take_bands
-from lutgen.images.codecs import cmyk, tiff_exif, tiff_tags
-from lutgen.images.codecs.directories import Directories
-from lutgen.images.codecs.tiff_exif import Subdirectory
-from lutgen.images.codecs.tiff_pages import MASK, Page, Scene, page_at, scenes_of
-from lutgen.images.codecs.tiff_tags import RawTag, Tags
-from lutgen.images.details import ICC, LAYOUT, RESOLUTION, XMP, Details, Lost, Output, Resolution
-from lutgen.images.frame import Frame, Input, without_lone_channel
+from lutgen.images.channels import without_lone_channel
+from lutgen.images.codecs import cmyk, tiff_tags
+from lutgen.images.codecs.tiff_pages import Page, Scene, scenes_of
+from lutgen.images.codecs.tiff_writer import marks_by_nan, take_layout, writing
+from lutgen.images.details import ICC, LAYOUT, Lost, Output
+from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import at_bits, to_samples
-from lutmorph.internal import Array, DType, threads
-
-TILE = 512
-# Keyword arguments of tifffile's writer.
-Options = dict[str, Any]
+from lutmorph.internal import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,22 +23,33 @@ class Stored:
 
     scene: Scene
     samples: Array
-    valid: Array | None
+    mask: Array | None
 
 
 def opened(source: Input) -> TiffFile:
-    return TiffFile(source.path, _multifile=False)
+    return TiffFile(source.path)
 
 
 def scene_details(scene: Scene) -> dict[str, object]:
     return {name: value for page in reversed(scene.pages) for name, value in page.details.items()}
 
 
-def _layers(file: TiffFile, scene: Scene) -> Array:
-    """(depth, H, W, bands)."""
-    planes = [page.samples(file) for page in scene.pages]
-    parts = [np.moveaxis(one, 0, -1).reshape(*one.shape[1:4], -1) for one in planes]
-    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+def _layers(file: TiffFile, page: Page) -> tuple[Array, Array | None]:
+    """The samples as (depth, H, W, bands), and which of (H, W, bands) are valid."""
+    if page.map:
+        samples, valid = page.map.read()
+        return samples[None], valid
+    stored = page.samples(file)
+    return np.moveaxis(stored, 0, -1).reshape(*stored.shape[1:4], -1), None
+
+
+def _side_by_side(file: TiffFile, scene: Scene) -> tuple[Array, Array | None]:
+    parts = [_layers(file, page) for page in scene.pages]
+    if len(parts) == 1:
+        return parts[0]
+    masks = [valid for _, valid in parts if valid is not None]
+    valid = np.concatenate(masks, axis=-1) if len(masks) == len(parts) else None
+    return np.concatenate([samples for samples, _ in parts], axis=-1), valid
 
 
 def _from_inks(frame: Frame, source: Input) -> Frame:
@@ -61,15 +63,16 @@ def _from_inks(frame: Frame, source: Input) -> Frame:
 def _frames(file: TiffFile, scene: Scene, source: Input) -> Iterator[Frame]:
     first = scene.pages[0].directory(file)
     details = scene_details(scene)
-    mask_index = scene.pages[0].mask_index
-    valid = None if mask_index is None else page_at(file, mask_index).asarray() != 0
+    layers, valid = _side_by_side(file, scene)
+    mask = scene.pages[0].mask(source.path) if scene.pages[0].has_mask else None
+    if mask is not None:
+        valid = mask[..., None] if valid is None else valid & mask[..., None]
     # Programs that place an image on a map or measure it take no notice of an orientation.
     is_measured = tiff_tags.GEOREFERENCING in details or file.is_imagej or file.is_ome
-    orientation = 1 if is_measured else first.tags.valueof(tiff_tags.ORIENTATION, 1)
-    layers = _layers(file, scene)
+    orientation = None if is_measured else first.tags.valueof(tiff_tags.ORIENTATION)
     for samples in layers:
-        stays = len(layers) == 1 and orientation == 1
-        layout = {LAYOUT: Stored(scene, samples, valid)} if stays else {}
+        stays = len(layers) == 1 and orientation not in range(2, 9)
+        layout = {LAYOUT: Stored(scene, samples, mask)} if stays else {}
         for frame in scene.bands.cut(samples, details | layout, valid):
             if first.photometric == PHOTOMETRIC.SEPARATED:
                 frame = _from_inks(frame, source)
@@ -83,162 +86,6 @@ def read(source: Input) -> list[Frame]:
         # Channels past the fourth count too, so that no header can ask for endless memory.
         source.check_size(sum(page.size // min(page.samplesperpixel, 4) for page in pages))
         return [frame for scene in scenes for frame in _frames(file, scene, source)]
-
-
-class Writer:
-    """Writes pages with their details."""
-
-    def __init__(self, writer: TiffWriter, byte_order: str, output: Output) -> None:
-        self.writer = writer
-        self.byte_order = byte_order
-        self.output = output
-        # For each page, whether it has a resolution, and its subdirectories.
-        self._written: list[tuple[bool, list[Subdirectory]]] = []
-
-    def finish(self, file: BinaryIO) -> None:
-        """Once tifffile is done: it gives every page a resolution, and none its EXIF."""
-        tiff = Directories(file)
-        place = tiff.first
-        for has_resolution, subdirectories in self._written:
-            entries = tiff.entries(place)
-            if not has_resolution:
-                for code in tiff_tags.RESOLUTION_TAGS:
-                    entries.pop(code, None)
-            for own in subdirectories:
-                del entries[own.stand_in]
-                entries[own.code] = tiff_exif.append(tiff, own)
-            if subdirectories or not has_resolution:
-                tiff.rewrite(place, entries)
-            place = tiff.following(place)
-
-    def _own_name(self, tag: RawTag) -> RawTag:
-        """OME-XML names the file that holds the pixels."""
-        code, _, _, text, _ = tag
-        if code != tiff_tags.DESCRIPTION or not isinstance(text, bytes) or b"<OME" not in text:
-            return tag
-        name = escape(self.output.path.name, {'"': "&quot;"}).encode("ascii", "xmlcharrefreplace")
-        return tiff_tags.text_tag(code, re.sub(rb'(?<=FileName=")[^"]*', lambda _: name, text))
-
-    def page(
-        self,
-        data: Array | Iterable[Array],
-        dtype: DType,
-        options: Options,
-        details: Details,
-        tags: list[RawTag],
-    ) -> None:
-        options = {
-            "metadata": None,
-            "software": False,
-            "maxworkers": threads(),
-            "buffersize": 1 << 25,
-            **options,
-        }
-        dots = details.get(RESOLUTION)
-        xmp = details.get(XMP)
-        if "resolution" not in options and isinstance(dots, Resolution):
-            # A fraction of two 32-bit numbers, whatever the size.
-            parts = 10 ** np.clip(9 - len(str(int(max(dots[:2])))), 0, 6).item()
-            fractions = [(round(value * parts), parts) for value in dots[:2]]
-            options |= {
-                "resolution": fractions,
-                "resolutionunit": "inch" if dots.per_inch else "none",
-            }
-        if isinstance(xmp, bytes):
-            tags = [*tags, (700, 1, len(xmp), xmp, True)]
-        if "bitspersample" not in options:
-            has_palette = options.get("colormap") is not None
-            options |= {
-                "compression": "zlib",
-                "compressionargs": {"level": 1},
-                "predictor": dtype.kind == "u" and not has_palette,
-            }
-        subdirectories = [own for own in details.values() if isinstance(own, Subdirectory)]
-        tags = tags + [(own.stand_in, 4, 1, 0, True) for own in subdirectories]
-        self._written.append(("resolution" in options, subdirectories))
-        options["extratags"] = [self._own_name(tag) for tag in tags]
-        if options.get("colormap") is not None and dtype.itemsize == 1:
-            # tifffile wants 256 entries, even for fewer bits.
-            missing = 256 - options["colormap"].shape[1]
-            options["colormap"] = np.pad(options["colormap"], ((0, 0), (0, missing)))
-            options.pop("bitspersample", None)
-        if not isinstance(data, np.ndarray):
-            self.writer.write(iter(data), dtype=dtype, **options)
-        elif data.dtype == bool and options.get("colormap") is not None:
-            self.writer.write(data.astype(np.uint8), **options)
-        else:
-            self.writer.write(data, **options)
-
-    def stored_page(
-        self, data: Array | Iterable[Array], dtype: DType, page: Page, **more: object
-    ) -> None:
-        """As it was, with other pixels."""
-        tags = [tag for own in page.details.values() if isinstance(own, Tags) for tag in own.raw]
-        options = {**page.options, "iccprofile": page.details.get(ICC), **more}
-        self.page(data, dtype, options, page.details, tags)
-
-    def _has_our_byte_order(self, detail: Tags | Subdirectory) -> bool:
-        return detail.byte_order == self.byte_order
-
-    def _fits_a_new_page(self, tags: Tags) -> bool:
-        return not tags.needs_layout and self._has_our_byte_order(tags)
-
-    def new_page(
-        self, data: Array | Iterable[Array], frame: Frame, number: int, **more: object
-    ) -> None:
-        """For a frame that has no layout to go back to."""
-        output = self.output
-        options: Options = {
-            "photometric": "minisblack" if frame.is_grey else "rgb",
-            "planarconfig": "contig" if frame.pixels.shape[2] > 1 else None,
-            "extrasamples": ["unassalpha"] if frame.has_alpha else None,
-            "iccprofile": output.take_profile(frame.is_grey, number),
-            **more,
-        }
-        taken = output.take_all(Tags, self._fits_a_new_page, number)
-        tags = [tag for own in taken for tag in own.raw]
-        if frame.valid is not None:  # NaN or a mask page stands for these now
-            output.take(tiff_tags.NODATA_NAME, Tags, number)
-            output.take(MASK, bool, number)
-            if marks_by_nan(frame):
-                tags.append(tiff_tags.text_tag(tiff_tags.NODATA, b"nan"))
-        details: dict[str, object] = {
-            RESOLUTION: output.take(RESOLUTION, Resolution, number),
-            XMP: output.take(XMP, bytes, number),
-        }
-        for own in output.take_all(Subdirectory, self._has_our_byte_order, number):
-            details[tiff_exif.NAMES[own.code]] = own
-        dtype = data.dtype if isinstance(data, np.ndarray) else frame.pixels.dtype
-        self.page(data, dtype, options, details, tags)
-
-    def mask_page(self, data: Array | Iterable[Array], **more: object) -> None:
-        self.page(data, np.dtype(bool), {"photometric": "mask", "subfiletype": 4, **more}, {}, [])
-
-
-def marks_by_nan(frame: Frame) -> bool:
-    if frame.valid is None or frame.pixels.dtype.kind != "f":
-        return False
-    return bool(np.isnan(frame.pixels[~frame.valid]).all())
-
-
-def take_layout(output: Output, count: int) -> None:
-    """For a writer that has put all frames back in their pages."""
-    take_bands(output, count)
-    for frame in range(count):
-        for kind in Tags, Subdirectory, Resolution, bytes, bool:
-            output.take_all(kind, frame=frame)
-
-
-@contextmanager
-def writing(file: BinaryIO, details: Details, size: int, output: Output) -> Iterator[Writer]:
-    """Tags are copied as bytes, so the byte order is that of their file."""
-    copied = [own for own in details.values() if isinstance(own, Tags | Subdirectory)]
-    byte_order = copied[0].byte_order if copied else "<"
-    is_big = size > 3_800_000_000
-    with TiffWriter(file, bigtiff=is_big, byteorder=">" if byte_order == ">" else "<") as tiff:
-        writer = Writer(tiff, byte_order, output)
-        yield writer
-    writer.finish(file)
 
 
 def _in_their_pages(frames: list[Frame]) -> list[tuple[Page, Array, Array | None]] | None:
@@ -256,8 +103,7 @@ def _in_their_pages(frames: list[Frame]) -> list[tuple[Page, Array, Array | None
             return None
         parts = np.split(samples, len(scene.pages), axis=2)
         for page, part in zip(scene.pages, parts, strict=True):
-            valid = None if page.mask_index is None else stored.valid
-            pages.append((page, part, valid))
+            pages.append((page, part, stored.mask if page.has_mask else None))
         start = stop
     return sorted(pages, key=lambda entry: entry[0].index)
 

@@ -3,13 +3,19 @@
 import itertools
 import math
 import re
+import struct
 from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, cast
 
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
+from lutgen.images import side_files
 from lutgen.images.bands import Bands, choose_groups
 from lutgen.images.codecs import tiff_tags
+from lutgen.images.codecs.directories import Directories
+from lutgen.images.codecs.maps import Map, map_of
 from lutgen.images.details import ICC, RESOLUTION, Details, Lost
 from lutgen.images.formats import CAMERA_RAW
 from lutgen.images.frame import Input
@@ -18,6 +24,7 @@ from lutmorph.internal import Array, threads
 MASK = "the internal mask"
 _SLIDES = ("svs", "ndpi", "scn", "bif", "qpi", "philips")
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
+_FOR_GDAL = (COMPRESSION.OJPEG, COMPRESSION.LERC)
 _GREYS = (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.PALETTE)
 _RAW = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 
@@ -29,9 +36,21 @@ class Page:
     index: int
     details: Details
     options: dict[str, object]  # for tifffile, to write it as it was
-    mask_index: int | None = None
+    map: Map | None = None  # if GDAL reads it
+    mask_index: int | None = None  # otherwise, the page that masks it
     # Some stacks have one directory, after whose pixels those of all other pages follow.
     is_listed: bool = True
+
+    @property
+    def has_mask(self) -> bool:
+        return bool(self.map and self.map.has_mask) or self.mask_index is not None
+
+    def mask(self, path: Path, rows: slice = slice(None)) -> Array:
+        if self.map and self.map.has_mask:
+            return self.map.mask(rows)
+        assert self.mask_index is not None
+        with TiffFile(path) as file:
+            return page_at(file, self.mask_index).asarray()[rows] != 0
 
     def directory(self, file: TiffFile) -> TiffPage:
         return page_at(file, self.index if self.is_listed else 0)
@@ -106,11 +125,20 @@ def _extra_samples(page: TiffPage) -> list[int]:
     return (stated + [EXTRASAMPLE.UNSPECIFIED] * extra)[:extra]
 
 
-def _bands(source: Input, page: TiffPage, pages: int, holds_intensities: bool) -> Bands:
+def _nodata_without_gdal(page: TiffPage) -> tuple[float, ...]:
+    try:
+        return (float(str(page.tags.valueof(tiff_tags.NODATA))),)
+    except ValueError:
+        return ()
+
+
+def _bands(
+    source: Input, page: TiffPage, found: Map | None, pages: int, holds_intensities: bool
+) -> Bands:
     assert page.dtype is not None
     count = page.samplesperpixel * pages
     extra = _extra_samples(page)
-    meanings = tiff_tags.band_meanings(page)
+    meanings = found.meanings if found else {}
     alphas = (count - len(extra) + i for i, meaning in enumerate(extra) if meaning)
     alpha = next(alphas, meanings.get("alpha"))
     colour = None
@@ -126,11 +154,13 @@ def _bands(source: Input, page: TiffPage, pages: int, holds_intensities: bool) -
         groups = ((0,),)
     else:
         groups = choose_groups(source, count, alpha, colour)
+    if page.dtype.kind == "c":
+        raise ValueError("complex samples are not supported")
     return Bands(
         groups,
         alpha,
         full=2 ** (_bits(page) - 1) - 1 if page.dtype.kind == "i" else 2 ** _bits(page) - 1,
-        nodata=tiff_tags.nodata_of(page),
+        nodata=() if found else _nodata_without_gdal(page),
         premultiplied=next((meaning for meaning in extra if meaning), 0) == EXTRASAMPLE.ASSOCALPHA,
         white_is_zero=page.photometric == PHOTOMETRIC.MINISWHITE and not holds_intensities,
         palette=_palette(np.asarray(page.colormap)) if has_palette else None,
@@ -200,6 +230,30 @@ def _mask_index(pages: list[TiffPage], page: TiffPage) -> int | None:
     return following.index if is_its_mask else None
 
 
+def _as_map(file: TiffFile, source: Input, page: TiffPage, pages: list[TiffPage]) -> Map | None:
+    """GDAL reads maps, and the compressions that tifffile misreads."""
+    assert page.dtype is not None
+    is_jpeg_by_band = page.compression == COMPRESSION.JPEG and page.planarconfig == 2
+    is_beyond_tifffile = is_jpeg_by_band or page.compression in _FOR_GDAL
+    is_alone = page.index == 0 and not (file.is_imagej or file.is_ome)
+    has_more = is_alone and (any(one.is_mask for one in pages) or side_files.near(source.path))
+    # GDAL would turn inks into RGB, and knows no volumes.
+    is_plain = page.photometric != PHOTOMETRIC.SEPARATED and page.imagedepth == 1
+    if is_plain and (tiff_tags.is_of_a_map(page) or is_beyond_tifffile or has_more):
+        return map_of(source.path, page.index, page.dtype.newbyteorder("="))
+    return None
+
+
+def _ends_early(file: TiffFile, last: TiffPage) -> bool:
+    """tifffile stops without a word at a directory that it cannot read."""
+    if file.is_ndpi or file.is_scanimage:  # whose offsets are not the standard's
+        return False
+    try:
+        return Directories(cast(BinaryIO, file.filehandle)).following(last.offset) != 0
+    except struct.error:
+        return False
+
+
 def _unlisted_pages(file: TiffFile, source: Input, first: Page) -> list[Page]:
     """Those that have no directory, as in MetaMorph's stacks and in ImageJ's of over 4 GB."""
     if not any(series.is_truncated for series in file.series):
@@ -230,16 +284,25 @@ def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
     if file.is_dng or any(page.photometric in _RAW for page in pages):
         raise ValueError(f"this is {CAMERA_RAW}")
     main, lost = _main_pages(file, pages)
+    if _ends_early(file, pages[-1]):
+        lost[f"whatever follows page {len(pages)}, where the file is cut short or damaged"] = Lost()
     if file.is_ome and len(set(re.findall(r'FileName="([^"]*)"', pages[0].description))) > 1:
         lost["the OME-XML"] = Lost()  # it describes a set of files
     described = {}
     for page in main:
         _check(file, page)
         details = tiff_tags.details_of(file, page) | lost
-        mask_index = _mask_index(pages, page)
-        if mask_index is not None:
+        found = _as_map(file, source, page, pages)
+        # GDAL finds the mask of the first image alone.
+        mask_index = None if found and found.has_mask else _mask_index(pages, page)
+        described[page.index] = own = Page(page.index, details, _options(page), found, mask_index)
+        if own.has_mask:
             details[MASK] = True
-        described[page.index] = Page(page.index, details, _options(page), mask_index)
+        if found:
+            details |= side_files.details_of(source.path, found.side_files)
+    masks = [page for page in pages if page.is_mask and not page.is_reduced]
+    if len(masks) > sum(own.has_mask for own in described.values()) and main[0] not in masks:
+        details["a mask page that fits no image"] = Lost()
 
     if 0 in described:
         for unlisted in _unlisted_pages(file, source, described[0]):
@@ -257,6 +320,8 @@ def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
         if index in groups or index not in grouped:
             group = groups.get(index, [index])
             directory = described[index].directory(file)
-            bands = _bands(source, directory, len(group), intensities or len(group) > 1)
+            bands = _bands(
+                source, directory, described[index].map, len(group), intensities or len(group) > 1
+            )
             scenes.append(Scene([described[one] for one in group], bands))
     return scenes

@@ -1,13 +1,12 @@
 """A TIFF page's tags as details. They are copied as they are, unless a filter makes them stale."""
 
-import math
 import re
 import struct
 from typing import BinaryIO, NamedTuple, cast
 
 from tifffile import TiffFile, TiffPage
 
-from lutgen.images.codecs import tiff_exif
+from lutgen.images.codecs import photoshop, tiff_exif
 from lutgen.images.codecs.directories import Directories
 from lutgen.images.details import ICC, RESOLUTION, XMP, Lost, Resolution
 
@@ -16,6 +15,11 @@ RESOLUTION_TAGS = (282, 283, 296)
 GEOREFERENCING = "the georeferencing"
 NODATA_NAME = "the nodata value"
 _GEO = (33550, 33920, 33922, 34264, 34735, 34736, 34737, 50844)
+_PHOTOSHOP = 34377
+# GDAL's notes on the old pixels, and on how they were compressed.
+_STALE_ITEMS = re.compile(
+    rb'\s*<Item (?:name="STATISTICS_|[^>]*domain="IMAGE_STRUCTURE")[^>]*>[^<]*</Item>'
+)
 _TRUNCATED = b', "truncated": true'
 # These say how the pixels were stored, and the writer gives its own.
 _OF_STORAGE = {
@@ -127,6 +131,13 @@ def details_of(file: TiffFile, page: TiffPage) -> dict[str, object]:
         own: RawTag = code, int(raw[1]), raw[2], raw[3], raw[4]
         if code == DESCRIPTION and page.is_shaped and _TRUNCATED in raw[3]:
             own = text_tag(code, raw[3].replace(_TRUNCATED, b""))  # each page will be listed
+        if code == GDAL_METADATA:
+            own = text_tag(code, _STALE_ITEMS.sub(b"", raw[3]))
+        if code == _PHOTOSHOP:
+            kept = photoshop.without_thumbnails(raw[3])
+            own = code, 1, len(kept), kept, True
+            if kept != raw[3]:
+                details[photoshop.THUMBNAIL] = Lost(is_preview=True)
         grouped.setdefault(group, []).append(own)
     for (name, needs_layout), tags in grouped.items():
         details[name] = Tags(tuple(tags), file.byteorder, needs_layout)
@@ -136,24 +147,8 @@ def details_of(file: TiffFile, page: TiffPage) -> dict[str, object]:
     return details
 
 
-def nodata_of(page: TiffPage) -> float | None:
-    """NaN needs no value: it never takes part."""
-    try:
-        value = float(str(page.tags.valueof(NODATA)).replace(",", "."))
-    except ValueError:
-        return None
-    return None if math.isnan(value) else value
-
-
-def band_meanings(page: TiffPage) -> dict[str, int]:
-    """The bands that GDAL calls red, green, blue or alpha."""
-    text = str(page.tags.valueof(GDAL_METADATA))
-    meanings = {}
-    for item, meaning in re.findall(r'<Item([^>]*role="colorinterp"[^>]*)>(\w+)<', text):
-        band = re.search(r'sample="(\d+)"', item)
-        if band and int(band[1]) < page.samplesperpixel:
-            meanings[meaning.lower()] = int(band[1])
-    return meanings
+def is_of_a_map(page: TiffPage) -> bool:
+    return any(code in page.tags for code in (*_GEO, NODATA, GDAL_METADATA))
 
 
 def text_tag(code: int, text: bytes) -> RawTag:

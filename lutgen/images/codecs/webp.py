@@ -7,10 +7,11 @@ from typing import BinaryIO, NamedTuple
 from PIL import Image
 from PIL.WebPImagePlugin import WebPImageFile
 
+from lutgen.images.channels import as_colour
 from lutgen.images.codecs import exif
 from lutgen.images.codecs.pillow import encoded, pixels_of
-from lutgen.images.details import ICC, TIMING, XMP, Lost, Output, Timing
-from lutgen.images.frame import Frame, Input, as_colour
+from lutgen.images.details import ICC, TIMING, XMP, Lost, Output, Timing, unread
+from lutgen.images.frame import Frame, Input
 
 _PROFILE, _ALPHA, _EXIF, _XMP, _ANIMATED = 32, 16, 8, 4, 2
 _OF_PIXELS = (b"VP8X", b"VP8 ", b"VP8L", b"ALPH", b"ANIM", b"ANMF", b"EXIF")
@@ -33,8 +34,9 @@ def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
 
 
 def read(source: Input) -> list[Frame]:
-    found = dict(_chunks(source.path.read_bytes()))
-    details: dict[str, object] = {}
+    data = source.path.read_bytes()
+    found = dict(_chunks(data))
+    details = unread(data[8 + int.from_bytes(data[4:8], "little") :])
     for kind, body in found.items():
         if kind in (b"ICCP", b"XMP "):
             details[ICC if kind == b"ICCP" else XMP] = body

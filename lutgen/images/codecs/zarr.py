@@ -4,6 +4,7 @@ import base64
 import ctypes
 import math
 import os
+import re
 import shutil
 import struct
 from collections.abc import Iterator
@@ -82,22 +83,42 @@ def _multiscale(group: Node) -> tuple[list[str], list[str]]:
     return levels, names
 
 
-def _nodata(array: Node) -> float | None:
-    """As xarray and GDAL mark it. A fill value of 0 is only Zarr's default."""
+def _nodata(array: Node, is_level: bool) -> tuple[float, ...]:
+    """As xarray and GDAL mark it. In OME-Zarr a fill value is only the format's default."""
     attributes = dict(array.attrs)
-    value = attributes.get("_FillValue", attributes.get("nodata"))
-    if isinstance(value, str):  # how xarray writes a float in version 3
-        with suppress(ValueError, struct.error):
-            (value,) = struct.unpack("<d", base64.b64decode(value))
-    if value is None and "_ARRAY_DIMENSIONS" in attributes:
-        value = array.fill_value or None
-    if not isinstance(value, int | float | np.number) or np.isnan(value):
-        return None
-    return float(value)
+    given = [attributes.get(name) for name in ("_FillValue", "nodata", "missing_value")]
+    if "_ARRAY_DIMENSIONS" in attributes and given[0] is None and not is_level:
+        given.append(array.fill_value)  # where xarray keeps _FillValue in version 2
+    values = []
+    for value in (
+        one for entry in given for one in (entry if isinstance(entry, list) else [entry])
+    ):
+        if isinstance(value, str):  # how xarray writes a float in version 3
+            with suppress(ValueError, struct.error):
+                (value,) = struct.unpack("<d", base64.b64decode(value))
+        if isinstance(value, int | float | np.number) and not np.isnan(value):
+            values.append(float(value))
+    return tuple(dict.fromkeys(values))
+
+
+def _is_level(path: Path) -> bool:
+    about = path.resolve().with_name(".zattrs")
+    return about.is_file() and b'"multiscales"' in about.read_bytes()
+
+
+def _refuse_a_draft(path: Path) -> None:
+    """GDAL writes version 3 without the fill value that its standard demands."""
+    for about in path / "zarr.json", *path.glob("*/zarr.json"):
+        if about.is_file() and re.search(rb'"fill_value"\s*:\s*null', about.read_bytes()):
+            raise ValueError(
+                "Zarr 3 with no fill value, as GDAL writes it, is not supported; "
+                "have GDAL write Zarr 2 or a GeoTIFF"
+            )
 
 
 def store_of(source: Input) -> tuple[Store, Node, dict[str, object]]:
     """With its largest array, and its details."""
+    _refuse_a_draft(source.path)
     node = open_node(source.path)
     attributes = dict(node.attrs)
     if isinstance(node, extra_package("zarr").Array):
@@ -116,7 +137,11 @@ def store_of(source: Input) -> tuple[Store, Node, dict[str, object]]:
     else:
         count = 1 if axes[2] is None else array.shape[axes[2]]
         alpha = None
-    bands = Bands(choose_groups(source, count, alpha), alpha, nodata=_nodata(array))
+    bands = Bands(
+        choose_groups(source, count, alpha),
+        alpha,
+        nodata=_nodata(array, node is not array or _is_level(source.path)),
+    )
     store = Store(source.path.resolve(), levels, axes, bands)
 
     details: dict[str, object] = {ZARR_FORMAT: node.metadata.zarr_format}

@@ -124,7 +124,7 @@ def remove(
 
 
 def _write_sieved(area: int, connectivity: int, order: None, out: Pixels, pixels: Pixels) -> None:
-    _fill.write_filled(_fill.small_regions(pixels, area, connectivity), 0, "ignore", out, pixels)
+    _fill.write_sieved(area, connectivity, out, pixels)
 
 
 def sieve(

@@ -1,0 +1,100 @@
+"""What GDAL says of a TIFF page: its samples, which of them are valid, and its side files.
+
+GDAL defines what a GeoTIFF means, so it is asked. It is slow to import, and only a map needs it.
+"""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lutmorph.internal import Array, DType, threads
+
+_ROWS_AT_A_TIME = 512
+# rasterio has no annotations.
+Dataset = Any
+
+
+@contextmanager
+def _opened(name: str | Path, mode: str = "r") -> Iterator[Dataset]:
+    import rasterio
+    from rasterio.errors import NotGeoreferencedWarning
+
+    with rasterio.Env(GDAL_NUM_THREADS=str(threads()), GDAL_TIFF_INTERNAL_MASK=True):
+        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+            dataset = rasterio.open(name, mode, driver="GTiff")
+        with dataset:
+            yield dataset
+
+
+def _window(dataset: Dataset, rows: slice, columns: slice) -> tuple[tuple[int, int], ...]:
+    return rows.indices(dataset.height)[:2], columns.indices(dataset.width)[:2]
+
+
+@dataclass(frozen=True)
+class Map:
+    name: str  # as GDAL opens it
+    dtype: DType  # as the file has it; GDAL widens single bits and half floats
+    meanings: dict[str, int]  # the bands that are red, green, blue or alpha
+    has_mask: bool  # of its own, inside the file or beside it
+    has_nodata: bool
+    side_files: tuple[Path, ...]
+
+    @property
+    def has_gaps(self) -> bool:
+        return self.has_mask or self.has_nodata
+
+    def read(
+        self, rows: slice = slice(None), columns: slice = slice(None)
+    ) -> tuple[Array, Array | None]:
+        """The samples as (H, W, bands), and which of them are valid if some may not be."""
+        with _opened(self.name) as dataset:
+            window = _window(dataset, rows, columns)
+            shape = [end - start for start, end in window]
+            samples = np.empty((*shape, dataset.count), dataset.dtypes[0])
+            dataset.read(window=window, out=np.moveaxis(samples, 2, 0))
+            valid = None
+            if self.has_gaps:
+                valid = np.moveaxis(dataset.read_masks(window=window), 0, 2) != 0
+            # Where a map has both, GDAL goes by the mask, and other programs by the value.
+            if valid is not None and self.has_mask and dataset.nodata is not None:
+                valid &= samples != dataset.nodata
+        return samples.astype(self.dtype, copy=False), valid
+
+    def mask(self, rows: slice = slice(None)) -> Array:
+        """Where every band is valid."""
+        with _opened(self.name) as dataset:
+            return dataset.read_masks(window=_window(dataset, rows, slice(None))).all(axis=0)
+
+
+def map_of(path: Path, page: int, dtype: DType) -> Map | None:
+    """None if this build of GDAL cannot open the page, as when it lacks its codec."""
+    from rasterio.errors import RasterioIOError
+
+    name = f"GTIFF_DIR:{page + 1}:{path.absolute()}" if page else str(path.absolute())
+    try:
+        with _opened(name) as dataset:
+            flags = [{flag.name for flag in own} for own in dataset.mask_flag_enums]
+            meanings = {meaning.name: band for band, meaning in enumerate(dataset.colorinterp)}
+            files = () if page else tuple(map(Path, dataset.files[1:]))
+    except (RasterioIOError, UnicodeError):
+        return None
+    has_mask = any(not own & {"all_valid", "alpha", "nodata"} for own in flags)
+    return Map(name, dtype, meanings, has_mask, any("nodata" in own for own in flags), files)
+
+
+def keep_valid(source: Map, written: Path) -> bool:
+    """Give a result the source's mask, if any valid pixel of it has become nodata."""
+    with _opened(source.name) as before, _opened(written, "r+") as after:
+        tops = range(0, before.height, _ROWS_AT_A_TIME)
+        windows = [_window(before, slice(y, y + _ROWS_AT_A_TIME), slice(None)) for y in tops]
+        if all((before.read_masks(window=w) == after.read_masks(window=w)).all() for w in windows):
+            return False
+        after.nodata = None
+        for window in windows:
+            after.write_mask(before.read_masks(window=window).all(axis=0), window=window)
+    return True
