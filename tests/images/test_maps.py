@@ -1,9 +1,13 @@
 """GeoTIFFs, written and read back by rasterio."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import rasterio
+import zarr
 from numpy.testing import assert_array_equal
+from rasterio import features
 from rasterio.enums import ColorInterp
 from scipy import ndimage
 
@@ -136,3 +140,105 @@ def test_another_format_names_the_loss(run, rng):
     write(rng.integers(1, 256, (3, 50, 70), np.uint8), nodata=0)
     said = run(f"{ERODE} -o out.png").err
     assert "georeferencing" in said and "nodata" in said
+
+
+@both_ways
+def test_a_valid_pixel_stays_valid_whatever_its_result(run):
+    bands = np.full((3, 50, 70), 90, np.uint8)
+    bands[:, :5] = 0
+    before = write(bands, nodata=0, photometric="rgb")
+    assert "mask" in run("morph gradient --residue channels in.tif -o out.tif").err
+    assert described("out.tif")[1][3] == before[1][3]
+    assert not bands_of("out.tif").any()
+
+
+@both_ways
+def test_nodata_of_all_bands_together(run, rng, table):
+    bands = rng.integers(0, 3, (3, 50, 70), np.uint8)
+    write(bands)
+    with rasterio.open("in.tif", "r+") as file:
+        file.update_tags(NODATA_VALUES="0 0 0")
+    run(f"{ERODE} -o out.tif")
+    assert_array_equal(bands_of("out.tif"), eroded(bands, table, bands.any(axis=0)))
+
+
+@both_ways
+def test_side_files_are_used_and_nothing_stale_is_kept(run, rng):
+    heights = rng.integers(1, 256, (1, 50, 70), np.uint8)
+    heights[:, :5] = 0
+    write(heights, profile="baseline", nodata=0, tfw=True)
+    with rasterio.Env(TIFF_USE_OVR=True), rasterio.open("in.tif", "r+") as file:
+        file.build_overviews([2])
+    with rasterio.open("in.tif") as file:
+        file.stats()
+    before = described("in.tif")
+    assert "STATISTICS" in Path("in.tif.aux.xml").read_text()
+    run(f"{ERODE} -o out.tif")
+    run(f"{ERODE} -o in.tif --overwrite")
+    for name in "in.tif", "out.tif":
+        assert described(name) == before
+        with rasterio.open(name) as file:
+            assert not file.overviews(1) and "STATISTICS_MEAN" not in file.tags(1)
+
+
+def test_statistics_inside_the_file_go(run, rng):
+    write(rng.integers(1, 256, (1, 50, 70), np.uint8))
+    with rasterio.open("in.tif", "r+") as file:
+        file.update_tags(1, STATISTICS_MEAN=100, SOURCE="a survey")
+    run(f"{ERODE} -o out.tif")
+    with rasterio.open("out.tif") as file:
+        assert file.tags(1) == {"SOURCE": "a survey"}
+
+
+def test_a_palette_with_alpha(run, rng):
+    bands = rng.integers(0, 3, (2, 50, 70), np.uint8)
+    with rasterio.open(
+        "in.tif",
+        "w",
+        "GTiff",
+        70,
+        50,
+        2,
+        dtype="uint8",
+        photometric="palette",
+        alpha="yes",
+        **PLACE,
+    ) as file:
+        file.write_colormap(1, {0: (200, 0, 0), 1: (0, 90, 0), 2: (9, 9, 9)})
+        file.write(bands)
+    before = described("in.tif")
+    run("morph dilate --footprint square:1 in.tif -o in.tif --overwrite")
+    assert described("in.tif") == before
+    assert_array_equal(bands_of("in.tif"), bands)
+
+
+def test_a_fourth_band_of_jpeg_2000_is_not_alpha(run, rng, table):
+    bands = rng.integers(0, 3, (4, 50, 70), np.uint8) * np.uint8(100)
+    options = {"reversible": True, "quality": 100, **PLACE}
+    with rasterio.open("in.jp2", "w", "JP2OpenJPEG", 70, 50, 4, dtype="uint8", **options) as file:
+        file.colorinterp = [ColorInterp[name] for name in ("red", "green", "blue", "undefined")]
+        file.write(bands)
+    run("morph erode --footprint square:3 in.jp2 -o out.jp2")
+    assert described("out.jp2") == described("in.jp2")
+    assert_array_equal(bands_of("out.jp2"), [*eroded(bands[:3], table), bands[3]])
+
+
+@pytest.mark.parametrize("how", [{"attributes": {"missing_value": 0}}, {"fill_value": 0}])
+@both_ways
+def test_xarrays_missing_values(run, rng, how):
+    heights = rng.integers(0, 9, (30, 40), np.int16)
+    options = {"fill_value": None, "zarr_format": 2, **how}
+    array = zarr.create_array("in.zarr", data=heights, **options)
+    array.attrs["_ARRAY_DIMENSIONS"] = ["y", "x"]
+    for operator in "erode", "gradient --residue channels":
+        run(f"morph {operator} in.zarr -o out.zarr")
+        assert_array_equal(zarr.open_array("out.zarr")[...] == 0, heights == 0)
+
+
+def test_an_island_in_nodata_stays_as_in_gdal(run):
+    labels = np.zeros((1, 50, 70), np.uint8)
+    labels[0, :, :20] = 1
+    labels[0, 9, 9] = labels[0, 9, 26] = 2
+    write(labels, nodata=0)
+    run("morph sieve --area 4 in.tif -o out.tif")
+    assert_array_equal(bands_of("out.tif")[0], features.sieve(labels[0], 4, mask=labels[0] > 0))
