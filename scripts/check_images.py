@@ -1,10 +1,13 @@
 """Pass every image under a folder through a 1x1 dilation, and check that nothing is lost.
 
-    scripts/python scripts/check_images.py FOLDER
+    scripts/python scripts/check_images.py FOLDER [--against COMMIT]
 
 The pixels are compared as lutgen and OpenCV read them, with a JPEG written as PNG.
 What describes them is compared in the source's own format, as rasterio, tifffile, Pillow,
 ffmpeg and zarr read it. A file that lutgen refuses passes only if it is damaged or camera raw.
+
+With --against, it lists instead each file that the earlier commit read or wrote and this one
+does not.
 """
 
 import argparse
@@ -18,6 +21,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from earlier_commit import fallen_out
 from lutgen import cli, images
 from lutgen.images.formats import BY_SUFFIX, format_of
 from lutgen.images.frame import Frame
@@ -93,11 +97,16 @@ def check(source: Path, folder: Path, options: list[str]) -> tuple[str, str]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("folder", type=Path)
+    parser.add_argument("--against", metavar="COMMIT")
     arguments, options = parser.parse_known_args()
     cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
     found = sorted(path for path in arguments.folder.rglob("*") if path.suffix.lower() in BY_SUFFIX)
     if not found:
         parser.error(f"no image under {arguments.folder}")
+    if arguments.against:
+        fallen = fallen_out(found, arguments.against)
+        print(*fallen, f"{len(fallen)} of {len(found)} files fell out", sep="\n")
+        return int(bool(fallen))
     verdicts = Counter[str]()
     for source in found:
         with tempfile.TemporaryDirectory() as folder:
