@@ -7,6 +7,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -181,16 +182,26 @@ def test_processes(table, photo, method):
         assert_array_equal(pool.apply_async(gradient, [large]).get(60), wanted)
 
 
-def test_pickles_of_the_first_release_load(monkeypatch):
+@pytest.mark.parametrize("release", [1, 2])
+def test_pickles_of_each_release_load(monkeypatch, release):
     monkeypatch.chdir(FORMAT_1.parent)
     table = lm.load(FORMAT_1)
-    by_path = pickle.loads(FORMAT_1.with_name("by-path-1.pickle").read_bytes())
+    by_path = pickle.loads(Path(f"by-path-{release}.pickle").read_bytes())
     # This pickle left its arrays out of band, which keeps the file small.
     arrays = [table.rank, table.gamut.curve, table.gamut.matrix, table.gamut.white]
-    by_value = pickle.loads(FORMAT_1.with_name("by-value-1.pickle").read_bytes(), buffers=arrays)
+    by_value = pickle.loads(Path(f"by-value-{release}.pickle").read_bytes(), buffers=arrays)
     for loaded in by_path, by_value:
         loaded.verify()
         assert (loaded.digest, loaded.recipe) == (table.digest, table.recipe)
+
+
+def test_pickles_of_a_compact_table_and_of_orders_load(monkeypatch):
+    monkeypatch.chdir(FORMAT_1.parent)
+    compact = pickle.loads(Path("compact-2.pickle").read_bytes())
+    assert compact.digest == lm.load("compact-1.lmc").digest
+    orders = [lm.DLES("polar"), lm.LES(), lm.Marginal("rg"), lm.WhiteDistance()]
+    names = [lm.Gamut, lm.TableError, lm.Notice, lm.disk, lm.load, lm.isa, lm.dilation, lm.fill]
+    assert pickle.loads(Path("orders-2.pickle").read_bytes()) == orders + names
 
 
 @pytest.mark.parametrize("path", sorted({"numpy", lm.isa()}))
