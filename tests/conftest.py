@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, settings
 import lutgen
 import lutmorph
 from lutgen.tables.recipe import resolve
-from lutmorph import _native
+from lutmorph.internal import native
 
 settings.register_profile(
     "seeded",
@@ -126,7 +126,7 @@ def compact_with_levels(exported):
     return lutmorph.load(exported("photographs.lmc", levels=8))
 
 
-@pytest.fixture(params=_native.available())
+@pytest.fixture(params=native.available())
 def isa(request, monkeypatch):
     """Run once on each code path that this machine has."""
     monkeypatch.setenv("LUTMORPH_ISA", request.param)

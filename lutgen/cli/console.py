@@ -91,7 +91,8 @@ def session() -> Iterator[None]:
     said: set[str] = set()
 
     def show(message: object, *_: object, **__: object) -> None:
-        if str(message) not in said:
+        is_ours = isinstance(message, Notice) or str(message).startswith("the C kernels")
+        if is_ours and str(message) not in said:
             said.add(str(message))
             say(f"notice: {message}")
 
@@ -99,12 +100,6 @@ def session() -> Iterator[None]:
     logging.disable(logging.CRITICAL)
     try:
         with warnings.catch_warnings(), progress.listen(bar):
-            # Those that were made errors, as with -W error, stay so.
-            errors = [rule for rule in warnings.filters if rule[0] == "error"]
-            warnings.simplefilter("ignore")
-            for _, message, category, module, line in errors:
-                patterns = [getattr(one, "pattern", one) or "" for one in (message, module)]
-                warnings.filterwarnings("error", patterns[0], category, patterns[1], line)
             warnings.simplefilter("always", Notice)
             warnings.filterwarnings("always", "the C kernels")
             warnings.showwarning = show

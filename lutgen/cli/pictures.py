@@ -11,6 +11,7 @@ import typer
 from lutgen import images
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError, notice
+from lutgen.files import check_writable
 from lutgen.gamut import recipe as gamut_recipe
 from lutgen.images.formats import format_for
 from lutgen.images.frame import MAX_PIXELS
@@ -21,7 +22,7 @@ from lutgen.pipeline import paths
 from lutgen.pipeline.order_choice import with_profile
 from lutgen.tables.recipe import resolve
 from lutgen.tables.weights import potential_keys, weigh, weight_range
-from lutmorph.internal import Array, check_writable, replacing
+from lutmorph.internal import Array, replacing
 
 Picture = Annotated[Path, typer.Argument(help="An image file.")]
 _BLOCKS = " ▁▂▃▄▅▆▇█"

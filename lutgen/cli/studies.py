@@ -9,8 +9,8 @@ import typer
 from lutgen import parsing, studies
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
+from lutgen.files import check_writable
 from lutgen.images.frame import MAX_PIXELS
-from lutmorph.internal import check_writable
 
 Picture = Annotated[
     Path | None, typer.Option("--image", metavar="IMAGE", help="Also measure this image.")

@@ -11,13 +11,15 @@ import typer
 from lutgen import orders
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
+from lutgen.files import check_writable
 from lutgen.gamut.recipe import describe
 from lutgen.options import Options
 from lutgen.pipeline import paths
 from lutgen.tables import builder, exports, recipe_file
+from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import unusual_options
 from lutmorph import Table
-from lutmorph.internal import TABLE_VERSION, check_writable, compact_format, compact_of, progress
+from lutmorph.internal import TABLE_VERSION, compact_format, progress
 
 
 @flags.with_options(flags.recipe_panels())

@@ -108,9 +108,9 @@ def resolve_gamut(options: Options) -> GamutRecipe:
 
 
 def _stored_lamp(white: whites.White, given: Options) -> whites.White:
-    from lutgen.gamut import lamps
+    from lutgen.gamut.spectra import sampling
 
-    lamps.from_text(given.get("lamp_spectrum", ""), white.xy)  # raises if the white was edited
+    sampling.from_text(given.get("lamp_spectrum", ""), white.xy)  # raises if the white was edited
     return white._replace(lamp=str(given["lamp"]), lamp_spectrum=str(given["lamp_spectrum"]))
 
 

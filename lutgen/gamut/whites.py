@@ -86,11 +86,14 @@ def white(value: object) -> White:
 
 
 def _of_file(name: str) -> White:
-    from lutgen.gamut import lamps, spectra
+    from lutgen.gamut import spectra
+    from lutgen.gamut.spectra import sampling
 
     wavelengths, power = spectra.read_spectrum(name)
     xy = spectra.chromaticity(wavelengths, power)
-    return White(xy, xy, os.path.basename(name), lamps.as_text(lamps.sampled(wavelengths, power)))
+    return White(
+        xy, xy, os.path.basename(name), sampling.as_text(sampling.sampled(wavelengths, power))
+    )
 
 
 def _of_temperature(temperature: Temperature) -> list[float]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lutmorph.internal import Array, peak
+from lutmorph.internal import Array, Pixels, peak
 
 
 def as_colour(pixels: Array) -> Array:
@@ -23,3 +23,8 @@ def with_channels(array: Array) -> Array:
 
 def without_lone_channel(array: Array) -> Array:
     return np.ascontiguousarray(array[..., 0] if array.shape[-1] == 1 else array)
+
+
+def as_pixels(image: Array) -> Pixels:
+    """Of RGB or RGBA, whose pixels of alpha 0 are holes."""
+    return Pixels(image[..., :3], image[..., 3] if image.shape[2] == 4 else None)

@@ -7,12 +7,13 @@ import numpy as np
 from lutgen import parsing
 from lutgen.errors import OptionError
 from lutgen.gamut.matrices import fractions, inverse
+from lutgen.images.channels import as_pixels
 from lutgen.options import Option, Options, colour, one_of, rgb
 from lutgen.orders import Keys
 from lutgen.parsing import as_integers
 from lutgen.potential.charges import squared_distance
 from lutmorph import Gamut
-from lutmorph.internal import METRICS, Array, Pixels, covariance_of, lab_rows, peak, whitening
+from lutmorph.internal import METRICS, Array, covariance_of, lab_rows, peak, whitening
 
 
 def _covariance(value: object, name: str) -> list[float]:
@@ -55,7 +56,7 @@ def measure(gamut: Gamut, covariance_from: object) -> Options:
     from lutgen.images import as_array
 
     image = as_array(covariance_from)
-    matrix = covariance_of(Pixels.of(image)) * (255 / peak(image.dtype)) ** 2
+    matrix = covariance_of(as_pixels(image)) * (255 / peak(image.dtype)) ** 2
     return {"covariance": np.round(matrix, 6)}
 
 

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from lutgen.cluster import connected
 from lutgen.errors import OptionError, cause
+from lutgen.files import check_writable
 from lutgen.images.frame import Frame
 from lutgen.images.regions import Regions
 from lutgen.pipeline import paths
 from lutgen.pipeline.job import Job
-from lutmorph.internal import check_writable, progress
+from lutmorph.internal import progress
 
 # A larger image is never in memory beside another.
 _MOST_PIXELS_BESIDE = 64_000_000

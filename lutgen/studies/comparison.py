@@ -11,10 +11,11 @@ from lutgen.studies import gamut_shape, lighting, on_image, picture_measures, pr
 from lutgen.studies.report import Report
 from lutgen.studies.section import Columns, Row, Section, columns_of
 from lutgen.tables import correlation, exports
+from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import recipe_of, unusual_options
 from lutgen.tables.recipe_file import to_toml
 from lutmorph import Table
-from lutmorph.internal import COLOURS, Array, PathLike, compact_of, lab_rows, progress
+from lutmorph.internal import COLOURS, Array, PathLike, lab_rows, progress
 
 HUE_STEP, LIGHTNESS_STEP = 10, 5
 TAU = (

@@ -8,6 +8,7 @@ import numpy as np
 from lutgen.gamut import lamps
 from lutgen.gamut.colour_library import colour_science, standard_observer
 from lutgen.gamut.recipe import GamutRecipe, short_text
+from lutgen.gamut.spectra.sampling import WAVELENGTHS
 from lutgen.studies.section import Section, columns_of
 from lutmorph.internal import Array
 
@@ -54,7 +55,7 @@ def _measures(white_xy: list[float], power: Array | None) -> dict[str, float]:
             return found
         found |= {"cct": round(float(kelvin)), "duv": round(float(duv), 4) + 0.0}
         if power is not None:
-            spectrum = colour.SpectralDistribution(power, lamps.WAVELENGTHS)
+            spectrum = colour.SpectralDistribution(power, WAVELENGTHS)
             rendition = colour.colour_fidelity_index(spectrum, True, "ANSI/IES TM-30-18")
             found |= {"Rf": round(float(rendition.R_f), 1), "Rg": round(float(rendition.R_g), 1)}
     return found
@@ -74,14 +75,14 @@ def section(gamuts: list[GamutRecipe]) -> tuple[Section, list[dict[str, float | 
         if power is not None:
             spectra[name] = _at_unit_luminance(power)
     text = " ".join([*dict.fromkeys(map(how_applied, gamuts)), _TEXT])
-    figures = {"spectra": ("spectra", lamps.WAVELENGTHS, spectra)} if spectra else {}
+    figures = {"spectra": ("spectra", WAVELENGTHS, spectra)} if spectra else {}
     title = "The lights" if len(lights) > 1 else "The light"
     known = [{name: value for name, value in row.items() if str(value) != "nan"} for row in rows]
     return Section(title, text, figures, {"lights": columns_of(rows)}, shown=True), known
 
 
 def _at_unit_luminance(power: Array) -> Array:
-    luminous = standard_observer()[lamps.WAVELENGTHS][:, 1]
+    luminous = standard_observer()[WAVELENGTHS][:, 1]
     return power / np.average(power, weights=luminous)
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 import lutmorph
+from lutgen.images.channels import as_pixels
 from lutgen.potential import cube
 from lutmorph import Gamut, Order
 from lutmorph.internal import (
     Array,
-    Pixels,
     Plane,
     as_mask,
     by_code,
@@ -31,7 +31,7 @@ def visible(image: Array) -> Array:
 
 def invented(image: Array, result: Array, footprint: Array | None = None) -> Array:
     """Where a dilation's result is a colour that its window did not hold."""
-    source, found = by_code([Pixels.of(image), Pixels.of(result)]).planes
+    source, found = by_code([as_pixels(image), as_pixels(result)]).planes
     new = np.zeros(source.shape, bool)
     steps = offsets(as_mask(footprint), source.shape, True)
     map_windows(lambda windows, own: (windows != own).all(axis=0), source, steps, new, found)
@@ -75,7 +75,7 @@ def level_counts(
     image: Array, gamut: Gamut, potential: Callable[[Array], Array], hue_origin: float
 ) -> list[dict[str, float | str]]:
     """Section 3.5: which key settles each comparison of a 5x5 window's running extremum."""
-    coding = by_palette([Pixels.of(image)])
+    coding = by_palette([as_pixels(image)])
     lab = lab_rows(gamut, np.asarray(coding.palette))
     turn = (cube.hue(lab) - hue_origin) % 360
     # Greys get one finite weight, so that two of them tie. Row 0 stands for a hole.

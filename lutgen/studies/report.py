@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lutgen.files import write_text
 from lutgen.studies import page
 from lutgen.studies.section import Section as Section
-from lutmorph.internal import Array, PathLike, progress, replacing, write_text
+from lutmorph.internal import Array, PathLike, progress, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,6 +9,7 @@ import numpy as np
 
 from lutgen.cluster import connected
 from lutgen.errors import OptionError, extra_package
+from lutgen.files import write_text
 from lutgen.gamut.recipe import short_text
 from lutgen.potential.extrema import find_extrema
 from lutgen.studies import gamut_shape, lighting, provenance
@@ -18,7 +19,7 @@ from lutgen.studies.section import Section
 from lutgen.tables import builder, cache, cache_entry, correlation, recipe_file
 from lutgen.tables.recipe import Recipe, resolve
 from lutmorph import Table
-from lutmorph.internal import Array, map_threads, progress, write_text
+from lutmorph.internal import Array, map_threads, progress
 
 
 def _build_on(client: Any, recipes: list[Recipe]) -> None:

@@ -6,21 +6,14 @@ from bisect import bisect_left
 from dataclasses import dataclass
 
 from lutgen.errors import OptionError
+from lutgen.files import check_writable
 from lutgen.options import Options, path, switch, with_options
 from lutgen.orders import KeysWithDatasets, KeysWithForeground
 from lutgen.tables.ranking import sort_cube
 from lutgen.tables.recipe import Recipe, all_options, resolve
 from lutgen.tables.recipe_file import MAX_BYTES, merge_options
 from lutmorph import Table
-from lutmorph.internal import (
-    COLOURS,
-    Array,
-    PathLike,
-    assemble,
-    check_writable,
-    from_codes,
-    progress,
-)
+from lutmorph.internal import COLOURS, Array, PathLike, assemble, from_codes, progress
 
 
 def table_of(recipe: Recipe) -> Table:

@@ -5,13 +5,18 @@ and where each array lies. The checksum is taken again whenever the file's stamp
 """
 
 import json
+import math
 import os
 import zlib
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, BinaryIO
 
-from lutmorph import Table, TableError
-from lutmorph.internal import beside, layout_of, table_at, write_text
+import numpy as np
+
+from lutgen.files import write_text
+from lutmorph import Gamut, Table, TableError
+from lutmorph.internal import assemble, beside, map_file
 
 
 def _stamp(descriptor: int) -> list[int]:
@@ -32,6 +37,36 @@ def _write_record(path: Path, record: dict[str, object]) -> None:
     write_text(path.with_suffix(".checked"), f"{zlib.crc32(text.encode())}\n{text}")
 
 
+def _arrays_in(path: Path) -> dict[str, object]:
+    """The offset, type and shape of each."""
+    import h5py
+
+    found: dict[str, object] = {}
+
+    def note(name: str, item: Any) -> None:
+        if isinstance(item, h5py.Dataset):
+            found[name] = item.id.get_offset(), item.dtype.str, item.shape
+
+    with open(path, "rb") as file, h5py.File(file, "r") as h5:
+        h5.visititems(note)
+    return found
+
+
+def _table_in(file: BinaryIO, record: dict[str, Any], path: Path) -> Table:
+    mapping = map_file(file)
+    arrays = {}
+    for name, (offset, stored_type, shape) in record["arrays"].items():
+        dtype = np.dtype(stored_type)
+        if mapping and offset % dtype.itemsize == 0:
+            stored = np.frombuffer(mapping, dtype, math.prod(shape), offset)
+        else:
+            file.seek(offset)
+            stored = np.fromfile(file, dtype, math.prod(shape))
+        arrays[name] = stored.astype(dtype.newbyteorder("="), copy=False).reshape(shape)
+    gamut = Gamut(arrays["gamut/curve"], arrays["gamut/matrix"], arrays["gamut/white"])
+    return assemble(arrays, gamut, record["recipe"], record["digest"], path.resolve())
+
+
 def load(path: Path) -> Table:
     """Raises OSError if there is no entry, and TableError if it is damaged."""
     with open(path, "rb") as file:
@@ -47,7 +82,7 @@ def load(path: Path) -> Table:
                 raise TableError("it has changed since it was written")
             with suppress(OSError):
                 _write_record(path, record | {"stamp": stamp})
-        return table_at(file, record["layout"], path)
+        return _table_in(file, record, path)
 
 
 def keep(table: Table, path: Path) -> None:
@@ -56,8 +91,8 @@ def keep(table: Table, path: Path) -> None:
     part = beside(path)
     try:
         table.save(part)
-        record = {"name": path.name, "checksum": _checksum(part), "layout": layout_of(part)}
-        _write_record(path, record)
+        about = {"name": path.name, "recipe": table.recipe, "digest": table.digest}
+        _write_record(path, about | {"checksum": _checksum(part), "arrays": _arrays_in(part)})
         part.replace(path)
     finally:
         part.unlink(missing_ok=True)

@@ -6,17 +6,10 @@ import numpy as np
 
 from lutgen.errors import OptionError
 from lutgen.tables import cache, correlation
+from lutgen.tables.either_kind import keys_of
 from lutgen.tables.recipe import Recipe
 from lutmorph import Table
-from lutmorph.internal import (
-    COLOURS,
-    Array,
-    CompactTable,
-    compact_format,
-    from_codes,
-    keys_of,
-    to_codes,
-)
+from lutmorph.internal import COLOURS, Array, CompactTable, compact_format, from_codes, to_codes
 
 # The largest that stay under 600 KB, with one field and with two.
 _USUAL_SIZE, _USUAL_SIZE_WITH_LEVELS = 66, 52

@@ -3,8 +3,9 @@
 import numpy as np
 
 from lutgen import native
+from lutgen.tables.either_kind import keys_of
 from lutmorph import Table
-from lutmorph.internal import COLOURS, Array, from_codes, keys_of, map_blocks
+from lutmorph.internal import COLOURS, Array, from_codes, map_blocks
 
 _ONE_IN = 16
 

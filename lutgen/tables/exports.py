@@ -14,8 +14,10 @@ import numpy as np
 import lutmorph
 from lutgen import parsing
 from lutgen.errors import OptionError, notice
+from lutgen.files import check_writable
 from lutgen.gamut.recipe import GamutRecipe, describe
 from lutgen.options import whole_number
+from lutgen.tables.either_kind import compact_of
 from lutmorph import Table, TableError
 from lutmorph.internal import (
     COLOURS,
@@ -24,9 +26,7 @@ from lutmorph.internal import (
     PathLike,
     are_inverse,
     assemble,
-    check_writable,
     compact_format,
-    compact_of,
     from_codes,
     replacing,
     srgb,

@@ -11,9 +11,10 @@ from lutgen.gamut import whites
 from lutgen.gamut.text_files import read_text
 from lutgen.options import Options
 from lutgen.orders.common import key_functions
+from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import DERIVED, all_options
 from lutmorph import Table
-from lutmorph.internal import PathLike, compact_of
+from lutmorph.internal import PathLike
 
 MAX_BYTES = 4 << 20
 FILE_KEYS = ("output", "compress", "digest")

@@ -1,4 +1,4 @@
-/* What the library's files share, and what lutmorph/_native.py calls. Not a stable interface.
+/* What the library's files share, and what lutmorph/_base/native.py calls. Not a stable interface.
  *
  * A plane holds one uint32 key for each pixel: its rank plus one, or 0 for a
  * hole, a pixel that takes no part. Negating the keys reverses the order and

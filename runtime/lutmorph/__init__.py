@@ -1,11 +1,9 @@
 """Colour morphology by table look-up. The names in ``__all__`` are the whole interface."""
 
-from ._footprints import diamond, disk, line, rectangle, square
-from ._format import TableError
-from ._gamut import Gamut
-from ._loading import load
-from ._native import isa
-from ._notice import Notice
+from . import _pickles
+from ._base.footprints import diamond, disk, line, rectangle, square
+from ._base.native import isa
+from ._base.notices import Notice
 from ._operators.chain import chain
 from ._operators.connected import (
     area_closing,
@@ -27,10 +25,14 @@ from ._operators.windows import (
     percentile,
     toggle_contrast,
 )
-from ._orders import DLES, LES, Marginal, Order, WhiteDistance
-from ._table import Table
+from ._tables.gamut import Gamut
+from ._tables.hdf5_file import TableError
+from ._tables.loading import load
+from ._tables.orders import DLES, LES, Marginal, Order, WhiteDistance
+from ._tables.table import Table
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
+_pickles.keep_loading(globals())
 
 __all__ = [
     "DLES",

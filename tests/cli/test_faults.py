@@ -15,8 +15,7 @@ import lutmorph as lm
 from limited import run_limited
 from lutgen.tables import cache
 from lutgen.tables.recipe import resolve
-from lutmorph import _progress
-from lutmorph.internal import beside
+from lutmorph.internal import beside, progress
 
 LUTGEN = [sys.executable, "-m", "lutgen"]
 WRITES = {
@@ -96,7 +95,7 @@ def test_an_interrupted_kernel_leaves_the_table_usable(table, photo):
         raise KeyboardInterrupt
 
     wanted = lm.median(photo, order=table)
-    with pytest.raises(KeyboardInterrupt), _progress.listen(interrupt):
+    with pytest.raises(KeyboardInterrupt), progress.listen(interrupt):
         lm.median(np.tile(photo, (12, 12, 1)), lm.disk(60), order=table)
     assert_array_equal(lm.median(photo, order=table), wanted)
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from lutgen import OptionError
 from lutgen.gamut import curves, spaces, whites
 from lutgen.tables.recipe import resolve
-from lutmorph._gamut import srgb
+from lutmorph._tables.gamut import srgb
 
 ILLUMINANTS = colour.CCS_ILLUMINANTS["cie_2_1931"]
 

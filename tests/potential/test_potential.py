@@ -8,8 +8,7 @@ from scipy.spatial.distance import cdist
 import lutgen
 from lutgen.potential import charges, ring
 from lutgen.potential.extrema import Extrema
-from lutmorph import _native
-from lutmorph.internal import lab_rows
+from lutmorph.internal import lab_rows, native
 from support import ranks_of
 
 REFERENCE = {
@@ -101,7 +100,7 @@ def test_kernels_give_their_twins_bits(isa, table, colours, monkeypatch):
     assert found == evaluate()
 
 
-@pytest.mark.parametrize(("path", "threads"), list(zip(_native.available(), "2351", strict=False)))
+@pytest.mark.parametrize(("path", "threads"), list(zip(native.available(), "2351", strict=False)))
 def test_one_digest_on_every_path(table, monkeypatch, path, threads):
     monkeypatch.setenv("LUTMORPH_ISA", path)
     monkeypatch.setenv("LUTMORPH_THREADS", threads)

@@ -10,7 +10,7 @@ from skimage import data
 
 import lutgen
 import lutmorph as lm
-from lutmorph.internal import keys_of
+from lutgen.tables.either_kind import keys_of
 
 
 @pytest.mark.parametrize("levels", [None, 8])

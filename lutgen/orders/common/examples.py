@@ -7,7 +7,8 @@ import numpy as np
 
 from lutgen import images, options, parsing
 from lutgen.errors import OptionError
-from lutmorph.internal import Array, Pixels, peak
+from lutgen.images.channels import as_pixels
+from lutmorph.internal import Array, peak
 
 
 def both_classes(
@@ -42,7 +43,7 @@ def _labelled(picture: Array, labels: Array) -> tuple[Array, Array]:
     if picture.shape[:2] != labels.shape[:2]:
         sizes = [f"{one.shape[1]}×{one.shape[0]}" for one in (labels, picture)]
         raise ValueError(f"the labels are {sizes[0]} pixels, but their image is {sizes[1]}")
-    counts = Pixels.of(picture).shown() & Pixels.of(labels).shown()
+    counts = as_pixels(picture).shown() & as_pixels(labels).shown()
     white = (labels[..., :3] == peak(labels.dtype)).all(axis=2)
     black = (labels[..., :3] == 0).all(axis=2)
     return picture[white & counts, :3], picture[black & counts, :3]
@@ -60,7 +61,7 @@ def _colours(value: object) -> list[Array]:
     if not isinstance(value, str | os.PathLike) and np.ndim(np.asarray(value)) < 3:
         return [_listed(np.asarray(value))]
     image = images.as_array(value)
-    return [image[Pixels.of(image).shown(), :3]]
+    return [image[as_pixels(image).shown(), :3]]
 
 
 def _are_numbers(values: list[object] | tuple[object, ...]) -> bool:

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lutgen import parsing
+from lutgen.images.channels import as_pixels
 from lutgen.orders.common import hls
-from lutmorph.internal import Array, Pixels, as_image, finite, from_hexcone, hexcone, map_rows, peak
+from lutmorph.internal import Array, as_image, finite, from_hexcone, hexcone, map_rows, peak
 
 
 def _sigmoid(x: Array) -> Array:
@@ -67,7 +68,7 @@ def hue_histogram(
     [0.33, 0.0, 0.67]
     """
     weight = parsing.choose(weight, MODELS, "hue weight")
-    pixels = Pixels.of(as_image(image))
+    pixels = as_pixels(as_image(image))
     if bins < 1:
         raise ValueError(f"expected 1 or more bins; got {bins}")
 
@@ -127,5 +128,5 @@ def replace_hue(image: ArrayLike, source: ArrayLike) -> Array:
         np.copyto(out[rows, :, :3], mixed, casting="unsafe", where=(hue != own)[..., None])
 
     map_rows(fill, out.shape)
-    Pixels.of(original).keep_hidden(Pixels.of(out))
+    as_pixels(original).keep_hidden(as_pixels(out))
     return out

@@ -1,4 +1,4 @@
-/* Replace the specks of one tile. lutmorph/_despeckle.py has the definition and the constants. */
+/* Replace the specks of one tile. lutmorph/_filters/specks.py has the definition and the constants. */
 
 enum { FULL_LEVEL = 2040, SPECK_MARGIN = 720, HOLE_LEVEL = 10000, TOO_FAR = 7000, HALO = 3 };
 /* A row is these fields, `pitch` apart. SOUND is 1 where a pixel is neither speck nor hole. */

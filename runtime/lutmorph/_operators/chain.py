@@ -8,12 +8,12 @@ from typing import cast
 
 from numpy.typing import ArrayLike
 
-from .. import _steps
-from .._filter import Conventions
-from .._footprints import FootprintLike
-from .._orders import Order
-from .._pixels import Array
-from .._steps import Step
+from .._arrays.one_image import Conventions
+from .._base.footprints import FootprintLike
+from .._base.pixels import Array
+from .._filters import steps as steps_of
+from .._filters.steps import Step
+from .._tables.orders import Order
 from . import connected, repair, residues, vectors, windows
 
 Arguments = Mapping[str, object]
@@ -124,13 +124,13 @@ def chain(
     steps: list[Step] = []
     for number, (name, arguments) in enumerate(links, 1):
         here = given if number == len(links) else given._replace(out=None)
-        if name not in _steps.BY_NAME:
+        if name not in steps_of.BY_NAME:
             image = _apply_one(name, arguments, image, order, here)
             continue
         if name == "alternating_sequential":
             arguments["within"] = windows.longest_reach(image, given)
-        steps += _steps.BY_NAME[name](**arguments)
-        if number == len(links) or links[number][0] not in _steps.BY_NAME:
+        steps += steps_of.BY_NAME[name](**arguments)
+        if number == len(links) or links[number][0] not in steps_of.BY_NAME:
             image = windows.apply_steps(steps, image, order, here)
             steps = []
     return cast(Array, image)

@@ -6,13 +6,15 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from .. import _door, _engine, _steps
-from .._connected import neighbours
-from .._filter import Conventions, Filter
-from .._footprints import FootprintLike
-from .._orders import Order, TotalOrder
-from .._pixels import Array
-from .windows import apply_steps
+from .._arrays import stacks
+from .._arrays.one_image import Conventions, Filter
+from .._base.footprints import FootprintLike
+from .._base.pixels import Array
+from .._filters import steps as steps_of
+from .._filters.connected import neighbours
+from .._filters.planes import write_reconstruction
+from .._tables.orders import Order, TotalOrder
+from .windows import apply_steps, checked_order
 
 
 def opening_by_reconstruction(
@@ -30,7 +32,7 @@ def opening_by_reconstruction(
 ) -> Array:
     """Erode, then reconstruct under the image: what survives keeps its outline."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = _steps.opening_by_reconstruction(footprint, connectivity)
+    steps = steps_of.opening_by_reconstruction(footprint, connectivity)
     return apply_steps(steps, image, order, given)
 
 
@@ -49,7 +51,7 @@ def closing_by_reconstruction(
 ) -> Array:
     """Dilate, then reconstruct above the image: the dual of `opening_by_reconstruction`."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = _steps.closing_by_reconstruction(footprint, connectivity)
+    steps = steps_of.closing_by_reconstruction(footprint, connectivity)
     return apply_steps(steps, image, order, given)
 
 
@@ -68,7 +70,7 @@ def area_opening(
 ) -> Array:
     """Flatten every peak of fewer than ``area_threshold`` pixels, whatever its shape."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(_steps.area_opening(area_threshold, connectivity), image, order, given)
+    return apply_steps(steps_of.area_opening(area_threshold, connectivity), image, order, given)
 
 
 def area_closing(
@@ -86,7 +88,7 @@ def area_closing(
 ) -> Array:
     """Fill every pit of fewer than ``area_threshold`` pixels, whatever its shape."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(_steps.area_closing(area_threshold, connectivity), image, order, given)
+    return apply_steps(steps_of.area_closing(area_threshold, connectivity), image, order, given)
 
 
 def reconstruction(
@@ -113,13 +115,13 @@ def reconstruction(
     connectivity : {4, 8}
     """
     given = Conventions(out, bgr, None, mode, channel_axis, alpha)
-    _engine.checked_order(order, "reconstruction")
+    checked_order(order, "reconstruction")
     if method not in ("dilation", "erosion"):
         raise ValueError(f"expected method to be 'dilation' or 'erosion'; got {method!r}")
     filter = Filter(
         "reconstruction",
-        partial(_engine.write_reconstruction, neighbours(connectivity), method == "dilation"),
+        partial(write_reconstruction, neighbours(connectivity), method == "dilation"),
         needs_range="of colours" if isinstance(order, TotalOrder) else "never",
         moves_alpha=True,
     )
-    return _door.apply(filter, order, mask, given, {"seed": seed})
+    return stacks.apply(filter, order, mask, given, {"seed": seed})

@@ -8,12 +8,34 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _door, _fill, _steps
-from .._connected import neighbours
-from .._filter import Conventions, Filter
-from .._orders import Order
-from .._pixels import Array, Mask, Pixels
-from .._select import select_filter
+from .._arrays import stacks
+from .._arrays.one_image import Conventions, Filter
+from .._base.pixels import COLOURS, Array, Mask, Pixels
+from .._filters import filling
+from .._filters import steps as steps_of
+from .._filters.connected import neighbours
+from .._filters.selection import write_selected
+from .._tables.orders import Order, SortingOrder
+from .._tables.table import Table
+from .windows import checked_order
+
+
+def _selection(order: object, above: int | None) -> Filter:
+    checked_order(order)
+    if above is None and isinstance(order, Table):
+        above = order.threshold
+    if above is None and not (isinstance(order, SortingOrder) and order.has_foreground):
+        raise ValueError(
+            "only a learned order has a foreground of its own; with another table, give the "
+            "rank to select above (above=, --above)"
+        )
+    if above is not None and not isinstance(order, Table):
+        raise ValueError("selecting above a rank needs a table")
+    if above is not None and not 0 <= operator.index(above) < COLOURS:
+        raise ValueError(f"expected above to be a rank from 0 to {COLOURS - 1}; got {above}")
+    return Filter(
+        "select", partial(write_selected, above), (0, 0), gives="mask", needs_range="always"
+    )
 
 
 def select(
@@ -42,7 +64,7 @@ def select(
     (H, W) bool array
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return _door.apply(select_filter(order, above), order, image, given)
+    return stacks.apply(_selection(order, above), order, image, given)
 
 
 def _checked_growth(grow: int) -> int:
@@ -54,7 +76,7 @@ def _checked_growth(grow: int) -> int:
 def _write_filled(
     grow: int, mode: str, order: None, out: Pixels, pixels: Pixels, marks: Mask
 ) -> None:
-    _fill.write_filled(marks, grow, mode, out, pixels)
+    filling.write_filled(marks, grow, mode, out, pixels)
 
 
 def fill(
@@ -89,7 +111,7 @@ def fill(
     given = Conventions(out, bgr, None, mode, channel_axis, alpha)
     write = partial(_write_filled, _checked_growth(grow), mode)
     filter = Filter("fill", write, moves_alpha=True, wraps=True, only_copies=True, takes_marks=True)
-    return _door.apply(filter, None, image, given._replace(mask=mask))
+    return stacks.apply(filter, None, image, given._replace(mask=mask))
 
 
 def _write_removed(
@@ -97,7 +119,7 @@ def _write_removed(
 ) -> None:
     marks = np.empty(pixels.shape, bool)
     selection.write(order, marks, pixels)
-    _fill.write_filled(marks, grow, mode, out, pixels)
+    filling.write_filled(marks, grow, mode, out, pixels)
 
 
 def remove(
@@ -118,13 +140,13 @@ def remove(
     By default the selection grows by one pixel, to take in the blurred edges of a stroke.
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    write = partial(_write_removed, select_filter(order, above), _checked_growth(grow), mode)
+    write = partial(_write_removed, _selection(order, above), _checked_growth(grow), mode)
     filter = Filter("remove", write, needs_range="always", wraps=True)
-    return _door.apply(filter, order, image, given)
+    return stacks.apply(filter, order, image, given)
 
 
 def _write_sieved(area: int, connectivity: int, order: None, out: Pixels, pixels: Pixels) -> None:
-    _fill.write_sieved(area, connectivity, out, pixels)
+    filling.write_sieved(area, connectivity, out, pixels)
 
 
 def sieve(
@@ -155,6 +177,6 @@ def sieve(
     [[7, 7, 7, 7, 5, 5, 5]]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    write = partial(_write_sieved, _steps.checked_area(area_threshold), neighbours(connectivity))
+    write = partial(_write_sieved, steps_of.checked_area(area_threshold), neighbours(connectivity))
     filter = Filter("sieve", write, moves_alpha=True, only_copies=True)
-    return _door.apply(filter, None, image, given)
+    return stacks.apply(filter, None, image, given)

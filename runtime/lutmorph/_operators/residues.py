@@ -2,14 +2,49 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
 from numpy.typing import ArrayLike
 
-from .. import _door, _steps
-from .._filter import Conventions
-from .._footprints import FootprintLike, as_mask
-from .._orders import Order
-from .._pixels import Array
-from .._residues import residue_filter
+from .._arrays import stacks
+from .._arrays.one_image import Conventions, Filter
+from .._base.footprints import FootprintLike, as_mask
+from .._base.pixels import Array
+from .._filters import steps as steps_of
+from .._filters.residues import write_channels, write_delta_e, write_ranks
+from .._filters.steps import Step, total_reach
+from .._tables.orders import Order
+from .._tables.table import Table
+from .windows import steps_filter
+
+RESIDUES = ("delta-e", "rank", "channels")
+
+
+def _residue(
+    first: Sequence[Step], second: Sequence[Step], residue: str, order: object, mode: str
+) -> Filter:
+    """No step stands for the image itself."""
+    if residue not in RESIDUES:
+        raise ValueError(f"expected a residue among {', '.join(RESIDUES)}; got {residue!r}")
+    on_colours = steps_filter(first, order, mode)
+    if residue == "rank":
+        if not isinstance(order, Table):
+            raise ValueError("the residue 'rank' is a difference of ranks, so it needs a table")
+        order._check_ranks("the residue 'rank'")
+    writers: dict[str, Callable[..., None]] = {
+        "delta-e": write_delta_e,
+        "rank": write_ranks,
+        "channels": write_channels,
+    }
+    return Filter(
+        f"the residue {residue!r}",
+        partial(writers[residue], first, second, mode),
+        total_reach(first),
+        gives="channels" if residue == "channels" else "values",
+        needs_range=on_colours.needs_range if residue == "channels" else "always",
+        moves_alpha=on_colours.moves_alpha and residue == "channels",
+    )
 
 
 def white_tophat(
@@ -34,8 +69,8 @@ def white_tophat(
         absolute difference of each channel, as an array like ``image``.
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = _steps.opening(footprint)
-    return _door.apply(residue_filter(steps, [], residue, order, mode), order, image, given)
+    steps = steps_of.opening(footprint)
+    return stacks.apply(_residue(steps, [], residue, order, mode), order, image, given)
 
 
 def black_tophat(
@@ -53,8 +88,8 @@ def black_tophat(
 ) -> Array:
     """The difference between the image and its closing. Arguments as for `white_tophat`."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = _steps.closing(footprint)
-    return _door.apply(residue_filter(steps, [], residue, order, mode), order, image, given)
+    steps = steps_of.closing(footprint)
+    return stacks.apply(_residue(steps, [], residue, order, mode), order, image, given)
 
 
 def gradient(
@@ -73,6 +108,6 @@ def gradient(
     """The difference between dilation and erosion. Arguments as for `white_tophat`."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     window = as_mask(footprint)
-    high = _steps.dilation(window)
-    low = _steps.erosion(window)
-    return _door.apply(residue_filter(high, low, residue, order, mode), order, image, given)
+    high = steps_of.dilation(window)
+    low = steps_of.erosion(window)
+    return stacks.apply(_residue(high, low, residue, order, mode), order, image, given)

@@ -8,11 +8,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _borders, _despeckle, _door, _lazy, _levelling, _vector_median
-from .._filter import Conventions, Filter
-from .._footprints import FootprintLike, as_mask, reach
-from .._gamut import Gamut, srgb
-from .._pixels import Array, Pixels
+from .._arrays import chunks, stacks
+from .._arrays.one_image import Conventions, Filter
+from .._base.footprints import FootprintLike, as_mask, reach
+from .._base.pixels import Array, Pixels
+from .._filters import borders, levellings, specks, vector_medians
+from .._tables.gamut import Gamut, srgb
 
 
 def _write_padded(
@@ -23,7 +24,7 @@ def _write_padded(
     out: Pixels,
     pixels: Pixels,
 ) -> None:
-    _borders.write_padded(write, far, mode, out, pixels)
+    borders.write_padded(write, far, mode, out, pixels)
 
 
 def vector_median(
@@ -61,22 +62,22 @@ def vector_median(
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     window = as_mask(footprint)
-    if metric not in _vector_median.METRICS:
-        names = ", ".join(_vector_median.METRICS)
+    if metric not in vector_medians.METRICS:
+        names = ", ".join(vector_medians.METRICS)
         raise ValueError(f"expected a metric among {names}; got {metric!r}")
-    if _lazy.is_lazy(image):
+    if chunks.is_lazy(image):
         if metric == "mahalanobis" and covariance is None:
-            _lazy.refuse(image, reason="without covariance=, this metric needs the whole image")
-        _vector_median.say_if_slow(window, _lazy.as_lazy(image).size // 3)
+            chunks.refuse(image, reason="without covariance=, this metric needs the whole image")
+        vector_medians.say_if_slow(window, chunks.as_lazy(image).size // 3)
     matrix = None if covariance is None else np.asarray(covariance)
-    write = partial(_vector_median.vector_median, window, metric, gamut or srgb(), matrix)
+    write = partial(vector_medians.vector_median, window, metric, gamut or srgb(), matrix)
     filter = Filter(
         "the vector median",
         partial(_write_padded, write, reach(window), mode),
         reach(window),
         needs_range="always" if metric == "delta-e" else "never",
     )
-    return _door.apply(filter, None, image, given)
+    return stacks.apply(filter, None, image, given)
 
 
 def levelling(
@@ -103,8 +104,8 @@ def levelling(
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     if marker is None:
         marker = vector_median(image, bgr=bgr, mask=mask, mode=mode, channel_axis=channel_axis)
-    filter = Filter("levelling", _levelling.level)
-    return _door.apply(filter, None, image, given, {"marker": marker})
+    filter = Filter("levelling", levellings.level)
+    return stacks.apply(filter, None, image, given, {"marker": marker})
 
 
 def despeckle(
@@ -130,6 +131,6 @@ def despeckle(
     [90, 90, 90]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    write = partial(_write_padded, _despeckle.despeckle, _despeckle.REACH, mode)
-    filter = Filter("despeckle", write, _despeckle.REACH, needs_range="always")
-    return _door.apply(filter, None, image, given)
+    write = partial(_write_padded, specks.despeckle, specks.REACH, mode)
+    filter = Filter("despeckle", write, specks.REACH, needs_range="always")
+    return stacks.apply(filter, None, image, given)

@@ -3,22 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _door, _engine, _small, _steps
-from .._filter import Conventions
-from .._footprints import FootprintLike
-from .._orders import Order
-from .._pixels import Array
-from .._steps import Step
+from .._arrays import stacks
+from .._arrays.one_image import Conventions, Filter
+from .._base.footprints import FootprintLike
+from .._base.pixels import Array
+from .._filters import paths
+from .._filters import steps as steps_of
+from .._filters.flat import Flat
+from .._filters.steps import Step, Toggle, total_reach
+from .._tables.orders import DLES, LES, Order, TotalOrder
+from .._tables.table import Table
+
+
+def checked_order(order: object, needs_total: str = "") -> Order:
+    if not isinstance(order, Order):
+        got = "none" if order is None else repr(order)
+        raise TypeError(
+            "expected order= to be a table, as from lutgen.table(levels=8) or lutmorph.load(path), "
+            f"or one of DLES(), LES(), Marginal() and WhiteDistance(); got {got}"
+        )
+    if needs_total and isinstance(order, DLES | LES):
+        raise ValueError(
+            f"{needs_total} needs one order on all colours, and {type(order).__name__} "
+            "compares them anew in each window; use a table"
+        )
+    return order
+
+
+def steps_filter(steps: Sequence[Step], order: object, mode: str) -> Filter:
+    ranked = [step for step in steps if not isinstance(step, Flat)]
+    checked_order(order, ranked[0].name if ranked else "")
+    if isinstance(order, Table) and any(isinstance(step, Toggle) for step in steps):
+        order._check_ranks("toggle contrast")
+    connected = [step.name for step in ranked if total_reach([step]) is None]
+    return Filter(
+        connected[0] if connected else type(order).__name__,
+        partial(paths.write_steps, steps, mode),
+        total_reach(steps),
+        needs_range="of colours" if isinstance(order, TotalOrder) else "never",
+        moves_alpha=not isinstance(order, DLES | LES),
+    )
 
 
 def apply_steps(
     steps: Sequence[Step], image: ArrayLike, order: Order | None, given: Conventions
 ) -> Array:
-    return _door.apply(_engine.steps_filter(steps, order, given.mode), order, image, given)
+    return stacks.apply(steps_filter(steps, order, given.mode), order, image, given)
 
 
 def _apply_flat(
@@ -32,10 +67,10 @@ def _apply_flat(
     """An erosion or a dilation; with a ``count`` of 2, followed by the other."""
     out, bgr, mask, mode, channel_axis, alpha = given
     if out is None and mask is None and (mode, channel_axis, alpha) == ("ignore", -1, "keep"):
-        result = _small.try_flat(image, footprint, order, bgr, dilate_first, count)
+        result = paths.shortcut(image, footprint, order, bgr, dilate_first, count)
         if result is not None:
             return result
-    steps = _steps.closing(footprint) if dilate_first else _steps.opening(footprint)
+    steps = steps_of.closing(footprint) if dilate_first else steps_of.opening(footprint)
     return apply_steps(steps[:count], image, order, given)
 
 
@@ -170,7 +205,7 @@ def median(
 ) -> Array:
     """The middle colour of each window by rank; of two, the higher. Arguments as for `dilation`."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(_steps.median(footprint), image, order, given)
+    return apply_steps(steps_of.median(footprint), image, order, given)
 
 
 def percentile(
@@ -191,7 +226,7 @@ def percentile(
     0 gives the erosion and 100 the highest colour. Other arguments as for `dilation`.
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(_steps.percentile(footprint, percentile=percentile), image, order, given)
+    return apply_steps(steps_of.percentile(footprint, percentile=percentile), image, order, given)
 
 
 def toggle_contrast(
@@ -211,7 +246,7 @@ def toggle_contrast(
     A pixel midway between them is kept. Arguments as for `dilation`.
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(_steps.toggle_contrast(footprint), image, order, given)
+    return apply_steps(steps_of.toggle_contrast(footprint), image, order, given)
 
 
 def alternating_sequential(
@@ -232,5 +267,5 @@ def alternating_sequential(
     ``first="closing"`` closes before it opens. Other arguments as for `dilation`.
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = _steps.alternating_sequential(footprints, first, longest_reach(image, given))
+    steps = steps_of.alternating_sequential(footprints, first, longest_reach(image, given))
     return apply_steps(steps, image, order, given)

@@ -1,0 +1,1 @@
+"""What callers hold becomes one plain image: axes, batches, greys, alpha, masks, NaN and Dask."""

@@ -1,0 +1,1 @@
+"""Pixels, footprints, the native library, threads, files, notices and progress."""

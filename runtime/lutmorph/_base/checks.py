@@ -1,0 +1,102 @@
+"""Take what callers hold as an array, and refuse or warn of what would be misread."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import numpy as np
+
+from .notices import notice
+from .pixels import Array, DType
+
+_DTYPES = tuple(map(np.dtype, ("u1", "u2", "f2", "f4", "f8")))
+_PIL_AS_IT_IS = ("1", "L", "LA", "RGB", "RGBA", "I", "I;16", "I;16L", "I;16B", "F")
+_PIL_CONVERTED = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA"}
+# Floats may overshoot 0 to 1 by this much, as resampling leaves them, without a notice.
+_OVERSHOOT = 0.5
+_judges_depth = ContextVar("judges_depth", default=True)
+
+
+def from_any(image: object) -> Array:
+    """An array, masked if it was. A PIL image goes by its mode, which its array would lose."""
+    mode = getattr(image, "mode", None)
+    if isinstance(mode, str) and hasattr(image, "convert") and mode not in _PIL_AS_IT_IS:
+        if mode == "P":
+            is_transparent = getattr(image, "has_transparency_data", False)
+            image = image.convert("RGBA" if is_transparent else "RGB")
+        elif mode in _PIL_CONVERTED:
+            image = image.convert(_PIL_CONVERTED[mode])
+        else:
+            raise ValueError(f"a PIL image in {mode} is not RGB; call image.convert('RGB') first")
+    return image if isinstance(image, np.ma.MaskedArray) else np.asarray(image)
+
+
+def check_type(dtype: DType, name: str) -> None:
+    if dtype.newbyteorder("=") not in _DTYPES:
+        cure = "; convert it with .astype(np.uint8), or np.uint16" if dtype.kind in "iu" else ""
+        raise TypeError(f"expected a uint8, uint16 or float {name}; got {dtype}{cure}")
+
+
+def check_layout(image: Array, name: str = "image") -> None:
+    if image.ndim != 3 or image.shape[2] not in (3, 4):
+        raise ValueError(
+            f"expected the {name} to have shape (height, width, 3), or 4 with alpha; "
+            f"got {image.shape}"
+        )
+    check_type(image.dtype, name)
+
+
+def in_native_order(array: Array) -> Array:
+    return array.astype(array.dtype.newbyteorder("="), copy=False)
+
+
+def as_image(image: object, name: str = "image") -> Array:
+    """One plain RGB or RGBA image, for measuring. Operators take more: see _arrays/."""
+    array = np.asarray(from_any(image))
+    check_layout(array, name)
+    if array.dtype.kind == "f" and array.size and np.isnan(array.min()):
+        raise ValueError(f"the {name} holds NaN, which has no place in an order of colours")
+    return in_native_order(array)
+
+
+def check_out(out: object, shape: tuple[int, ...], dtype: DType) -> None:
+    if not isinstance(out, np.ndarray) or out.shape != shape or out.dtype != dtype:
+        got = f"{out.dtype} {out.shape}" if isinstance(out, np.ndarray) else type(out).__name__
+        raise ValueError(f"expected out to be a {dtype} array of shape {shape}; got {got}")
+    if not out.flags.writeable:
+        raise ValueError("expected out to be writable; it is read-only")
+
+
+def check_float_range(colours: Array, highest: float) -> None:
+    lowest = colours[::8, ::8].min()
+    if highest > 1 + _OVERSHOOT or lowest < -_OVERSHOOT:
+        notice(
+            f"this image's floats run from {colours.min():.4g} to {highest:.4g}, but the order "
+            "clips them to 0 to 1; scale it first, as with image / 255"
+        )
+    elif 0 < highest <= 1 / 255 and _judges_depth.get():
+        notice(
+            "no value of this image is over 1/255 of its type's range, so all count as black; "
+            "scale it first, as with image / image.max()"
+        )
+
+
+@contextmanager
+def judging_depth(judges: bool) -> Iterator[None]:
+    """Any large image has dark chunks, which say nothing of its depth."""
+    token = _judges_depth.set(judges and _judges_depth.get())
+    try:
+        yield
+    finally:
+        _judges_depth.reset(token)
+
+
+def check_16_bit_range(colours: Array) -> None:
+    if not _judges_depth.get():
+        return
+    # A sample nearly always shows a higher value, which spares a pass over the image.
+    if colours[::16, ::16].max() < 4096 and 0 < colours.max() < 4096:
+        notice(
+            "uint16 colours run to 65535, and here none is over 4095, so all count as nearly "
+            "black; scale them first, as with image << 4 for 12 bits"
+        )

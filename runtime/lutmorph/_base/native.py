@@ -1,0 +1,221 @@
+"""Load the C kernels, choose an instruction set, and call them so that Ctrl-C still works.
+
+The structures here mirror those of ``c/internal.h``.
+"""
+
+import ctypes
+import functools
+import os
+import threading
+import warnings
+from collections.abc import Callable
+from ctypes import c_int, c_int64, c_ssize_t, c_void_p
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+
+import numpy as np
+
+from . import progress
+from .pixels import Array, Pixels
+
+ISAS = ("portable", "avx2", "avx512")
+_OUT_OF_MEMORY = 2
+# A call of fewer elementary steps ends before anyone could interrupt it.
+_BRIEF = 50_000_000
+
+
+class _Job(ctypes.Structure):
+    _fields_ = (
+        ("isa", c_int),
+        ("threads", c_int),
+        ("cancel", c_int),
+        ("done", c_int64),
+        ("total", c_int64),
+    )
+
+
+class Footprint(ctypes.Structure):
+    _fields_ = (("mask", c_void_p), ("width", c_int), ("height", c_int))
+
+
+class Colours(ctypes.Structure):
+    _fields_ = (
+        ("keys", c_void_p),
+        ("palette", c_void_p),
+        ("height", c_ssize_t),
+        ("width", c_ssize_t),
+    )
+
+
+def address(array: Array | None) -> int | None:
+    return None if array is None else array.ctypes.data
+
+
+def footprint(mask: Array) -> Footprint:
+    return Footprint(address(mask), mask.shape[1], mask.shape[0])
+
+
+def colours(keys: Array, palette: Array | None = None) -> Colours:
+    return Colours(address(keys), address(palette), *keys.shape)
+
+
+def open_library(stem: Path) -> ctypes.CDLL | None:
+    """The compiled library of that name, or None if the install had no compiler."""
+    for suffix in (*EXTENSION_SUFFIXES, ".dll"):
+        path = stem.with_name(stem.name + suffix)
+        if path.exists():
+            return ctypes.CDLL(str(path))
+    return None
+
+
+@functools.cache
+def _library() -> ctypes.CDLL | None:
+    return open_library(Path(__file__).parents[1] / "_kernels")
+
+
+@functools.cache
+def available() -> tuple[str, ...]:
+    """The code paths that this machine can run, fastest last."""
+    library = _library()
+    if library is None:
+        return ("numpy",)
+    return ("numpy", *ISAS[: library.lmi_best_isa() + 1])
+
+
+@functools.cache
+def _say_no_kernels() -> None:
+    warnings.warn(
+        "the C kernels were not compiled, so the slower NumPy code runs; "
+        "install a C compiler and reinstall to get them",
+        RuntimeWarning,
+        stacklevel=2,
+    )
+
+
+def isa() -> str:
+    """Name the code path in use: ``avx512``, ``avx2``, ``portable`` or ``numpy``."""
+    paths = available()
+    wanted = os.environ.get("LUTMORPH_ISA", "").strip().lower()
+    if wanted and wanted not in paths:
+        raise ValueError(f"LUTMORPH_ISA is {wanted!r}, but this machine offers {', '.join(paths)}")
+    if not wanted and not _library():
+        _say_no_kernels()
+    return wanted or paths[-1]
+
+
+def small_kernel() -> tuple[Callable[[bytes], int] | None, int]:
+    """lmi_flat_small and the instruction set, with as little work as can be."""
+    return _small_kernel(os.environ.get("LUTMORPH_ISA"), os.environ.get("LUTMORPH_THREADS"))
+
+
+@functools.cache
+def _small_kernel(*settings: str | None) -> tuple[Callable[[bytes], int] | None, int]:
+    threads()  # raises if its setting is wrong
+    library = _library()
+    if library is None or not compiled():
+        return None, 0
+    return library.lmi_flat_small, ISAS.index(isa())
+
+
+def compiled() -> bool:
+    return isa() != "numpy"
+
+
+def threads() -> int:
+    wanted = os.environ.get("LUTMORPH_THREADS", "").strip()
+    if not wanted:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if not wanted.isdecimal() or int(wanted) < 1:
+        raise ValueError(f"LUTMORPH_THREADS is {wanted!r}; expected a whole number of 1 or more")
+    return min(int(wanted), 256)
+
+
+def as_argument(value: object) -> object:
+    """Arrays and structures go by address, floats as doubles, integers as ptrdiff_t."""
+    if isinstance(value, ctypes.Structure | ctypes.Array):
+        return ctypes.byref(value)
+    if isinstance(value, float):
+        return ctypes.c_double(value)
+    if isinstance(value, int):
+        return c_ssize_t(value)
+    return c_void_p(value.ctypes.data) if isinstance(value, np.ndarray) else value
+
+
+def call_brief(name: str, *arguments: object, library: ctypes.CDLL | None = None) -> None:
+    """Run a kernel that takes the instruction set first, on this thread."""
+    kernel = getattr(library or _library(), name)
+    kernel(ISAS.index(isa()), *map(as_argument, arguments))
+
+
+def call(name: str, *arguments: object, cost: int) -> None:
+    """Run a kernel that takes a job. A long one reports progress and can be interrupted."""
+    job = _Job(ISAS.index(isa()), threads())
+    statuses: list[int] = []
+    finished = threading.Event()
+
+    def run() -> None:
+        try:
+            kernel = getattr(_library(), name)
+            statuses.append(kernel(as_argument(job), *map(as_argument, arguments)))
+        finally:
+            finished.set()
+
+    if cost < _BRIEF:
+        run()
+    else:
+        helper = threading.Thread(target=run)
+        try:
+            helper.start()
+            while not finished.wait(0.1):
+                progress.report(job.done / max(job.total, 1))
+        finally:
+            job.cancel = 1
+            # The kernel uses the caller's arrays, so no number of Ctrl-Cs may leave before it.
+            while helper.ident and not finished.is_set():
+                try:
+                    finished.wait()
+                except KeyboardInterrupt:
+                    continue
+    if statuses == [_OUT_OF_MEMORY]:
+        raise MemoryError("not enough memory for this image and footprint")
+    if statuses != [0]:
+        raise RuntimeError(f"kernel {name} failed with status {statuses}")
+
+
+KERNEL_TYPES = tuple(map(np.dtype, ("u1", "u2", "f4", "f8")))
+_PLANE = len(KERNEL_TYPES)
+
+
+class View(ctypes.Structure):
+    _fields_ = (
+        ("red", c_void_p),
+        ("height", c_ssize_t),
+        ("width", c_ssize_t),
+        ("row", c_ssize_t),
+        ("pixel", c_ssize_t),
+        ("channel", c_ssize_t),
+        ("type", c_int),
+        ("alpha", c_void_p),
+        ("alpha_row", c_ssize_t),
+        ("alpha_pixel", c_ssize_t),
+    )
+
+
+def view_of(source: Pixels | Array) -> View:
+    """An (H, W) array is a plane of keys, or of results with one channel."""
+    if not isinstance(source, Pixels):
+        return View(address(source), *source.shape, *source.strides, 0, _PLANE)
+    rgb = source.rgb
+    visible = source.visible
+    view = View(address(rgb), *source.shape, *rgb.strides, KERNEL_TYPES.index(rgb.dtype))
+    if visible is not None:
+        # The view keeps the bytes alive.
+        view.bytes = visible if visible.itemsize == 1 else visible != 0
+        view.alpha = address(view.bytes)
+        view.alpha_row, view.alpha_pixel = view.bytes.strides
+    return view
+
+
+def has_holes(source: Pixels | Array) -> bool:
+    return source.visible is not None if isinstance(source, Pixels) else not source.all()

@@ -1,0 +1,92 @@
+"""An image's parts, and its colours as numbers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+DType = np.dtype[Any]
+Mask = NDArray[np.bool_]
+# One key for each pixel: its rank plus one, or 0 for a hole, a pixel that takes no part.
+Plane = NDArray[np.uint32]
+# How many rows and columns away a pixel can matter. None: any can.
+Reach = tuple[int, int] | None
+
+COLOURS = 1 << 24
+
+
+@dataclass(frozen=True)
+class Pixels:
+    """Views of one image."""
+
+    rgb: Array  # red first
+    visible: Array | None = None  # zero at the holes
+    alpha: Array | None = None  # only where it travels with its colour
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rgb.shape[0], self.rgb.shape[1]
+
+    @property
+    def is_grey(self) -> bool:
+        """A grey image's three channels are one and the same."""
+        return self.rgb.strides[2] == 0
+
+    def map(self, function: Callable[[Array], Array]) -> "Pixels":
+        visible = None if self.visible is None else function(self.visible)
+        alpha = None if self.alpha is None else function(self.alpha)
+        return Pixels(function(self.rgb), visible, alpha)
+
+    def __getitem__(self, part: slice | tuple[slice, slice]) -> "Pixels":
+        return self.map(lambda array: array[part])
+
+    def assign(self, other: "Pixels") -> None:
+        self.rgb[...] = other.rgb
+        if self.alpha is not None:
+            self.alpha[...] = other.alpha
+
+    def blank(self) -> "Pixels":
+        """Room for a result, which has the same holes."""
+        alpha = None if self.alpha is None else np.empty(self.shape, self.alpha.dtype)
+        return Pixels(np.empty((*self.shape, 3), self.rgb.dtype), self.visible, alpha)
+
+    def shown(self) -> Mask:
+        return np.ones(self.shape, bool) if self.visible is None else self.visible != 0
+
+    def keep_hidden(self, out: "Pixels") -> None:
+        """Copy what lies under the holes."""
+        if self.visible is None:
+            return
+        holes = self.visible == 0
+        if holes.any():
+            np.copyto(out.rgb, self.rgb, where=holes[..., None])
+            if self.alpha is not None and out.alpha is not None:
+                np.copyto(out.alpha, self.alpha, where=holes)
+
+
+def peak(dtype: DType) -> int:
+    """The value of a full channel."""
+    return 1 if dtype.kind == "f" else 2 ** (8 * dtype.itemsize) - 1
+
+
+def nearest_8_bit(colours: Array) -> Array:
+    if colours.dtype == np.uint8:
+        return colours
+    if colours.dtype.kind == "u":
+        return ((colours.astype(np.uint32) + 128) // 257).astype(np.uint8)
+    return np.asarray(np.rint(np.clip(colours, 0, 1).astype(np.float64) * 255), np.uint8)
+
+
+def to_codes(colours: Array) -> Array:
+    """``R << 16 | G << 8 | B`` of 8-bit colours."""
+    r, g, b = (colours[..., c].astype(np.uint32) for c in range(3))
+    return np.asarray(r << 16 | g << 8 | b)
+
+
+def from_codes(codes: Array) -> Array:
+    """8-bit colours, stored channel by channel since their users take channels apart."""
+    channels = np.array([(codes >> shift).astype(np.uint8) for shift in (16, 8, 0)])
+    return np.moveaxis(channels, 0, -1)

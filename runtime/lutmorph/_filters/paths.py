@@ -1,0 +1,176 @@
+"""Choose how steps run on an image, and run them that way."""
+
+import struct
+from collections.abc import Sequence
+from ctypes import addressof, c_char
+from enum import Enum, auto
+from functools import partial
+
+import numpy as np
+
+from .._base import native
+from .._base.native import KERNEL_TYPES
+from .._base.pixels import Array, Pixels, Plane
+from .._base.threads import map_blocks
+from .._tables.lookups import FULL, MARGINAL, WHITE_DISTANCE, Lookup
+from .._tables.orders import DLES, LES, Marginal, Order, WhiteDistance
+from .._tables.table import Table
+from . import borders, dles, flat, percentiles
+from .flat import Flat
+from .planes import on_planes
+from .steps import Percentile, RanksOf, Step, Toggle, run_steps, total_reach
+
+_BAND_PIXELS = 1 << 19
+# For the shortcut. Larger images are shared between threads.
+_MOST_BYTES = 3 * 65536
+_UINT8 = np.dtype(np.uint8)
+_BOOL = np.dtype(bool)
+_SQUARE = np.ones((5, 5), bool)
+# small_call of c/small.c.
+_pack = struct.Struct("4P8i").pack
+
+
+class Path(Enum):
+    FUSED = auto()  # one kernel looks colours up, filters them and looks them back, tile by tile
+    PLANES = auto()  # the image becomes a plane of keys, and each step runs on that
+    WINDOWS = auto()  # there are no keys: colours are compared anew in each window
+
+
+def choose(steps: Sequence[Step], order: Order, pixels: Pixels) -> Path:
+    """The first case that fits decides. Every path gives the same result."""
+    if isinstance(order, DLES | LES):
+        return Path.WINDOWS
+    if not native.compiled():
+        return Path.PLANES  # on which each step falls back to its NumPy twin
+    if pixels.alpha is not None or pixels.rgb.dtype not in KERNEL_TYPES:
+        return Path.PLANES  # alpha moves, or the floats are half floats
+    is_8_bit = pixels.rgb.dtype == np.uint8
+    are_flat = all(isinstance(step, Flat) for step in steps)
+    if not isinstance(order, Table):
+        is_on_all_channels = isinstance(order, Marginal) and set(order.channels.lower()) == {*"rgb"}
+        has_kernel = is_on_all_channels or isinstance(order, WhiteDistance)
+        return Path.FUSED if has_kernel and is_8_bit and are_flat else Path.PLANES
+    has_ranks = order._lookup.kind == FULL
+    if are_flat and len(steps) > flat.MOST_FUSED and has_ranks and is_8_bit:
+        return Path.PLANES  # a long run then needs only one look-up
+    if are_flat:
+        return Path.FUSED
+    if len(steps) == 1 and isinstance(steps[0], Toggle) and has_ranks:
+        return Path.FUSED
+    if len(steps) == 1 and isinstance(steps[0], Percentile) and is_8_bit:
+        return Path.FUSED
+    return Path.PLANES
+
+
+def write_steps(
+    steps: Sequence[Step], mode: str, order: Order, out: Pixels, pixels: Pixels
+) -> None:
+    if mode == "ignore":
+        _write_unpadded(steps, mode, order, out, pixels)
+        return
+    # Each step sees the border of its own input, as in SciPy.
+    for number, step in enumerate(steps, 1):
+        result = out if number == len(steps) else pixels.blank()
+        write = partial(_write_unpadded, [step], mode, order)
+        borders.write_padded(write, total_reach([step]) or (0, 0), mode, result, pixels)
+        pixels = result
+
+
+def _write_unpadded(
+    steps: Sequence[Step], mode: str, order: Order, out: Pixels, pixels: Pixels
+) -> None:
+    path = choose(steps, order, pixels)
+    if path is Path.FUSED:
+        _write_fused(steps, lookup_for(order), out, pixels)
+        return
+    write = _write_by_windows if path is Path.WINDOWS else partial(_write_on_planes, mode)
+    reach = total_reach(steps)
+    rows = _BAND_PIXELS // pixels.shape[1]
+    if pixels.rgb.dtype == np.uint8 or reach is None or not 8 * reach[0] < rows < pixels.shape[0]:
+        write(steps, order, out, pixels)
+        return
+
+    # A deep image is numbered by sorting its colours, which bands make faster and leaner.
+    def write_band(band: slice) -> None:
+        top = max(band.start - reach[0], 0)
+        part = pixels[top : band.stop + reach[0]]
+        result = part.blank()
+        write(steps, order, result, part)
+        out[band].assign(result[band.start - top : band.stop - top])
+
+    map_blocks(write_band, pixels.shape[0], rows)
+
+
+def lookup_for(order: Order) -> Lookup:
+    if isinstance(order, Table):
+        return order._lookup
+    return Lookup(MARGINAL if isinstance(order, Marginal) else WHITE_DISTANCE)
+
+
+def _write_fused(steps: Sequence[Step], lookup: Lookup, out: Pixels, pixels: Pixels) -> None:
+    first = steps[0]
+    if isinstance(first, Toggle):
+        both = [Flat(first.mask, dilate=True), Flat(first.mask, dilate=False)]
+        flat.fused(pixels, both, lookup, out, flat.AS_TOGGLE)
+    if isinstance(first, Percentile):
+        percentiles.fused(pixels, first.mask, first.percent, lookup, out)
+    flats = [step for step in steps if isinstance(step, Flat)]
+    for start in range(0, len(flats), flat.MOST_FUSED):
+        result = out if start + flat.MOST_FUSED >= len(flats) else pixels.blank()
+        flat.fused(pixels, flats[start : start + flat.MOST_FUSED], lookup, result)
+        pixels = result
+
+
+def _write_on_planes(
+    mode: str, steps: Sequence[Step], order: Order, out: Pixels, pixels: Pixels
+) -> None:
+    def on_one(planes: list[Plane], ranks_of: RanksOf) -> Plane:
+        return run_steps(planes[0], steps, ranks_of, mode)
+
+    on_planes(on_one, order, [pixels], out)
+    pixels.keep_hidden(out)
+
+
+def _write_by_windows(steps: Sequence[Step], order: Order, out: Pixels, pixels: Pixels) -> None:
+    flats = [step for step in steps if isinstance(step, Flat)]
+    if isinstance(order, DLES):
+        dles.dles(pixels, out, flats, order.distance)
+    else:
+        dles.les(pixels, out, flats)
+    pixels.keep_hidden(out)
+
+
+def _address(array: Array) -> int:
+    try:
+        return addressof(c_char.from_buffer(array.data))  # several times faster than the other
+    except TypeError:
+        return array.ctypes.data
+
+
+def shortcut(
+    image: object, footprint: object, order: object, bgr: bool, dilate_first: bool, count: int
+) -> Array | None:
+    """The fused path with few checks, for a small image, on which Python takes most of the time.
+
+    It serves one step or two opposite ones, on packed 8-bit RGB under a table; else it gives None.
+    """
+    mask = _SQUARE if footprint is None else footprint
+    if type(image) is not np.ndarray or type(mask) is not np.ndarray:
+        return None
+    if not isinstance(order, Table) or image.dtype is not _UINT8:
+        return None
+    shape = image.shape
+    if len(shape) != 3 or shape[2] != 3 or not 0 < image.size < _MOST_BYTES:
+        return None
+    if mask.dtype is not _UINT8 and mask.dtype is not _BOOL:
+        return None
+    if mask.ndim != 2 or not 0 < mask.size < 1024:
+        return None
+    kernel, isa = native.small_kernel()
+    if kernel is None or not (image.flags.c_contiguous and mask.flags.c_contiguous):
+        return None
+    out = np.empty(shape, _UINT8)
+    pointers = _address(image), _address(out), _address(mask), addressof(order._lookup.structure)
+    call = _pack(*pointers, isa, shape[0], shape[1], *mask.shape, dilate_first, count, bool(bgr))
+    failed = kernel(call)
+    return None if failed else out

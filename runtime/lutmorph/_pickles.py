@@ -1,0 +1,18 @@
+"""Pickles name the modules that earlier releases had, so those names still lead here."""
+
+import sys
+from collections.abc import Mapping
+from types import ModuleType
+
+from ._tables.compact import CompactTable
+from ._tables.hdf5_file import Content
+from ._tables.table import Extrema, _reload
+
+_EARLIER = "compact footprints format gamut loading native notice orders table vector_operators"
+
+
+def keep_loading(public: Mapping[str, object]) -> None:
+    names = ModuleType("lutmorph._earlier")
+    vars(names).update({name: value for name, value in public.items() if name[0] != "_"})
+    vars(names).update(CompactTable=CompactTable, Content=Content, Extrema=Extrema, _reload=_reload)
+    sys.modules.update({f"lutmorph._{name}": names for name in _EARLIER.split()})

@@ -1,0 +1,138 @@
+"""The compact table's file, version 1, and its values. docs/exports.md describes both."""
+
+import json
+import math
+import zlib
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.pixels import COLOURS, Array
+from .gamut import CURVE_SAMPLES, Gamut
+from .hdf5_file import TableError
+
+MAGIC = b"LUTMCOMP"
+VERSION = 1
+MOST_NODES, MOST_LEVELS = 128, 256
+# Mark i is the value at this rank.
+MARK_RANKS = np.minimum(256 * np.arange(257) ** 2, COLOURS - 1)
+_NO_THRESHOLD = 2**32 - 1
+_CHECKED_FROM = 16
+_HEADER = np.dtype(
+    [
+        ("magic", "S8"),
+        ("version", "<u4"),
+        ("checksum", "<u4"),
+        ("size", "<u4"),
+        ("levels", "<u4"),
+        ("threshold", "<u4"),
+        ("text", "<u4"),
+        ("matrix", "<f8", (3, 3)),
+        ("white", "<f8", 3),
+        ("curve", "<f8", 256),
+        ("marks", "<u4", 257),
+        ("reserved", "<u4"),
+    ]
+)
+
+
+class Compact(NamedTuple):
+    nodes: Array  # uint16 (size, size, size, fields), with two fields if there are levels
+    levels: int
+    marks: Array
+    threshold: int | None
+    gamut: Gamut
+    about: Mapping[str, object]
+
+
+def encode(compact: Compact) -> bytes:
+    text = json.dumps(compact.about).encode()
+    gamut = compact.gamut
+    header = np.zeros((), _HEADER)
+    header["magic"] = MAGIC
+    header["version"] = VERSION
+    header["size"] = len(compact.nodes)
+    header["levels"] = compact.levels
+    header["threshold"] = _NO_THRESHOLD if compact.threshold is None else compact.threshold
+    header["text"] = len(text)
+    header["matrix"] = gamut.matrix
+    header["white"] = gamut.white
+    header["curve"] = gamut.curve[::257]
+    header["marks"] = compact.marks
+    body = compact.nodes.astype("<u2").tobytes() + text
+    header["checksum"] = zlib.crc32(header.tobytes()[_CHECKED_FROM:] + body)
+    return header.tobytes() + body
+
+
+def decode(data: bytes) -> Compact:
+    damaged = TableError("the compact table is cut short or damaged")
+    if len(data) < _HEADER.itemsize or not data.startswith(MAGIC):
+        raise damaged
+    header = np.frombuffer(data, _HEADER, 1)[0]
+    if header["version"] != VERSION:
+        raise TableError(
+            f"compact format {header['version']} is not the one that this release reads ({VERSION})"
+        )
+    size = int(header["size"])
+    levels = int(header["levels"])
+    threshold = int(header["threshold"])
+    shape = size, size, size, 2 if levels else 1
+    text_start = _HEADER.itemsize + 2 * math.prod(shape)
+    checks = (
+        2 <= size <= MOST_NODES and levels <= MOST_LEVELS,
+        len(data) == text_start + int(header["text"]),
+        zlib.crc32(data[_CHECKED_FROM:]) == header["checksum"],
+        threshold < COLOURS or threshold == _NO_THRESHOLD,
+        all((np.abs(header[name]) < 1e9).all() for name in ("matrix", "white", "curve")),
+        (header["white"] > 1e-9).all() and (header["marks"][1:] >= header["marks"][:-1]).all(),
+    )
+    if not all(checks):
+        raise damaged
+    try:
+        about = json.loads(data[text_start:])
+    except (ValueError, RecursionError):
+        raise damaged from None
+    if not isinstance(about, dict) or not isinstance(about.get("recipe"), dict):
+        raise damaged
+    curve = np.interp(np.arange(CURVE_SAMPLES), np.arange(256) * 257, header["curve"])
+    gamut = Gamut(curve, header["matrix"].astype(np.float64), header["white"].astype(np.float64))
+    nodes = np.frombuffer(data, "<u2", math.prod(shape), _HEADER.itemsize).astype(np.uint16)
+    marks = header["marks"].astype(np.uint32)
+    return Compact(
+        nodes.reshape(shape),
+        levels,
+        marks,
+        threshold if threshold < COLOURS else None,
+        gamut,
+        about,
+    )
+
+
+def tetrahedral(nodes: Array, places: Array, unit: int) -> Array:
+    """``unit`` times the (n, fields) values at (n, 3) places, which are in nodes / ``unit``."""
+    size = len(nodes)
+    flat = nodes.reshape(size**3, -1)
+    strides = np.array([size * size, size, 1])
+    cells = np.minimum(places // unit, size - 2)
+    parts = places - unit * cells
+    axes = np.argsort(-parts, axis=1)
+    shares = np.take_along_axis(parts, axes, axis=1)
+    weights = -np.diff(shares, axis=1, prepend=unit, append=0)
+    corners = np.cumsum(np.column_stack([cells @ strides, strides[axes]]), axis=1)
+    return (flat[corners] * weights[..., None]).sum(axis=1)
+
+
+def values_of(nodes: Array, levels: int, colours: Array) -> Array:
+    """The first key of (n, 3) 8-bit colours; the code is the second."""
+    fields = tetrahedral(nodes, colours.astype(np.int64) * (len(nodes) - 1), 255)
+    if not levels:
+        return fields[:, 0]
+    level = ((fields[:, 0] >> 8) * ((levels << 24) // 65280)) >> 24
+    return (level << 24) | fields[:, 1]
+
+
+def value_at_rank(marks: Array, rank: int) -> int:
+    i = math.isqrt(rank // 256)
+    rise = int(marks[i + 1]) - int(marks[i])
+    return int(marks[i]) + rise * (rank - 256 * i * i) // (256 * (2 * i + 1))

@@ -1,0 +1,227 @@
+"""A colour order as a permutation of the RGB cube."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import native
+from .._base.files import PathLike
+from .._base.pixels import COLOURS, Array, Pixels, nearest_8_bit, to_codes
+from .._base.sorting import sort_words
+from .._base.threads import map_blocks
+from . import hdf5_file
+from .gamut import Gamut
+from .hdf5_file import CUBE, Content, TableError
+from .lookups import FULL, Lookup, look_back, look_up
+from .orders import TotalOrder
+
+
+class Extrema(NamedTuple):
+    """C_ext and L_ext for each whole degree of hue."""
+
+    chroma: Array
+    lightness: Array
+
+
+class Table(TotalOrder):
+    """The rank of each of the 256³ colours. Get one from `load` or ``lutgen.build``.
+
+    A table never changes, so threads may share it. One that was loaded pickles as
+    its path and digest. A compact table orders colours without ranks, so what needs those
+    raises `TableError`.
+    """
+
+    def __init__(self, content: Content, path: Path | None = None) -> None:
+        arrays = dict(content.arrays)
+        if "colour" not in arrays:
+            arrays["colour"] = invert(arrays["rank"])
+        for array in arrays.values():
+            array.flags.writeable = False
+        self._content = content._replace(arrays=arrays)
+        self._gamut = Gamut(arrays["gamut/curve"], arrays["gamut/matrix"], arrays["gamut/white"])
+        self._path = path
+
+    @property
+    def rank(self) -> Array:
+        """uint32 (256, 256, 256), indexed [R, G, B]."""
+        return self._content.arrays["rank"]
+
+    @property
+    def colour(self) -> Array:
+        """uint32 (2²⁴,): the code ``R << 16 | G << 8 | B`` of each rank."""
+        return self._content.arrays["colour"]
+
+    @property
+    def weight(self) -> Array | None:
+        """float32 (256, 256, 256): the potential, if the table was built with it."""
+        return self._content.arrays.get("weight")
+
+    @property
+    def extrema(self) -> Extrema | None:
+        """The gamut's extrema, if the order uses them."""
+        chroma = self._content.arrays.get("extrema/chroma")
+        lightness = self._content.arrays.get("extrema/lightness")
+        if chroma is None or lightness is None:
+            return None
+        return Extrema(chroma, lightness)
+
+    @property
+    def gamut(self) -> Gamut:
+        return self._gamut
+
+    @property
+    def recipe(self) -> dict[str, Any]:
+        """Every parameter that the table was built with."""
+        return copy.deepcopy(dict(self._content.recipe))
+
+    @property
+    def threshold(self) -> int | None:
+        """Of a learned order, the highest rank of the background: `select` takes those above."""
+        threshold = self._content.recipe.get("threshold")
+        return threshold if isinstance(threshold, int) and 0 <= threshold < COLOURS else None
+
+    @property
+    def digest(self) -> str:
+        """SHA-256 of the ranks, as stored. `verify` computes it anew."""
+        return self._content.digest
+
+    @property
+    def path(self) -> Path | None:
+        """The file that the table was loaded from."""
+        return self._path
+
+    def to_ranks(self, image: ArrayLike) -> Array:
+        """The uint32 rank of each colour of a uint8 array of shape (..., 3)."""
+        self._check_ranks("to_ranks")
+        colours = np.asarray(image)
+        if colours.shape[-1:] != (3,):
+            raise ValueError(f"expected colours of shape (..., 3); got {colours.shape}")
+        if colours.dtype != np.uint8:
+            raise TypeError(f"only uint8 colours have a rank in a table; got {colours.dtype}")
+        rows = colours if colours.ndim == 3 else colours.reshape(-1, 1, 3)
+        keys = look_up(Pixels(rows), self._lookup)
+        keys -= 1
+        return keys.reshape(colours.shape[:-1])
+
+    def to_colours(self, ranks: ArrayLike) -> Array:
+        """The uint8 colour, on a new last axis, of each rank."""
+        self._check_ranks("to_colours")
+        array = np.asarray(ranks)
+        if array.dtype.kind not in "iu":
+            raise TypeError(f"expected ranks of an integer type; got {array.dtype}")
+        if array.size and not 0 <= int(array.min()) <= int(array.max()) < COLOURS:
+            raise ValueError(f"expected ranks from 0 to {COLOURS - 1}")
+        keys = (array if array.ndim == 2 else array.reshape(-1, 1)).astype(np.uint32, order="C")
+        keys += 1
+        colours = np.empty((*keys.shape, 3), np.uint8)
+        look_back(keys, self._lookup, Pixels(colours))
+        return colours.reshape(*array.shape, 3)
+
+    def save(self, path: PathLike, *, compress: bool = False) -> None:
+        """Write the table as HDF5. A compressed file is smaller, but is read, not mapped."""
+        hdf5_file.write(path, self._content, compress)
+
+    def verify(self) -> None:
+        """Raise `TableError` unless the digest holds and the ranks are a permutation."""
+        try:
+            if digest_of(self.rank) != self.digest:
+                raise TableError("the table is damaged: its ranks do not match its digest")
+            if not are_inverse(self.rank, self.colour):
+                raise TableError("the table is damaged: /colour is not the inverse of /rank")
+        except TableError as error:
+            raise TableError(f"{self._path}: {error}" if self._path else error) from None
+
+    def _check_ranks(self, user: str) -> None:
+        """Raise unless the table has true ranks."""
+
+    @cached_property
+    def _lookup(self) -> Lookup:
+        return Lookup(FULL, self.rank, self.colour)
+
+    def _are_above(self, colours: Array, rank: int) -> Array:
+        return self._nearest_ranks(colours) > rank
+
+    def _nearest_ranks(self, colours: Array) -> Array:
+        return np.asarray(self.rank.take(to_codes(nearest_8_bit(colours))))
+
+    def _sort(self, colours: Array) -> Array:
+        packed = self._nearest_ranks(colours).astype(np.uint64) << 32
+        packed |= np.arange(len(colours), dtype=np.uint64)
+        sort_words(packed)
+        return packed.astype(np.uint32)
+
+    def _detached(self) -> Table:
+        """The same table, for a machine that cannot see its file."""
+        arrays = {name: array for name, array in self._content.arrays.items() if name != "weight"}
+        return Table(self._content._replace(arrays=arrays))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        if self._path:
+            return _reload, (os.fspath(self._path), self.digest)
+        arrays = {name: array for name, array in self._content.arrays.items() if name != "colour"}
+        return Table, (self._content._replace(arrays=arrays),)
+
+    def __repr__(self) -> str:
+        names = (self._content.recipe.get(key) for key in ("order", "primaries", "white"))
+        return f"<Table {' '.join(map(str, names))} {self.digest[:12]}>"
+
+
+def assemble(
+    arrays: Mapping[str, Array],
+    gamut: Gamut,
+    recipe: Mapping[str, object],
+    digest: str = "",
+    path: Path | None = None,
+) -> Table:
+    """A table from ``rank`` or ``colour``, and any other datasets by name."""
+    rank = arrays["rank"] if "rank" in arrays else invert(arrays["colour"])
+    space = {"gamut/curve": gamut.curve, "gamut/matrix": gamut.matrix, "gamut/white": gamut.white}
+    whole = {**arrays, **space, "rank": np.ascontiguousarray(rank, np.uint32).reshape(CUBE)}
+    return Table(Content(whole, recipe, digest or digest_of(rank)), path)
+
+
+def _reload(path: str, digest: str) -> Table:
+    """Pickles name this function."""
+    with open(path, "rb") as file:
+        table = Table(hdf5_file.read(file), Path(path).resolve())
+    if table.digest != digest:
+        raise TableError(f"{path}: the file now holds another table than the one that was pickled")
+    return table
+
+
+def digest_of(rank: Array) -> str:
+    import hashlib
+
+    return hashlib.sha256(np.ascontiguousarray(rank, "<u4").data).hexdigest()
+
+
+def invert(permutation: Array) -> Array:
+    damaged = TableError("the table is damaged: its ranks are not a permutation")
+    if permutation.size != COLOURS or permutation.max() >= COLOURS:
+        raise damaged
+    values = np.ascontiguousarray(permutation, np.uint32).ravel()
+    inverse = np.full(COLOURS, COLOURS, np.uint32)
+
+    def scatter(block: slice) -> None:
+        places = values[block].astype(np.intp)
+        inverse[places] = np.arange(block.start, block.stop, dtype=np.uint32)
+
+    if native.compiled():
+        native.call("lmi_invert", values, inverse, cost=COLOURS)
+    else:
+        map_blocks(scatter, COLOURS)
+    if inverse.max() == COLOURS:
+        raise damaged
+    return inverse
+
+
+def are_inverse(rank: Array, colour: Array) -> bool:
+    return np.array_equal(invert(rank), colour)
