@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from lutgen.errors import Notice, OptionError
     from lutgen.gamut.spectra import read_spectrum
+    from lutgen.inks.erasing import erase
     from lutgen.orders.common.hues import hue_histogram, reference_hues, replace_hue
     from lutgen.pipeline.morph import morph
     from lutgen.studies import Report, compare, study, sweep
@@ -26,6 +27,7 @@ __all__ = [
     "__version__",
     "build",
     "compare",
+    "erase",
     "exact",
     "export",
     "hue_histogram",
@@ -45,6 +47,7 @@ _MODULES = {
     "lutmorph": ("__version__",),
     "lutgen.errors": ("Notice", "OptionError"),
     "lutgen.gamut.spectra": ("read_spectrum",),
+    "lutgen.inks.erasing": ("erase",),
     "lutgen.orders.common.hues": ("hue_histogram", "reference_hues", "replace_hue"),
     "lutgen.pipeline.morph": ("morph",),
     "lutgen.studies": ("Report", "compare", "study", "sweep"),

@@ -1,5 +1,6 @@
 """An option, declared once for recipes, keywords, flags and help; and the usual parsers."""
 
+import colorsys
 import inspect
 import os
 import re
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lutgen import parsing
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, notice
 from lutmorph.internal import Array
 
 # From what was typed, and the option's name for messages, to a plain value.
@@ -111,20 +112,70 @@ def one_of(*known: str) -> Callable[[object, str], str]:
     return lambda value, name: parsing.choose(value, known, name)
 
 
-def colour(value: object, name: str = "a colour") -> str:
-    """``#rrggbb`` from hex digits, R,G,B or a CSS name."""
+def _css_function(text: str) -> list[int] | None:
+    """rgb(212, 80, 90) and its kin. Any alpha is dropped."""
+    found = re.fullmatch(r"(rgb|hsl)a?\s*\((.*)\)", text)
+    parts = re.split(r"[,/\s]+", found[2].strip()) if found else []
+    if not found or len(parts) not in (3, 4):
+        return None
+    try:
+        numbers = [float(part.removesuffix("%").removesuffix("deg")) for part in parts[:3]]
+    except ValueError:
+        return None
+    if found[1] == "hsl":
+        shares = colorsys.hls_to_rgb(numbers[0] / 360 % 1, numbers[2] / 100, numbers[1] / 100)
+        numbers = [255 * share for share in shares]
+    elif all(part.endswith("%") for part in parts[:3]):
+        numbers = [number * 255 / 100 for number in numbers]
+    return [round(number) for number in numbers] if all(0 <= n <= 255 for n in numbers) else None
+
+
+def _channels(value: object) -> list[int] | None:
     parts = [str(part) for part in parsing.items(value)]
     if len(parts) == 3 and all(part.isdecimal() and int(part) < 256 for part in parts):
-        return "#" + bytes(map(int, parts)).hex()
-    text = str(value).strip().lower()
-    if isinstance(value, str) and re.fullmatch(r"#?[0-9a-f]{6}|#[0-9a-f]{3}", text):
-        digits = text.lstrip("#")
-        return "#" + (digits if len(digits) == 6 else "".join(2 * digit for digit in digits))
+        return [int(part) for part in parts]
+    if not isinstance(value, str):
+        return None
+    text = value.strip().lower()
+    found = re.fullmatch(r"(?:#|0x)?([0-9a-f]{6})(?:[0-9a-f]{2})?|#([0-9a-f]{3})[0-9a-f]?", text)
+    if found:
+        return list(bytes.fromhex(found[1] or "".join(2 * digit for digit in found[2])))
+    if "(" in text:
+        return _css_function(text)
     from PIL import ImageColor
 
-    if parsing.fold(text) in ImageColor.colormap:
-        return colour(ImageColor.getrgb(parsing.fold(text)))
-    raise OptionError(f"expected a colour as '#ff8800', 255,136,0 or orange; got {value!r}")
+    name = parsing.fold(text)
+    is_name = name in ImageColor.colormap and not re.search("[,;]", text)
+    return list(ImageColor.getrgb(name)) if is_name else None
+
+
+def colour(value: object, name: str = "a colour") -> str:
+    """``#rrggbb`` from any of the spellings that docs/orders.md lists."""
+    channels = _channels(value)
+    if channels is None:
+        raise OptionError(
+            f"expected {name} as '#ff8800', 255,136,0, 'rgb(255, 136, 0)' or orange; got {value!r}"
+        )
+    if max(channels) == 1 and "#" not in str(value):
+        typed = ",".join(map(str, channels))
+        meant = ",".join(str(255 * channel) for channel in channels)
+        notice(f"channels run to 255, so {typed} is nearly black; you may mean {meant}")
+    return "#" + bytes(channels).hex()
+
+
+def colours(value: object) -> list[object]:
+    """The colours of "red, Royal Blue, rgb(1, 2, 3)" or of a list, each as it was typed."""
+    if isinstance(value, str):
+        if _channels(value) is not None:
+            return [value]
+        parts = [part.strip() for part in re.split(r"[,;](?![^(]*\))", value.strip(" []"))]
+        return [one for part in parts for one in ([part] if _channels(part) else part.split())]
+    if not isinstance(value, Iterable):
+        return [value]
+    entries = list(value)
+    if entries and all(isinstance(entry, int | float | np.number) for entry in entries):
+        return [entries]
+    return [one for entry in entries for one in colours(entry)]
 
 
 def rgb(hex_colour: str) -> Array:

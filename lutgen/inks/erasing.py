@@ -1,0 +1,95 @@
+"""Erase inks from an array, and say what was done."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lutgen.errors import notice
+from lutgen.inks import beneath, names
+from lutgen.inks.extent import extent
+from lutgen.inks.finding import Ink, find_inks, matching
+from lutgen.inks.page import Page, page_of
+from lutmorph.internal import Array, as_image, from_any
+
+GREY_IMAGE = "the image is grey, so no ink has a hue by which to tell it from the print"
+
+
+class Erasure(NamedTuple):
+    pixels: Array
+    erased: list[Ink]
+    share: float  # of the pixels, that changed
+    complaints: list[str]
+
+
+def described(inks: list[Ink]) -> str:
+    return ", ".join(f"{ink} on {ink.share:.2%}" for ink in inks) or "no coloured ink"
+
+
+def _page(image: Array, valid: Array | None) -> Page:
+    colours = image[..., :3]
+    if image.shape[2] < 3 or (colours[..., 1:] == colours[..., :1]).all():
+        raise ValueError(GREY_IMAGE)
+    shown = valid
+    if image.shape[2] == 4:
+        shown = image[..., 3] > 0 if valid is None else valid & (image[..., 3] > 0)
+    return page_of(colours, shown)
+
+
+def inks_of(image: Array, valid: Array | None = None) -> list[Ink]:
+    return find_inks(_page(image, valid))
+
+
+def erased(image: Array, wishes: list[names.Wish], valid: Array | None = None) -> Erasure:
+    page = _page(image, valid)
+    inks = find_inks(page)
+    chosen: list[Ink] = []
+    complaints = []
+    for wish in wishes:
+        found = matching(wish, inks)
+        chosen += [ink for ink in found if ink not in chosen]
+        if not found:
+            complaints.append(f"the page has no {wish.text} ink; it has {described(inks)}")
+    kept = [ink for ink in inks if ink not in chosen]
+    result = image.copy()
+    for number, ink in enumerate(chosen):
+        body, zone = extent(page, ink, kept + chosen[number + 1 :])
+        if zone.any():
+            beneath.redraw(page, body, zone, result[..., :3])
+    unequal = result != image
+    changed = unequal[..., 0] | unequal[..., 1] | unequal[..., 2]
+    return Erasure(result, chosen, np.count_nonzero(changed) / changed.size, complaints)
+
+
+def erase(image: ArrayLike, ink: object) -> Array:
+    """Take a pen, a stamp, a highlighter or a grid off a page, and keep the print under it.
+
+    The pixels of the ink are redrawn, in new colours; all others keep their exact values. If the
+    page has no such ink, nothing changes, and a `Notice` lists those that it has.
+
+    Parameters
+    ----------
+    image : (H, W, 3) array of uint8, uint16 or float
+        RGB, or RGBA.
+    ink : colour, or list of colours
+        An everyday name such as ``"blue"`` or ``"pink"``, or a colour picked from the page.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> page = np.full((60, 90, 3), 240, np.uint8)
+    >>> page[:, 40:42] = 30
+    >>> page[20:30, 10:80, 2] //= 4
+    >>> erase(page, "yellow")[25, 39:41].tolist()
+    [[240, 240, 240], [30, 30, 30]]
+    """
+    wishes = names.wishes(ink)
+    array = np.asarray(from_any(image))
+    if array.ndim == 2 or (array.ndim == 3 and array.shape[2] < 3):
+        raise ValueError(GREY_IMAGE)
+    if not array.size:
+        raise ValueError("the image has no pixels")
+    erasure = erased(as_image(array), wishes)
+    for complaint in erasure.complaints:
+        notice(complaint)
+    return erasure.pixels

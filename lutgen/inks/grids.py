@@ -1,0 +1,82 @@
+"""Arrays at a page's several resolutions. Colours come first, as (3, H, W), for speed."""
+
+import numpy as np
+
+import lutmorph
+from lutmorph.internal import Array
+
+GREY = lutmorph.Marginal()
+
+
+def box_sums(values: Array, step: int) -> Array:
+    """Of blocks of the last two axes, as float32. The last row and column repeat to fill them."""
+    if step == 1:
+        return values.astype(np.float32)
+    missing = [(0, -length % step) for length in values.shape[-2:]]
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 2) + missing, "edge")
+    rows = padded[..., ::step, :].astype(np.float32)
+    for offset in range(1, step):
+        rows += padded[..., offset::step, :]
+    return np.asarray(sum(rows[..., offset::step] for offset in range(step)))
+
+
+def blurred(values: Array, times: int = 1) -> Array:
+    """By 1, 2, 1 along the last two axes."""
+    for _ in range(times):
+        padded = np.pad(values, [(0, 0)] * (values.ndim - 2) + [(1, 1), (1, 1)], "edge")
+        rows = padded[..., :-2, :] + 2 * padded[..., 1:-1, :] + padded[..., 2:, :]
+        values = (rows[..., :-2] + 2 * rows[..., 1:-1] + rows[..., 2:]) / 16
+    return values
+
+
+def _neighbours(length: int, step: int, count: int) -> tuple[Array, Array, Array]:
+    """For each fine place, the two cells around it, and the share of the second."""
+    places = ((np.arange(length, dtype=np.float32) + 0.5) / step - 0.5).clip(0, count - 1)
+    first = places.astype(np.intp)
+    return first, np.minimum(first + 1, count - 1), (places - first).astype(np.float32)
+
+
+def enlarged(values: Array, step: int, shape: tuple[int, ...]) -> Array:
+    """Linearly, along the last two axes."""
+    left, right, share = _neighbours(shape[1], step, values.shape[-1])
+    wide = values.take(left, axis=-1) * (1 - share) + values.take(right, axis=-1) * share
+    above, below, share = _neighbours(shape[0], step, values.shape[-2])
+    result = (wide.take(below, axis=-2) - wide.take(above, axis=-2)) * share[:, None]
+    result += wide.take(above, axis=-2)
+    return result
+
+
+def repeated(mask: Array, step: int, shape: tuple[int, ...]) -> Array:
+    return mask.repeat(step, axis=0)[: shape[0]].repeat(step, axis=1)[:, : shape[1]]
+
+
+def spread(sums: Array, weights: Array) -> Array:
+    """Weighted means, which run smoothly across the cells of no weight (pull and push)."""
+    if max(weights.shape) <= 2:
+        mean = sums.sum(axis=(-2, -1), keepdims=True) / max(weights.sum(), 1e-9)
+        return np.broadcast_to(mean, sums.shape).astype(np.float32)
+    coarse = spread(box_sums(sums, 2), box_sums(weights, 2))
+    guess = enlarged(coarse, 2, weights.shape)
+    doubt = np.float32(0.3)  # the weight of the guess
+    return (blurred(sums) + doubt * guess) / (blurred(weights) + doubt)
+
+
+def grown(mask: Array, radius: int) -> Array:
+    return lutmorph.dilation(mask, lutmorph.disk(radius), order=GREY)
+
+
+def joined_to(seeds: Array, mask: Array) -> Array:
+    """The regions of the mask that hold a seed."""
+    return lutmorph.reconstruction(seeds & mask, mask, order=GREY)
+
+
+def highest(colours: Array) -> Array:
+    return np.maximum(np.maximum(colours[0], colours[1]), colours[2])
+
+
+def lowest(colours: Array) -> Array:
+    return np.minimum(np.minimum(colours[0], colours[1]), colours[2])
+
+
+def saturation(colours: Array) -> Array:
+    return 1 - lowest(colours) / np.maximum(highest(colours), 1e-3)
