@@ -11,11 +11,10 @@ from lutgen.errors import OptionError
 from lutgen.pipeline.footprints import Shape
 from lutgen.pipeline.operators import COMMON, OPERATORS, options_taken
 from lutmorph import Gamut, Order
-from lutmorph.internal import Array
+from lutmorph.internal import DESPECKLE_REACH, Array
 
 # Keyword arguments of lutmorph's functions.
 Arguments = dict[str, Any]
-_DESPECKLE_REACH = 3
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ class Chain:
                 return None
             shapes = self.shape.growing() if name == "asf" else [self.shape]
             far = sum(np.array(shape.mask.shape) // 2 for shape in shapes)
-            total += _DESPECKLE_REACH if name == "despeckle" else passes * far
+            total += np.array(DESPECKLE_REACH) if name == "despeckle" else passes * far
         return int(total[0]), int(total[1])
 
     def apply(self, image: Array, order: Order | None, gamut: Gamut, mask: Array | None) -> Array:

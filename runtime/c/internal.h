@@ -149,11 +149,20 @@ typedef struct {
     uint32_t *values;
 } lmi_levelling_work;
 
-/* An app needs the first row alone, so the others are compiled only with LMI_PYTHON. */
+/* What the first pass of despeckle tells the second of a pixel. Evidence is a stark and pinned speck. */
+enum { LMI_SPECK = 1, LMI_EVIDENCE };
+
+typedef struct {
+    const lmi_view *in, *out;
+    uint8_t *flags;
+} lmi_speck_work;
+
+/* An app needs the first rows alone, so the others are compiled only with LMI_PYTHON. */
 typedef struct {
     lmi_tile_fn flat_narrow, flat_tagged, flat_wide, percentile, select;
+    lmi_tile_fn despeckle, desalt;
 #ifdef LMI_PYTHON
-    lmi_tile_fn flat_bytes, flat_pair, flat_quad, delta_e, despeckle, level;
+    lmi_tile_fn flat_bytes, flat_pair, flat_quad, delta_e, level;
     lmi_tile_fn vector_median, vector_median_precise, dles;
     void (*lab)(const double *matrix, double *values, idx count);
 #endif
@@ -192,6 +201,8 @@ lm_status lmi_percentile(lmi_job *job, const lm_table *table, const lmi_view *in
                          const lm_footprint *footprint, double percent, int holes);
 lm_status lmi_select(lmi_job *job, const lm_table *table, const lmi_view *in, const lmi_view *out,
                      idx above);
+
+lm_status lmi_despeckle(lmi_job *job, const lmi_view *in, const lmi_view *out);
 
 /* Count work as done; true if the job should stop. */
 static inline int lmi_advance(lmi_job *job, idx amount) {

@@ -34,11 +34,6 @@ lm_status lmi_dles(lmi_job *job, const lmi_colours *in, uint32_t *out,
     return pick(job, DLES, in, out, footprint, options->sign > 0, options);
 }
 
-lm_status lmi_despeckle(lmi_job *job, const lmi_view *in, const lmi_view *out) {
-    const lmi_view *views[2] = {in, out};
-    return lmi_run_tiles(job, lmi_kernels_for(job->isa)->despeckle, views, in->height, in->width, 128, 1024);
-}
-
 lm_status lmi_delta_e(lmi_job *job, const lmi_gamut *gamut, const lmi_view *first, const lmi_view *second,
                       const lmi_view *out) {
     const void *arguments[4] = {gamut, first, second, out};

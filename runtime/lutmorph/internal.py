@@ -22,6 +22,7 @@ from ._base.sorting import sort_words
 from ._base.threads import BLOCK, map_blocks, map_rows, map_threads
 from ._filters.borders import MODES
 from ._filters.keys import by_code, by_palette, sortable
+from ._filters.specks import REACH as DESPECKLE_REACH
 from ._filters.vector_medians import METRICS, covariance_of, whitening
 from ._operators.chain import COMMAND_NAMES
 from ._operators.residues import RESIDUES
@@ -39,6 +40,7 @@ __all__ = [
     "COMMAND_NAMES",
     "CUBE",
     "CURVE_SAMPLES",
+    "DESPECKLE_REACH",
     "DLES_DISTANCES",
     "METRICS",
     "MODES",

@@ -39,6 +39,8 @@ typedef double double_lane __attribute__((may_alias));
 
 #include "percentile.inc"
 #include "select.inc"
+#include "despeckle.inc"
+#include "salt.inc"
 
 #ifdef LMI_PYTHON
 
@@ -86,7 +88,6 @@ typedef double double_lane __attribute__((may_alias));
 #define NAME(name) name##_precise
 #include "vector_median.inc"
 
-#include "despeckle.inc"
 #include "dles.inc"
 #include "lab.inc"
 #include "levelling.inc"
@@ -94,9 +95,22 @@ typedef double double_lane __attribute__((may_alias));
 #endif
 
 const lmi_kernels KERNELS = {
-    flat_narrow, flat_tagged, flat_wide, percentile, select_above,
+    .flat_narrow = flat_narrow,
+    .flat_tagged = flat_tagged,
+    .flat_wide = flat_wide,
+    .percentile = percentile,
+    .select = select_above,
+    .despeckle = despeckle,
+    .desalt = desalt,
 #ifdef LMI_PYTHON
-    flat_bytes, flat_pair, flat_quad, delta_e, despeckle, level,
-    vector_median_fast, vector_median_precise, dles, lab,
+    .flat_bytes = flat_bytes,
+    .flat_pair = flat_pair,
+    .flat_quad = flat_quad,
+    .delta_e = delta_e,
+    .level = level,
+    .vector_median = vector_median_fast,
+    .vector_median_precise = vector_median_precise,
+    .dles = dles,
+    .lab = lab,
 #endif
 };

@@ -1,9 +1,9 @@
 /* Replace the specks of one tile. lutmorph/_filters/specks.py has the definition and the constants. */
 
-enum { FULL_LEVEL = 2040, SPECK_MARGIN = 720, HOLE_LEVEL = 10000, TOO_FAR = 7000, HALO = 3 };
+enum { FULL_LEVEL = 2040, SPECK_MARGIN = 720, STARK = 1800, HOLE_LEVEL = 10000, TOO_FAR = 7000, HALO = 3 };
 /* A row is these fields, `pitch` apart. SOUND is 1 where a pixel is neither speck nor hole. */
 enum { ISOLATION = 3, SOUND, SPECK_FIELDS };
-#define RING_ROWS 8
+enum { SPECK_RING = 8 };
 
 SPECIALISED void read_levels_of(int type, const uint8_t *p, idx step, idx channel, idx n,
                                 int16_t *restrict row, idx pitch) {
@@ -29,6 +29,19 @@ static void read_levels(const lmi_view *in, idx y, idx x0, idx n, int16_t *row, 
         if (is_hole(in, y, x0 + x)) row[x] = row[pitch + x] = row[2 * pitch + x] = HOLE_LEVEL;
 }
 
+SPECIALISED int16_t speck_distance(int16_t r, int16_t g, int16_t b) {
+    int16_t high = max16(max16(r, g), b);
+    int16_t low = min16(min16(r, g), b);
+    return max16(high, -low) + high - low;
+}
+
+/* Whether a channel is at an end of its range. */
+SPECIALISED int is_pinned(const int16_t *pixel, idx pitch) {
+    int pinned = 0;
+    for (int c = 0; c < 3; c++) pinned |= (pixel[c * pitch] == 0) | (pixel[c * pitch] == FULL_LEVEL);
+    return pinned;
+}
+
 /* `rows` are the row above, the row itself and the row below. */
 static void measure_isolation(int16_t *const rows[3], idx n, idx pitch) {
     const int16_t *above = rows[0], *own = rows[1], *below = rows[2];
@@ -42,8 +55,7 @@ static void measure_isolation(int16_t *const rows[3], idx n, idx pitch) {
             const int16_t *other = (k < 3 ? above : k < 6 ? own : below) + x + k % 3 - 1;
             int16_t r = other[0] - own[x], g = other[pitch] - own[pitch + x];
             int16_t b = other[2 * pitch] - own[2 * pitch + x];
-            int16_t high = max16(max16(r, g), b), low = min16(min16(r, g), b);
-            int16_t distance = max16(high, -low) + high - low;
+            int16_t distance = speck_distance(r, g, b);
             second = min16(second, max16(first, distance));
             first = min16(first, distance);
         }
@@ -85,18 +97,25 @@ static int best_neighbour(int16_t *const rows[3], idx x, idx pitch) {
     return best % 16;
 }
 
+static int is_stark(int16_t *const rows[3], idx x, idx pitch) {
+    int least = INT16_MAX;
+    for (int k = 0; k < 9; k++) least = MIN(least, rows[k / 3][ISOLATION * pitch + x + k % 3 - 1]);
+    return rows[1][ISOLATION * pitch + x] > 2 * least + STARK;
+}
+
 static lm_status despeckle(const void *argument, lmi_tile tile, lmi_job *job) {
-    const lmi_view *const *views = argument, *in = views[0], *out = views[1];
+    const lmi_speck_work *work = argument;
+    const lmi_view *in = work->in, *out = work->out;
     idx columns = tile.x1 - tile.x0, n = columns + 2 * HALO, pitch = (n + 31) / 32 * 32 | 32;
     void *block;
-    int16_t *ring = lmi_scratch((size_t)((RING_ROWS * SPECK_FIELDS + 1) * pitch) * 2, &block);
+    int16_t *ring = lmi_scratch((size_t)((SPECK_RING * SPECK_FIELDS + 1) * pitch) * 2, &block);
     if (!ring) return LM_ERROR_MEMORY;
-    int16_t *specks = ring + RING_ROWS * SPECK_FIELDS * pitch;
+    int16_t *specks = ring + SPECK_RING * SPECK_FIELDS * pitch;
     /* Each stage works one row behind the one before it. */
     for (idx turn = 0; turn < tile.y1 - tile.y0 + 2 * HALO; turn++) {
         idx y = tile.y0 - 2 * HALO + turn, count = 0;
         int16_t *rows[5];
-        for (int i = 0; i < 5; i++) rows[i] = ring + (turn + i) % RING_ROWS * SPECK_FIELDS * pitch;
+        for (int i = 0; i < 5; i++) rows[i] = ring + (turn + i) % SPECK_RING * SPECK_FIELDS * pitch;
         read_levels(in, y + HALO, tile.x0 - HALO, n, rows[4], pitch);
         if (turn >= 2) measure_isolation(rows + 2, n, pitch);
         if (turn >= 4) find_sound(rows + 1, n, pitch);
@@ -111,10 +130,10 @@ static lm_status despeckle(const void *argument, lmi_tile tile, lmi_job *job) {
             if (rows[1][specks[i]] == HOLE_LEVEL) continue;
             idx x = tile.x0 - HALO + specks[i], k = best_neighbour(rows, specks[i], pitch);
             copy_pixel(out, y, x, in, y + k / 3 - 1, x + k % 3 - 1);
+            int is_evidence = is_pinned(rows[1] + specks[i], pitch) && is_stark(rows, specks[i], pitch);
+            work->flags[y * in->width + x] = is_evidence ? LMI_EVIDENCE : LMI_SPECK;
         }
     }
     free(block);
     return lmi_advance(job, columns * (tile.y1 - tile.y0)) ? LM_ERROR_CANCELLED : LM_OK;
 }
-
-#undef RING_ROWS

@@ -43,6 +43,9 @@ SPECIALISED double real_sample(const uint8_t *at, int type) {
             function(type, first, (view)->pixel, (view)->channel, __VA_ARGS__);             \
     } while (0)
 
+#ifndef LMI_PYTHON
+#define FOR_LAYOUT(view, ...) FOR_STRIDES(view, LMI_UINT8, __VA_ARGS__)
+#else
 #define FOR_LAYOUT(view, ...)                                                               \
     do {                                                                                    \
         if ((view)->type == LMI_UINT8) FOR_STRIDES(view, LMI_UINT8, __VA_ARGS__);           \
@@ -50,6 +53,7 @@ SPECIALISED double real_sample(const uint8_t *at, int type) {
         else if ((view)->type == LMI_FLOAT32) FOR_STRIDES(view, LMI_FLOAT32, __VA_ARGS__);  \
         else FOR_STRIDES(view, LMI_FLOAT64, __VA_ARGS__);                                   \
     } while (0)
+#endif
 
 SPECIALISED void copy_samples(uint8_t *to, idx to_channel, const uint8_t *from, idx from_channel, size_t bytes) {
     for (int c = 0; c < 3; c++) memcpy(to + c * to_channel, from + c * from_channel, bytes);

@@ -30,8 +30,8 @@ class Filter:
     write: Callable[..., None]
     reach: Reach = None
     gives: Literal["colours", "channels", "values", "mask"] = "colours"
-    # Whose full range must be the type's: any image's, only that of colours, or none's.
-    needs_range: Literal["always", "of colours", "never"] = "never"
+    # Whose full range must be the type's: any image's, only that of some, or none's.
+    needs_range: Literal["always", "of colours", "of whole numbers", "never"] = "never"
     moves_alpha: bool = False
     wraps: bool = False  # although it has no bounded reach
     only_copies: bool = False  # it never computes with values, so any type will do
@@ -77,7 +77,8 @@ def _check_range(filter: Filter, image: Array, highest: float) -> None:
         return
     colours = image[..., :-1] if has_alpha(image) else image
     if image.dtype.kind == "f":
-        checks.check_float_range(colours, highest)
+        if filter.needs_range != "of whole numbers" or highest <= 1:
+            checks.check_float_range(colours, highest)
     elif image.dtype == np.uint16:
         checks.check_16_bit_range(colours)
 

@@ -121,7 +121,8 @@ def despeckle(
     """Remove impulse noise, and leave the other pixels as they are.
 
     A speck is a pixel whose two most alike neighbours are far less like it than is usual
-    around there. It takes the colour of a sound neighbour. Arguments as for `dilation`.
+    around there. It takes the colour of a sound neighbour. Among black or white specks, so do
+    small clumps of them, as salt and pepper has. Floats may exceed 1. Arguments as for `dilation`.
 
     Examples
     --------
@@ -132,5 +133,5 @@ def despeckle(
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     write = partial(_write_padded, specks.despeckle, specks.REACH, mode)
-    filter = Filter("despeckle", write, specks.REACH, needs_range="always")
+    filter = Filter("despeckle", write, specks.REACH, needs_range="of whole numbers")
     return stacks.apply(filter, None, image, given)

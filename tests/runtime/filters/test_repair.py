@@ -88,7 +88,11 @@ def test_remove_is_select_then_fill(table, image):
 def test_sieve(isa, image, area, connectivity):
     regions = measure.label((codes(image) + 1) * visible(image), connectivity=connectivity // 4)
     small = (np.bincount(regions.ravel())[regions] < area) & visible(image)
-    wanted = lm.fill(image, small)
+    # A region that is joined to no large one stays, and lends no colour either.
+    pieces = measure.label(visible(image), connectivity=connectivity // 4)
+    joined = np.isin(pieces, pieces[visible(image) & ~small])
+    wanted = image.copy()
+    wanted[..., :3] = lm.fill(np.dstack([image[..., :3], joined]), small & joined)[..., :3]
     assert_array_equal(lm.sieve(image, area, connectivity), wanted)
     assert_array_equal(lm.sieve(image / 255, area, connectivity), wanted / 255)
     assert_array_equal(
@@ -119,9 +123,21 @@ def slow_despeckle(image):
 
     d = {p: isolation(p) for p in around}
     specks = {p for p in around if d[p] > 2 * min(d[q] for q in [p, *around[p]]) + 45}
+    pinned = {p for p in around if {0, 255} & set(values[p])}
+    stark = {p for p in pinned if d[p] > 2 * min(d[q] for q in [p, *around[p]]) + 112.5}
+
+    def within(p, far, among):
+        return [q for q in among if max(abs(q[0] - p[0]), abs(q[1] - p[1])) <= far]
+
+    def is_grain(p):
+        gaps = [values[q] - values[p] for q in within(p, 2, around) if q != p]
+        most = 3 if len(within(p, 2, pinned)) - 1 > 20 else 10
+        return sum(abs(gap).max() + np.ptp(gap) <= 20 for gap in gaps) <= most
+
+    grains = {p for p in pinned if len(within(p, 6, stark)) >= 2 and is_grain(p)}
     out = image.copy()
-    for p in specks:
-        sound = [q for q in around[p] if q not in specks]
+    for p, unsound in [(p, specks) for p in specks] + [(p, specks | grains) for p in grains]:
+        sound = [q for q in around[p] if q not in unsound]
         weights = np.array([4 if q[0] == p[0] or q[1] == p[1] else 1 for q in sound])
         if sound:
             mean = weights @ [values[q] for q in sound]
@@ -149,4 +165,29 @@ def test_despeckle_beats_the_median_without_seams(isa, rng):
     )
     found = lm.despeckle(noisy)
     assert cv2.PSNR(found, clean) > cv2.PSNR(cv2.medianBlur(noisy, 3), clean) + 4
-    assert_array_equal(found[100:150, 1000:1050], lm.despeckle(noisy[97:153, 997:1053])[3:-3, 3:-3])
+    assert_array_equal(found[100:150, 1000:1050], lm.despeckle(noisy[91:159, 991:1059])[9:-9, 9:-9])
+
+
+def salted(clean, rng, share):
+    grains = 255 * rng.integers(0, 2, (*clean.shape[:2], 1), np.uint8)
+    return np.where(rng.random(grains.shape) < share, grains, clean)
+
+
+def test_salt_and_pepper_by_the_definition(isa, photo, rng):
+    noisy = salted(photo[150:190, 100:140], rng, 0.2)
+    assert_array_equal(lm.despeckle(noisy), slow_despeckle(noisy))
+
+
+def test_salt_and_pepper_beats_the_median_without_seams(isa, rng):
+    clean = np.tile(data.coffee()[:200], (1, 2, 1))
+    noisy = salted(clean, rng, 0.1)
+    found = lm.despeckle(noisy)
+    assert cv2.PSNR(found, clean) > cv2.PSNR(cv2.medianBlur(noisy, 3), clean) + 2
+    assert_array_equal(found[100:150, 1000:1050], lm.despeckle(noisy[91:159, 991:1059])[9:-9, 9:-9])
+
+
+@pytest.mark.parametrize("light", [1, 8, 500])
+def test_fireflies_go_at_any_exposure(isa, photo, light):
+    scene = photo / np.float32(255) * light
+    scene[5::20, 5::20] = 1000 * light
+    assert (lm.despeckle(scene).max(axis=2) > light).sum() <= scene[5::20, 5::20, 0].size / 20
