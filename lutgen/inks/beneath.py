@@ -52,7 +52,7 @@ def _over_bare_paper(
     if is_marker:  # whose edge dries darker
         least[thick_saturation > _MIDDLES] *= 0.92
     else:  # where colour is coarser than a stroke, its middle is dark and yet pale
-        least[_MIDDLES < thick_saturation] = 0.95 * min(thick_value, 1)
+        least[thick_saturation > _MIDDLES] = 0.95 * min(thick_value, 1)
     bins = (saturations * _BINS).astype(np.intp).clip(0, _BINS - 1)
     usual = np.ones(_BINS)
     stray = np.full(_BINS, 0.03)

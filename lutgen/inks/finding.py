@@ -59,7 +59,9 @@ def _apart_by_name(inks: list[Ink]) -> list[Ink]:
         turn = 12 if (first.hue - second.hue) % 360 < 180 else -12
         name = names.name_of(first.hue + turn)
         if name not in [ink.name for ink in inks]:
-            return _apart_by_name([replace(ink, name=name) if ink is first else ink for ink in inks])
+            return _apart_by_name(
+                [replace(ink, name=name) if ink is first else ink for ink in inks]
+            )
     return inks
 
 
