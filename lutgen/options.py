@@ -64,6 +64,15 @@ def with_options(docstring: str | None, options: Iterable[Option]) -> str:
     return inspect.cleandoc(docstring or "").replace("{options}", "\n".join(lines))
 
 
+def take(given: dict[str, object], declared: Iterable[Option]) -> dict[str, object]:
+    """Remove those options from ``given``, and return them parsed."""
+    return {
+        option.name: option.parse(given.pop(option.name), option.name)
+        for option in declared
+        if option.name in given
+    }
+
+
 def switch(value: object, name: str) -> bool:
     if str(value).lower() not in ("true", "false"):
         raise OptionError(f"expected {name} to be true or false; got {value!r}")

@@ -66,9 +66,12 @@ def _one_line(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
+def _without_spools(text: str) -> str:
+    return re.sub(r"\S*lutgen-pipe-\w+[/\\](std(?:in|out))\.?\w*", r"\1", text)
+
+
 def say(text: str) -> None:
-    text = re.sub(r"\S*lutgen-pipe-\w+[/\\](std(?:in|out))\.?\w*", r"\1", text)
-    print(_one_line(text), file=sys.stderr, flush=True)
+    print(_one_line(_without_spools(text)), file=sys.stderr, flush=True)
 
 
 def result(text: str) -> None:
@@ -76,7 +79,7 @@ def result(text: str) -> None:
     bar = progress.listener()
     if isinstance(bar, _Bar):
         bar.clear()
-    print(text, flush=True)
+    print(_without_spools(text), flush=True)
 
 
 def fail(error: BaseException, about: object = "") -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lutgen.cli import console, flags
+from lutgen.cli import batches, flags
 from lutgen.options import Options
 from lutgen.pipeline.morph import OPTIONS, planned
 from lutgen.pipeline.operators import OPERATORS
@@ -40,14 +40,5 @@ def morph(
     and white-distance. --metric and --covariance also serve the vector median.
     """
     with planned(operators, images, output, options) as batch:
-        count = len(batch.pairs)
-
-        def announce(number: int, source: Path) -> None:
-            if count > 1:
-                console.say(f"[{number}/{count}] {source}")
-
-        failures = batch.run(announce, lambda failure: console.fail(failure.error, failure.source))
-    if count > 1:
-        console.result(f"wrote {count - len(failures)} of {count} images to {output}")
-    if failures:
-        raise typer.Exit(1)
+        batches.run(batch, output)
+    batches.exit_if_failed(batch)

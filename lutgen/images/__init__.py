@@ -1,13 +1,14 @@
 """The one reader and the one writer of image files."""
 
 from lutgen.images.blame import reading
-from lutgen.images.reader import as_array, bright_pixels, read
+from lutgen.images.reader import as_array, bright_pixels, frames_of, read
 from lutgen.images.writer import check_fit, write, write_differences
 
 __all__ = [
     "as_array",
     "bright_pixels",
     "check_fit",
+    "frames_of",
     "read",
     "reading",
     "write",

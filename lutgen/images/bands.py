@@ -89,7 +89,8 @@ class Bands:
             pixels = frame.pixels
             if self.palette is not None:
                 palette = frame.details.get(PALETTE)
-                assert isinstance(palette, Palette)
+                if not isinstance(palette, Palette):
+                    return None
                 indices = palette.indices_of(pixels[..., :3])
                 if indices is None:
                     return None

@@ -3,6 +3,7 @@
 import importlib
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol, cast
 
@@ -99,6 +100,19 @@ _VIDEO = "a video; examples/video.py filters one, frame by frame, through ffmpeg
 
 def is_zarr(path: Path) -> bool:
     return any((path / name).is_file() for name in ("zarr.json", ".zarray", ".zgroup"))
+
+
+def files_in(folder: Path, skipped: Path | None = None) -> Iterator[Path]:
+    """With those of its subfolders, but none that is hidden. A Zarr array counts as a file."""
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith("."):
+            continue
+        if not path.is_dir() or is_zarr(path):
+            yield path
+        elif not path.is_symlink() and not (
+            skipped and skipped.exists() and path.samefile(skipped)
+        ):
+            yield from files_in(path, skipped)
 
 
 def format_of(path: Path) -> Format:

@@ -1,6 +1,7 @@
 """One image of a file, with all that describes it."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -24,6 +25,8 @@ class Input:
     limit: int = MAX_PIXELS
     bands: tuple[int, ...] | None = None  # from 0: the one, or the three, to filter
     is_quiet: bool = False  # for a file that is only read to check it
+    # Told the pixels before any is decoded, it may wait until there is memory for them.
+    admit: Callable[[float], None] | None = None
 
     def say(self, text: str) -> None:
         if not self.is_quiet:
@@ -34,6 +37,8 @@ class Input:
             raise ValueError(
                 f"{pixels:,} pixels is over the limit of {self.limit:,}; raise it with --max-pixels"
             )
+        if self.admit:
+            self.admit(pixels)
 
 
 @dataclass(frozen=True)

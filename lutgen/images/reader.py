@@ -16,10 +16,13 @@ def read(
     path: PathLike, max_pixels: int = MAX_PIXELS, bands: tuple[int, ...] | None = None
 ) -> list[Frame]:
     """Every page or frame, upright. The limit is checked before any pixel is decoded."""
-    source = Input(Path(path), max_pixels, bands)
+    return frames_of(Input(Path(path), max_pixels, bands))
+
+
+def frames_of(source: Input) -> list[Frame]:
     with reading(source.path):
         kind = format_of(source.path)
-        if bands and "bands" not in kind.holds:
+        if source.bands and "bands" not in kind.holds:
             raise ValueError(f"--bands serves TIFF, Zarr and JPEG 2000, and this is {kind.name}")
         frames = kind.codec.read(source)
         if not frames or not all(frame.pixels.size for frame in frames):

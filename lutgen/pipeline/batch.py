@@ -1,105 +1,124 @@
 """Run one job on many files, so that no input is lost and a bad file stops no other."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+import errno
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
+from lutgen import options as parsers
 from lutgen.cluster import connected
 from lutgen.errors import OptionError, cause
 from lutgen.files import check_writable
-from lutgen.images.frame import Frame
-from lutgen.images.regions import Regions
-from lutgen.pipeline import paths
-from lutgen.pipeline.job import Job
+from lutgen.images.formats import BY_SUFFIX
+from lutgen.images.frame import MAX_PIXELS
+from lutgen.options import Option
+from lutgen.pipeline import paths, pipes, workers
+from lutgen.pipeline.workers import Admit
 from lutmorph.internal import progress
 
-# A larger image is never in memory beside another.
-_MOST_PIXELS_BESIDE = 64_000_000
+# Those of every command that goes through files.
+OPTIONS = (
+    Option(
+        "format",
+        "In a folder or a pipe, write this format, as png.",
+        "SUFFIX",
+        parsers.one_of(*(suffix[1:] for suffix in BY_SUFFIX)),
+    ),
+    Option("overwrite", "Let a result replace its input.", parse=parsers.switch),
+    Option(
+        "max_pixels",
+        "Refuse an image of more pixels than this.",
+        "N",
+        parsers.whole_number(1),
+        MAX_PIXELS,
+    ),
+)
+# After one of these, the next file would fail too.
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
-Found = list[Frame] | Regions
+Pair = tuple[Path, Path | None]
 
 
-class Failure(NamedTuple):
+class Task(NamedTuple):
     source: Path
-    error: Exception
+    target: Path | None  # None if the file is only measured
+    replaces_input: bool
+    admit: Admit | None
+
+
+class Outcome(NamedTuple):
+    source: Path
+    lines: Sequence[str] = ()  # what the command says of the file
+    rows: Sequence[object] = ()  # what the job has measured
+    error: Exception | None = None
+
+    @property
+    def stops_all(self) -> bool:
+        return isinstance(self.error, OSError) and self.error.errno in _NO_ROOM
 
     def __str__(self) -> str:
-        return cause(self.error, self.source)
+        return cause(self.error, self.source) if self.error else str(self.source)
+
+
+class Job(Protocol):
+    """Its text says what it does. Several threads may run it at once."""
+
+    def run(self, task: Task) -> Outcome: ...
 
 
 @dataclass(frozen=True)
 class Batch:
     job: Job
-    pairs: list[tuple[Path, Path]]  # each source and its target
-    also_read: list[object]  # options, of which some name files
-    overwrite: bool
-    scheduler: str | None
+    pairs: Sequence[Pair]  # each source and its target
+    also_read: Sequence[object] = ()  # options, of which some name files
+    overwrite: bool = False
+    scheduler: str | None = None
+    outcomes: list[Outcome] = field(default_factory=list)  # of the files so far
+
+    @property
+    def failures(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.error]
 
     def run(
         self,
-        on_start: Callable[[int, Path], None] = lambda number, source: None,
-        on_failure: Callable[[Failure], None] = lambda failure: None,
-    ) -> list[Failure]:
-        """While one file is filtered, the next is read and the last is written."""
-        failures: list[Failure] = []
+        before: Callable[[int, Path], None] = lambda number, source: None,
+        after: Callable[[Outcome], None] = lambda outcome: None,
+    ) -> None:
+        """A file's notices come between those two calls."""
         refusals = self._refusals()
 
-        @contextmanager
-        def noting(source: Path) -> Iterator[None]:
+        def work(number: int, admit: Admit | None = None) -> Outcome:
+            source, target = self.pairs[number]
             try:
-                yield
+                if refusals[number]:
+                    raise ValueError(refusals[number])
+                if target and (number == 0 or target.parent != self._folder_of(number - 1)):
+                    check_writable(target)
+                replaces_input = bool(target) and paths.identity(target) == paths.identity(source)
+                return self.job.run(Task(source, target, replaces_input, admit))
             except OptionError:
                 raise
             except Exception as error:
-                failures.append(Failure(source, error))
-                on_failure(failures[-1])
+                return Outcome(source, error=_without_arrays(error))
 
-        def read(number: int, job: Job) -> Found:
-            if refusals[number]:
-                raise ValueError(refusals[number])
-            source, target = self.pairs[number]
-            check_writable(target)
-            return job.read(source, target)
+        # The first file goes alone, as it may build a table; and a cluster is busy with one.
+        alone = len(self.pairs) if self.scheduler else 1
+        others = workers.in_order(work, range(alone, len(self.pairs)))
+        with connected(self.scheduler), closing(others):
+            for number, (source, _) in enumerate(self.pairs):
+                before(number + 1, source)
+                with progress.stage(f"{self.job} {source.name}"):
+                    self.outcomes.append(work(number) if number < alone else next(others))
+                after(self.outcomes[-1])
+                if self.outcomes[-1].stops_all:
+                    return
 
-        modest = replace(self.job, max_pixels=min(self.job.max_pixels, _MOST_PIXELS_BESIDE))
-        ahead: dict[int, Future[Found]] = {}
-        writing: list[tuple[Path, Future[None]]] = []
-
-        def finish_writing() -> None:
-            while writing:
-                earlier, written = writing.pop()
-                with noting(earlier):
-                    written.result()
-
-        def take(number: int) -> Found:
-            early = ahead.pop(number, None)
-            if early is not None and early.exception() is None:
-                return early.result()
-            finish_writing()
-            return read(number, self.job)
-
-        with connected(self.scheduler), ThreadPoolExecutor(2) as helpers:
-            for number, (source, target) in enumerate(self.pairs):
-                on_start(number + 1, source)
-                with noting(source), progress.stage(f"{self.job.chain} {source.name}"):
-                    found = take(number)
-                    overlaps = number + 1 < len(self.pairs) and _is_small(found)
-                    if overlaps:
-                        ahead[number + 1] = helpers.submit(read, number + 1, modest)
-                    replaces_input = paths.identity(target) == paths.identity(source)
-                    frames = self.job.filter(found, source, target, replaces_input)
-                    finish_writing()
-                    if overlaps:
-                        written = helpers.submit(self.job.write, frames, target, replaces_input)
-                        writing.append((source, written))
-                    else:
-                        self.job.write(frames, target, replaces_input)
-                    del found, frames
-            finish_writing()
-        return failures
+    def _folder_of(self, number: int) -> Path | None:
+        target = self.pairs[number][1]
+        return target.parent if target else None
 
     def _refusals(self) -> list[str]:
         """For each pair, why its target must not be written; or nothing."""
@@ -107,6 +126,9 @@ class Batch:
         taken: dict[str, Path] = {}
         refusals = []
         for source, target in self.pairs:
+            if target is None:
+                refusals.append("")
+                continue
             # Some file systems ignore case, so names that differ only in it collide.
             earlier = taken.setdefault(str(target.resolve()).casefold(), source)
             if earlier != source:
@@ -122,7 +144,22 @@ class Batch:
         return refusals
 
 
-def _is_small(found: Found) -> bool:
-    if isinstance(found, Regions):
-        return False
-    return sum(frame.pixels[..., 0].size for frame in found) <= _MOST_PIXELS_BESIDE
+def _without_arrays(error: Exception) -> Exception:
+    """Its traceback would keep the file's pixels in memory until the batch ends."""
+    link: BaseException | None = error
+    while link:
+        traceback.clear_frames(link.__traceback__)
+        link = link.__cause__ or link.__context__
+    return error
+
+
+@contextmanager
+def paired(inputs: list[Path], output: str | None, suffix: object) -> Iterator[Sequence[Pair]]:
+    """Files, folders and pipes, as pairs of files. ``suffix`` is that of the option --format."""
+    if suffix and output is None:
+        raise OptionError("--format goes with -o")
+    with pipes.as_files(inputs, output, f".{suffix}" if suffix else None) as (files, named, own):
+        if named is None:
+            yield [(source, None) for source in dict(paths.images_among(files))]
+        else:
+            yield paths.pair_up(files, named, own)

@@ -1,5 +1,6 @@
 """Filter one file: whole, or chunk by chunk where it is large and can be."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from lutgen.images import side_files
 from lutgen.images.formats import TIFF, ZARR, format_for, format_of
 from lutgen.images.frame import Frame, Input
 from lutgen.images.regions import Regions, regions_of
+from lutgen.pipeline.batch import Outcome, Task
 from lutgen.pipeline.blocks import Sweep
 from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.frames import FrameFilter, makes_colour_of_grey
@@ -21,8 +23,6 @@ WHOLE_PIXELS = 50_000_000
 
 @dataclass(frozen=True)
 class Job:
-    """Its three steps are apart, so that those of several files can overlap."""
-
     chain: Chain
     choice: OrderChoice
     mask: Array | None
@@ -31,11 +31,20 @@ class Job:
     max_pixels: int
     on_cluster: bool
 
-    def read(self, source: Path, target: Path) -> list[Frame] | Regions:
-        return self._regions(source, target) or self._read_whole(source)
+    def __str__(self) -> str:
+        return str(self.chain)
 
-    def _read_whole(self, source: Path) -> list[Frame]:
-        return images.read(source, self.max_pixels, self.bands)
+    def run(self, task: Task) -> Outcome:
+        assert task.target
+        found = self._regions(task.source, task.target) or self._read_whole(task)
+        if isinstance(found, Regions) and task.admit:
+            task.admit(math.inf)
+        frames = self.filter(found, task.source, task.target, task.replaces_input)
+        self.write(frames, task.target, task.replaces_input)
+        return Outcome(task.source)
+
+    def _read_whole(self, task: Task) -> list[Frame]:
+        return images.frames_of(Input(task.source, self.max_pixels, self.bands, admit=task.admit))
 
     def _regions(self, source: Path, target: Path) -> Regions | None:
         regions = None

@@ -12,12 +12,11 @@ from lutgen import parsing
 from lutgen.errors import OptionError
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.images import as_array, bright_pixels
-from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.frame import MAX_PIXELS
-from lutgen.options import Option, Options, with_options
+from lutgen.options import Option, Options, take, with_options
 from lutgen.orders.distance import COVARIANCE, METRIC
-from lutgen.pipeline import footprints, operators, paths, pipes
-from lutgen.pipeline.batch import Batch
+from lutgen.pipeline import batch, footprints, operators
+from lutgen.pipeline.batch import Batch, paired
 from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.job import Job
 from lutgen.pipeline.order_choice import OrderChoice, refuse_unused
@@ -33,15 +32,8 @@ OPTIONS = (
         "bands", "In a TIFF or Zarr: the bands that are red, green and blue, or one band.", "4,3,2"
     ),
     Option("hue_only", "Filter the hue band alone. Makes new colours.", parse=parsers.switch),
-    Option(
-        "format",
-        "In a folder or a pipe, write this format, as png.",
-        "SUFFIX",
-        parsers.one_of(*(suffix[1:] for suffix in BY_SUFFIX)),
-    ),
-    Option("overwrite", "Let a result replace its input.", parse=parsers.switch),
+    *batch.OPTIONS,
     Option("scheduler", "Run on the Dask cluster at this address.", "ADDRESS"),
-    Option("max_pixels", "Refuse an image of more pixels than this.", "N", _COUNT, MAX_PIXELS),
     Option(
         "max_footprint", "Refuse a footprint wider than this.", "N", _COUNT, footprints.MAX_SIDE
     ),
@@ -74,15 +66,16 @@ def morph(
     It also takes the options of `build`. ``lut`` may be a table, and ``footprint`` and the
     options that name an image may be arrays.
     """
-    with planned(operators, images, output, options) as batch:
-        failures = batch.run()
-    if len(batch.pairs) == 1 and failures:
+    with planned(operators, images, output, options) as work:
+        work.run()
+    failures = work.failures
+    if len(work.pairs) == 1 and failures and failures[0].error:
         raise failures[0].error
     if failures:
         causes = "; ".join(map(str, failures))
-        count = f"{len(failures)} of {len(batch.pairs)} images failed"
+        count = f"{len(failures)} of {len(work.pairs)} images failed"
         raise ValueError(f"{count}: {causes}") from failures[0].error
-    return [target for _, target in batch.pairs]
+    return [target for _, target in work.pairs if target]
 
 
 morph.__doc__ = with_options(morph.__doc__, (*operators.OPTIONS, *OPTIONS))
@@ -100,10 +93,10 @@ def planned(
         if value is not None
     }
     also_read = list(rest.values())
-    own = _take(rest, OPTIONS)
+    own = take(rest, OPTIONS)
     max_pixels = _COUNT(own.get("max_pixels", MAX_PIXELS), "max_pixels")
     max_side = _COUNT(own.get("max_footprint", footprints.MAX_SIDE), "max_footprint")
-    mask = _take(rest, [operators.MASK]).get("mask")
+    mask = take(rest, [operators.MASK]).get("mask")
     chain = _take_chain(operators.parse_names(names), rest, max_pixels, max_side)
     exact = bool(own.get("exact"))
     hue_only = bool(own.get("hue_only"))
@@ -122,13 +115,12 @@ def planned(
     if isinstance(images, str | os.PathLike):
         images = [images]
     inputs = [Path(image) for image in images]
-    suffix = f".{own['format']}" if "format" in own else None
     scheduler = str(own["scheduler"]) if "scheduler" in own else None
     bands = _bands(own["bands"]) if "bands" in own else None
     marks = None if mask is None else bright_pixels(mask, max_pixels)
     job = Job(chain, choice, marks, bands, hue_only, max_pixels, on_cluster=scheduler is not None)
-    with pipes.as_files(inputs, parsers.path(output, "output"), suffix) as files:
-        yield Batch(job, paths.pair_up(*files), also_read, bool(own.get("overwrite")), scheduler)
+    with paired(inputs, parsers.path(output, "output"), own.get("format")) as pairs:
+        yield Batch(job, pairs, also_read, bool(own.get("overwrite")), scheduler)
 
 
 def _bands(value: object) -> tuple[int, ...]:
@@ -140,26 +132,17 @@ def _bands(value: object) -> tuple[int, ...]:
     return bands
 
 
-def _take(given: dict[str, object], declared: Iterable[Option]) -> dict[str, object]:
-    """Remove those options from ``given``, and return them parsed."""
-    return {
-        option.name: option.parse(given.pop(option.name), option.name)
-        for option in declared
-        if option.name in given
-    }
-
-
 def _take_chain(
     names: list[str], given: dict[str, object], max_pixels: int, max_side: int
 ) -> Chain:
-    taken = _take(given, operators.OPTIONS)
+    taken = take(given, operators.OPTIONS)
     for option in operators.OPTIONS:
         if option.is_path and option.name in taken:
             taken[option.name] = as_array(taken[option.name], max_pixels)
     if "metric" in operators.options_taken(names):
         # The vector median shares two options with the order "distance".
         shared = parsing.fold(str(given.get("order"))) == "distance"
-        taken |= _take(dict(given) if shared else given, (METRIC, COVARIANCE))
+        taken |= take(dict(given) if shared else given, (METRIC, COVARIANCE))
         if "covariance" in taken and taken.get("metric") != "mahalanobis":
             raise OptionError("the option --covariance goes with --metric mahalanobis")
     shape = footprints.parse(taken.get("footprint", "square:5"), max_side)

@@ -1,5 +1,6 @@
 """Choose the order for each image, from the options and the image's profile."""
 
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -72,6 +73,7 @@ class OrderChoice:
         self.measured: str | None = None  # an option that each image fills, as none was given
         self._recipes: dict[str, Recipe] = {}
         self._built: dict[str, Order] = {}
+        self._lock = threading.Lock()  # so that several files at once build no table twice
         if lut is not None:
             refuse_unused(options, exact, "--lut gives the order")
             self.given = lut if isinstance(lut, Order) else exports.load(Path(str(lut)))
@@ -128,6 +130,8 @@ class OrderChoice:
         if self.measured:
             return Exact(recipe)
         key = recipe.fingerprint()
-        if key not in self._built:
-            self._built[key] = Exact(recipe) if self.exact or recipe.function else cached(recipe)
+        with self._lock:
+            if key not in self._built:
+                is_exact = self.exact or recipe.function
+                self._built[key] = Exact(recipe) if is_exact else cached(recipe)
         return self._built[key]

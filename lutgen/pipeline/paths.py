@@ -1,11 +1,11 @@
 """Decide which files are read and written, so that none is lost."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 from lutgen.errors import OptionError, notice
-from lutgen.images.formats import BY_SUFFIX, format_for, is_zarr
+from lutgen.images.formats import BY_SUFFIX, files_in, format_for, is_zarr
 
 
 def identity(path: object) -> tuple[int, int] | None:
@@ -35,25 +35,39 @@ def check_apart(output: object, inputs: Iterable[object]) -> None:
         raise OptionError(f"{output} is also an input; write to another file")
 
 
-def _images_in(folder: Path, skipped: Path) -> Iterator[Path]:
-    for path in sorted(folder.iterdir()):
-        is_output = skipped.exists() and identity(path) == identity(skipped)
-        if path.name.startswith(".") or is_output:
+def _is_folder(path: Path) -> bool:
+    return path.is_dir() and not is_zarr(path)
+
+
+def images_among(inputs: list[Path], skipped: Path | None = None) -> list[tuple[Path, Path]]:
+    """Each image, and its name within the folder that holds it."""
+    if not inputs:
+        raise OptionError("expected at least one image")
+    found = []
+    for path in inputs:
+        if not _is_folder(path):
+            found.append((path, Path(path.name)))
             continue
-        if path.is_dir() and not is_zarr(path):
-            if not path.is_symlink():
-                yield from _images_in(path, skipped)
-        else:
-            yield path
+        files = list(files_in(path, skipped))
+        images = [one for one in files if one.suffix.lower() in BY_SUFFIX or one.is_dir()]
+        if not images:
+            raise ValueError(f"{path}: the folder holds no image")
+        others = set(files) - set(images)
+        if others:
+            notice(f"{path}: skipped {len(others)} not named as images, like {min(others).name}")
+        found += [(one, one.relative_to(path)) for one in images]
+    return found
 
 
 def pair_up(inputs: list[Path], output: str, suffix: str | None) -> list[tuple[Path, Path]]:
     """Each image with the file that its result goes to. Subfolders are mirrored."""
-    if not inputs:
-        raise OptionError("expected at least one image")
     target = Path(output)
-    folders = [path for path in inputs if path.is_dir() and not is_zarr(path)]
-    several = len(inputs) > 1 or bool(folders)
+    several = len(inputs) != 1 or _is_folder(inputs[0])
+    if target.suffix.lower() in (".csv", ".tsv") and not target.is_dir():
+        advice = f"for a table of areas, give --measure {output}"
+        if not several:
+            raise OptionError(f"-o names an image or a folder; {advice}")
+        notice(f"{output} will be a folder of images; {advice}")
     named_image = target.suffix.lower() in BY_SUFFIX
     is_folder = target.is_dir() and not is_zarr(target) and target.suffix.lower() != ".zarr"
     slashed = output.endswith(("/", os.sep)) and target.suffix.lower() != ".zarr"
@@ -67,19 +81,7 @@ def pair_up(inputs: list[Path], output: str, suffix: str | None) -> list[tuple[P
     if target.exists() and not is_folder:
         raise OptionError(f"expected -o to be a folder or an image's name; {output} is neither")
 
-    found = []
-    for path in inputs:
-        if path not in folders:
-            found.append((path, Path(path.name)))
-            continue
-        files = list(_images_in(path, target))
-        images = [one for one in files if one.suffix.lower() in BY_SUFFIX or one.is_dir()]
-        if not images:
-            raise ValueError(f"{path}: the folder holds no image")
-        others = set(files) - set(images)
-        if others:
-            notice(f"{path}: skipped {len(others)} not named as images, like {min(others).name}")
-        found += [(one, one.relative_to(path)) for one in images]
+    found = images_among(inputs, target)
 
     def renamed(name: Path) -> Path:
         if suffix:

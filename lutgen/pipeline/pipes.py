@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, notice
 from lutgen.images.formats import ZARR, format_for, format_of
 
 PIPE = "-"
@@ -15,8 +15,8 @@ PIPE = "-"
 
 @contextmanager
 def as_files(
-    inputs: list[Path], output: str, suffix: str | None
-) -> Iterator[tuple[list[Path], str, str | None]]:
+    inputs: list[Path], output: str | None, suffix: str | None
+) -> Iterator[tuple[list[Path], str | None, str | None]]:
     """The arguments with files in the place of pipes. Decoders seek, so pipes are spooled."""
     reads_pipe = Path(PIPE) in inputs
     if not reads_pipe and output != PIPE:
@@ -44,6 +44,9 @@ def as_files(
                 "a Zarr array is a folder, which no pipe can carry; give --format tif"
             )
         yield [source], str(target), None
+        beside = [path.name for path in Path(folder).glob("stdout*") if path != target]
+        if beside:
+            notice(f"a pipe carries no side files, so these are left out: {', '.join(beside)}")
         if target.exists():
             with open(target, "rb") as result:
                 shutil.copyfileobj(result, sys.stdout.buffer)

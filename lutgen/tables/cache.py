@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import os
 import sys
 import time
@@ -16,7 +17,7 @@ from lutgen.tables.builder import request_of_call, table_of
 from lutgen.tables.recipe import Recipe
 from lutgen.tables.recipe_file import MAX_BYTES
 from lutmorph import Table, TableError
-from lutmorph.internal import PathLike
+from lutmorph.internal import PathLike, native
 
 _A_DAY = 86400
 
@@ -36,6 +37,11 @@ def entry(recipe: Recipe) -> Path:
     return folder() / f"{lutmorph.__version__}-{recipe.fingerprint()[:20]}.h5"
 
 
+def _on_all_cores(recipe: Recipe) -> Table:
+    native.on_one_thread.set(False)
+    return table_of(recipe)
+
+
 def cached(recipe: Recipe) -> Table:
     path = entry(recipe)
     try:
@@ -45,7 +51,7 @@ def cached(recipe: Recipe) -> Table:
     except OSError:
         gamut = describe(recipe.as_dict())
         notice(f"building the {recipe.order} table for {gamut}, once, in {folder()}")
-    table = table_of(recipe)
+    table = contextvars.copy_context().run(_on_all_cores, recipe)
     try:
         _clear_leftovers()
         cache_entry.keep(table, path)

@@ -6,7 +6,7 @@ from ._base.checks import as_image, from_any, judging_depth
 from ._base.files import PathLike, beside, replacing
 from ._base.footprints import as_mask, map_windows, offsets
 from ._base.native import threads
-from ._base.notices import notice
+from ._base.notices import held_notices, notice
 from ._base.pixels import (
     COLOURS,
     Array,
@@ -68,6 +68,7 @@ __all__ = [
     "from_any",
     "from_codes",
     "from_hexcone",
+    "held_notices",
     "hexcone",
     "hue_arc",
     "judging_depth",

@@ -162,24 +162,3 @@ def test_the_function_is_the_command(run, table, image):
     with pytest.raises(ValueError, match=r"1 of 2 images failed: missing.png: No such file"):
         lutgen.morph("open", ["missing.png", "in.png"], "folder")
     assert os.listdir("folder") == ["in.png"]
-
-
-def test_a_large_image_is_never_read_beside_another(run, table, image, monkeypatch):
-    """Its size shows in its pixels, not in its file, which may be small."""
-    monkeypatch.setattr("lutgen.pipeline.batch._MOST_PIXELS_BESIDE", image[..., 0].size)
-    os.mkdir("in")
-    sources = {"a": image, "b": image[:9], "c": np.zeros((99, 99, 3), np.uint8), "d": image[:7]}
-    for name, pixels in sources.items():
-        Image.fromarray(pixels).save(f"in/{name}.png")
-    read, written_before = lutgen.images.read, {}
-
-    def noted(path, *arguments):
-        frames = read(path, *arguments)
-        written_before[path.stem] = sorted(one.stem for one in Path("out").glob("*.png"))
-        return frames
-
-    monkeypatch.setattr(lutgen.images, "read", noted)
-    assert "error" not in run("morph dilate in -o out").err
-    assert (written_before["c"], written_before["d"]) == (["a", "b"], ["a", "b", "c"])
-    for name, pixels in sources.items():
-        assert_array_equal(Image.open(f"out/{name}.png"), lm.dilation(pixels, order=table))

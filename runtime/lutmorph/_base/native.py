@@ -9,6 +9,7 @@ import os
 import threading
 import warnings
 from collections.abc import Callable
+from contextvars import ContextVar
 from ctypes import c_int, c_int64, c_ssize_t, c_void_p
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
@@ -22,6 +23,8 @@ ISAS = ("portable", "avx2", "avx512")
 _OUT_OF_MEMORY = 2
 # A call of fewer elementary steps ends before anyone could interrupt it.
 _BRIEF = 50_000_000
+# For a worker whose neighbours fill the other cores.
+on_one_thread = ContextVar("on_one_thread", default=False)
 
 
 class _Job(ctypes.Structure):
@@ -122,6 +125,8 @@ def compiled() -> bool:
 
 
 def threads() -> int:
+    if on_one_thread.get():
+        return 1
     wanted = os.environ.get("LUTMORPH_THREADS", "").strip()
     if not wanted:
         affinity = getattr(os, "sched_getaffinity", None)

@@ -2,6 +2,10 @@
 
 import inspect
 import warnings
+from contextvars import ContextVar
+
+# A worker's notices wait here, so that those of several files come in order.
+held_notices: ContextVar[list[str] | None] = ContextVar("held_notices", default=None)
 
 
 class Notice(UserWarning):
@@ -10,6 +14,10 @@ class Notice(UserWarning):
 
 def notice(text: str) -> None:
     """The warning points at the caller's own line, so Python shows it once for that line."""
+    held = held_notices.get()
+    if held is not None:
+        held.append(text)
+        return
     frame = inspect.currentframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith(("lutmorph.", "lutgen.")):

@@ -13,7 +13,7 @@ BLOCK = 1 << 16
 
 
 def map_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    if len(items) < 2:
+    if len(items) < 2 or native.on_one_thread.get():
         return [function(item) for item in items]
     results = []
     pool = ThreadPoolExecutor(native.threads())

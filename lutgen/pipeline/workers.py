@@ -1,0 +1,86 @@
+"""Work on several files at once, with few of them in memory, and get the results in order."""
+
+import contextvars
+import threading
+from collections import deque
+from collections.abc import Callable, Generator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from lutgen.errors import notice
+from lutmorph.internal import held_notices, native, progress, threads
+
+Result = TypeVar("Result")
+Admit = Callable[[float], None]
+
+# The images in memory at one time have no more pixels than this, unless there is just one.
+_MOST_PIXELS = 40_000_000
+# A smaller image is not worth sharing among cores that have their own.
+_FOR_ONE_THREAD = 4_000_000
+
+
+class _Room:
+    def __init__(self) -> None:
+        self.changed = threading.Condition()
+        self.pixels: dict[int, float] = {}  # of each item that is inside
+        self.is_closed = False
+
+    def stop_if_closed(self, *_: object) -> None:
+        if self.is_closed:
+            raise KeyboardInterrupt
+
+    def admit(self, number: int, pixels: float) -> None:
+        def fits() -> bool:
+            if number in self.pixels or not self.pixels or self.is_closed:
+                return True
+            return sum(self.pixels.values()) + pixels <= _MOST_PIXELS
+
+        with self.changed:
+            self.changed.wait_for(fits)
+            self.pixels[number] = max(pixels, self.pixels.get(number, 0))
+            native.on_one_thread.set(self.pixels[number] < _FOR_ONE_THREAD)
+        self.stop_if_closed()
+
+    def leave(self, number: int) -> None:
+        with self.changed:
+            self.pixels.pop(number, None)
+            self.changed.notify_all()
+
+    def close(self) -> None:
+        with self.changed:
+            self.is_closed = True
+            self.changed.notify_all()
+
+
+def in_order(work: Callable[[int, Admit], Result], numbers: range) -> Generator[Result, None, None]:
+    """``work(number, admit)`` on all cores. Each result comes after its notices.
+
+    Closing the iterator stops the work, and waits for any file that is being written.
+    """
+    room = _Room()
+    # One more than the cores, as each waits for the disk now and then.
+    count = threads() + 1
+
+    def work_quietly(number: int) -> tuple[list[str], Result]:
+        notices: list[str] = []
+        held_notices.set(notices)
+        try:
+            with progress.listen(room.stop_if_closed):
+                return notices, work(number, lambda pixels: room.admit(number, pixels))
+        finally:
+            room.leave(number)
+
+    pool = ThreadPoolExecutor(count)
+    waiting: deque[Future[tuple[list[str], Result]]] = deque()
+    unstarted = iter(numbers)
+    try:
+        for _ in numbers:
+            while len(waiting) < 3 * count and (number := next(unstarted, None)) is not None:
+                waiting.append(pool.submit(contextvars.Context().run, work_quietly, number))
+            notices, result = waiting.popleft().result()
+            for text in notices:
+                notice(text)
+            yield result
+    finally:
+        room.close()
+        pool.shutdown(cancel_futures=True)
