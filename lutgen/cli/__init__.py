@@ -16,6 +16,7 @@ from lutgen.errors import OptionError
 COMMANDS = {
     "build": ("tables", "build"),
     "morph": ("morph", "morph"),
+    "erase": ("erase", "erase"),
     "info": ("tables", "info"),
     "verify": ("tables", "verify"),
     "list": ("listing", "list_names"),

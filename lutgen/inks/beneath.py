@@ -84,7 +84,9 @@ def _grain(page: Page, pixels: Array, rows: Array, columns: Array) -> Array:
     top, left = places[gaps.argmin()]
     size = side * page.step
     patch = pixels[top : top + size, left : left + size].mean(axis=2, dtype=np.float32)
-    grain = (patch / np.maximum(grids.blurred(patch, 12), 1e-6)).clip(0.95, 1.05)
+    grain = patch / np.maximum(grids.blurred(patch, 12), 1e-6)
+    # A line or a speck in the patch is no grain.
+    grain[np.abs(grain - 1) > min(4 * np.median(np.abs(grain - 1)), 0.05)] = 1
     return grain[rows % grain.shape[0], (columns + 17 * (rows // size)) % grain.shape[1]]
 
 
@@ -137,11 +139,15 @@ def redraw(page: Page, body: Array, zone: Array, pixels: Array) -> None:
 
     skip = max(len(cells) // _MOST_SAMPLES, 1)
     is_body = body.take(cells[::skip])
-    channel, *thickest = _thickest(clear[:, ::skip][:, is_body] if is_body.any() else clear)
+    channel, value, thick_saturation = _thickest(
+        clear[:, ::skip][:, is_body] if is_body.any() else clear
+    )
     values = clear[channel]
     saturations = saturation(clear).clip(0, 1)
     is_marker = _is_marker(page, body)
-    usual, stray = _over_bare_paper(saturations[::skip], values[::skip], *thickest, is_marker)
+    usual, stray = _over_bare_paper(
+        saturations[::skip], values[::skip], value, thick_saturation, is_marker
+    )
     shade = (values / np.interp(saturations, _MIDDLES, usual)).astype(np.float32)
     margins = (2.5 * stray).clip(0.15, 0.2 if is_marker else 0.45)
     margin = np.interp(saturations, _MIDDLES, margins)

@@ -26,9 +26,16 @@ def described(inks: list[Ink]) -> str:
     return ", ".join(f"{ink} on {ink.share:.2%}" for ink in inks) or "no coloured ink"
 
 
+def is_grey(image: Array) -> bool:
+    if image.shape[2] < 3:
+        return True
+    # A few rows nearly always show a colour, which spares a pass over the page.
+    return all((rows[..., 1:3] == rows[..., :1]).all() for rows in (image[::32], image))
+
+
 def _page(image: Array, valid: Array | None) -> Page:
     colours = image[..., :3]
-    if image.shape[2] < 3 or (colours[..., 1:] == colours[..., :1]).all():
+    if is_grey(image):
         raise ValueError(GREY_IMAGE)
     shown = valid
     if image.shape[2] == 4:

@@ -41,7 +41,7 @@ def _ruling(page: Page, has_its_hue: Array, ink: Ink) -> Array:
         return nothing
     strongest = 1.15 * np.percentile(page.strength[lines & marks], 95)
     stronger = marks & (page.strength > strongest)
-    is_pen = np.count_nonzero(stronger & ~lines) > max(np.count_nonzero(stronger & lines), length)
+    is_pen = (stronger & ~lines).sum() > max(int((stronger & lines).sum()), length)
     return lines & ~stronger if is_pen and ink.strength > strongest else nothing
 
 

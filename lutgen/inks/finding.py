@@ -26,9 +26,12 @@ class Ink:
     strength: float  # where it is thickest
     share: float  # of the page
 
+    @property
+    def hex(self) -> str:
+        return "#" + np.rint(self.colour.clip(0, 1) * 255).astype(np.uint8).tobytes().hex()
+
     def __str__(self) -> str:
-        digits = np.rint(self.colour.clip(0, 1) * 255).astype(np.uint8).tobytes().hex()
-        return f"{self.name} (#{digits})"
+        return f"{self.name} ({self.hex})"
 
 
 def _peaks(hues: Array, strengths: Array) -> list[int]:

@@ -1,0 +1,63 @@
+"""Erase inks from files, or list those that they have."""
+
+from dataclasses import dataclass, replace
+
+from lutgen import images
+from lutgen.errors import notice
+from lutgen.images import side_files
+from lutgen.images.details import NEW_VALUES, PALETTE
+from lutgen.images.frame import Frame, Input
+from lutgen.inks import erasing
+from lutgen.inks.names import Wish
+from lutgen.pipeline.batch import Outcome, Task
+
+
+@dataclass(frozen=True)
+class EraseJob:
+    wishes: list[Wish]  # without any, the inks are listed
+    max_pixels: int
+
+    def __str__(self) -> str:
+        return "erase"
+
+    def run(self, task: Task) -> Outcome:
+        frames = images.frames_of(Input(task.source, self.max_pixels, admit=task.admit))
+        are_grey = [erasing.is_grey(frame.pixels) for frame in frames]
+        if all(are_grey):
+            raise ValueError(erasing.GREY_IMAGE)
+        if task.target:
+            images.check_fit(frames, task.target)
+        lines = []
+        for number, frame in enumerate(frames):
+            label = f"{task.source}, page {number + 1}" if len(frames) > 1 else str(task.source)
+            if are_grey[number]:
+                lines.append(f"{label}: grey, with no ink to tell from the print")
+            elif task.target is None:
+                lines += _listing(frame, label)
+            else:
+                frames[number], line = self._erased(frame, label)
+                lines.append(line)
+        if task.target:
+            if not task.replaces_input:
+                side_files.say_unused(task.source, frames[0].details)
+            replaced = Input(task.target, self.max_pixels) if task.replaces_input else None
+            images.write(task.target, frames, replaced)
+        return Outcome(task.source, lines)
+
+    def _erased(self, frame: Frame, label: str) -> tuple[Frame, str]:
+        erasure = erasing.erased(frame.pixels, self.wishes, frame.valid)
+        for complaint in erasure.complaints:
+            notice(f"{label}: {complaint}")
+        if not erasure.erased:
+            return frame, f"{label}: nothing has changed"
+        # The new colours are in no palette, and that is no loss.
+        details = {**frame.without(PALETTE).details, NEW_VALUES: True}
+        inks = " and ".join(map(str, erasure.erased))
+        line = f"{label}: erased {inks}; {erasure.share:.2%} of the page changed"
+        return replace(frame, pixels=erasure.pixels, details=details), line
+
+
+def _listing(frame: Frame, label: str) -> list[str]:
+    inks = erasing.inks_of(frame.pixels, frame.valid)
+    rows = [f"  {ink.name:<7} {ink.hex}  {ink.share:6.2%} of the page" for ink in inks]
+    return [f"{label}:", *rows] if rows else [f"{label}: no coloured ink"]
