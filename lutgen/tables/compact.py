@@ -104,7 +104,9 @@ def compact_table(table: Table, size: int | None = None) -> CompactTable:
         grid = _grid(table, unlevelled, size or usual)
         agreement = _agreement(table, grid)
     about = {"recipe": table.recipe, "source": table.digest, "agreement": agreement}
-    return CompactTable(compact_format.encode(grid._replace(about=about)))
+    return CompactTable(
+        compact_format.encode(grid._replace(about=about, stretches=table.stretches))
+    )
 
 
 def describe_agreement(about: object) -> str:

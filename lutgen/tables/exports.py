@@ -47,14 +47,16 @@ _RAW_HEADER = struct.Struct("<8sIIQQI28x")
 Arrays = dict[str, Array]
 # What an export holds besides ranks: a recipe, and perhaps a digest.
 About = dict[str, Any]
+# In .npy, the name of this field is all that can tell of stretching.
+_STRETCHED = np.dtype([("rank_of_stretched_colour", "<u4")])
 _HALD_KEYWORD = b"lutgen\0"
 _HALD_SIDE = 4096
 _MOST_FOR_OCIO = 129
 
 
-def _raw_header(threshold: int | None) -> bytes:
-    """Version 2 only adds the threshold, so a table without one stays readable by every release."""
-    version = 1 if threshold is None else 2
+def _raw_header(threshold: int | None, stretches: bool) -> bytes:
+    """Version 2 adds the threshold, and 3 stretching. A table gets the first that holds it."""
+    version = 1 if threshold is None else 2 + stretches
     return _RAW_HEADER.pack(b"LUTMORPH", version, COLOURS, 64, 64 + 4 * COLOURS, threshold or 0)
 
 
@@ -77,7 +79,7 @@ def _write_c(file: BinaryIO, table: Table, stem: str) -> None:
 
 
 def _write_raw(file: BinaryIO, table: Table) -> None:
-    file.write(_raw_header(table.threshold))
+    file.write(_raw_header(table.threshold, table.stretches))
     for array in table.rank, table.colour:
         file.write(np.ascontiguousarray(array, "<u4").data)
 
@@ -91,7 +93,7 @@ def _write_hald(file: BinaryIO, table: Table) -> None:
         plane = table.rank[:, green].copy()
         pixels[:, green] = from_codes(np.ascontiguousarray(plane.T))
     header, body = png.encode(pixels.reshape(_HALD_SIDE, _HALD_SIDE, 3))
-    about = {"format_version": 1, "recipe": table.recipe, "digest": table.digest}
+    about = {"format_version": 1 + table.stretches, "recipe": table.recipe, "digest": table.digest}
     png.write_chunks(file, [header, (b"tEXt", _HALD_KEYWORD + json.dumps(about).encode()), *body])
 
 
@@ -103,6 +105,8 @@ def _write_cube(file: BinaryIO, table: Table, size: int) -> None:
     greys = map_coordinates(table.rank, nodes, np.float64, order=1, mode="nearest") / (COLOURS - 1)
     title = f"lutgen ranks: {table.recipe.get('order')}, {describe(table.recipe)}"
     title = "".join(c if " " <= c <= "~" and c not in '"#\\' else "_" for c in title)[:200]
+    if table.stretches:
+        file.write(b"# Stretch first: the 2nd and 98th percentiles of a channel to 30 and 230.\n")
     file.write(f'TITLE "{title}"\nLUT_3D_SIZE {size}\n'.encode())
     for plane in greys:
         file.write("".join(f"{v:.8f} {v:.8f} {v:.8f}\n" for v in plane.ravel().tolist()).encode())
@@ -161,6 +165,8 @@ def write_export(table: Table, path: PathLike, kind: str, size: int | None) -> T
         notice(
             f"{kind} has no place for the threshold; the foreground ranks above {table.threshold}"
         )
+    if kind == "cube" and table.stretches:
+        notice("the table expects stretched images, which a cube can only say in a comment")
     table.verify()
     if kind in ("h5", "compact"):
         table.save(path)
@@ -168,7 +174,9 @@ def write_export(table: Table, path: PathLike, kind: str, size: int | None) -> T
     writers: dict[str, Callable[[BinaryIO], None]] = {
         "c": lambda file: _write_c(file, table, Path(path).stem),
         "raw": lambda file: _write_raw(file, table),
-        "npy": lambda file: np.save(file, table.rank),
+        "npy": lambda file: np.save(
+            file, table.rank.view(_STRETCHED) if table.stretches else table.rank
+        ),
         "hald": lambda file: _write_hald(file, table),
         "cube": lambda file: _write_cube(file, table, size or 65),
     }
@@ -182,25 +190,32 @@ def _read_raw(path: Path) -> tuple[Arrays, About]:
         header = file.read(_RAW_HEADER.size)
         version = int.from_bytes(header[8:12], "little")
         stored = int.from_bytes(header[32:36], "little")
-        if len(header) > 12 and version not in (1, 2):
+        if len(header) > 12 and version not in (1, 2, 3):
             raise ValueError("the raw table has a format version that this release does not read")
-        threshold = stored % COLOURS if version == 2 else None
-        if header != _raw_header(threshold) or path.stat().st_size != len(header) + 8 * COLOURS:
+        threshold = stored % COLOURS if version > 1 else None
+        expected = _raw_header(threshold, version == 3)
+        if header != expected or path.stat().st_size != len(header) + 8 * COLOURS:
             raise ValueError("the table is cut short or damaged")
         rank, colour = np.fromfile(file, "<u4").reshape(2, COLOURS)
     if not are_inverse(rank, colour):
         raise ValueError("the table is damaged: its two arrays disagree")
-    about = {}
+    about: About = {}
     if threshold is not None:
         about["recipe"] = {"order": "unknown", "threshold": threshold}
+    if version == 3:
+        about["recipe"]["stretch"] = True
     return {"rank": rank, "colour": colour.astype(np.uint32, copy=False)}, about
 
 
 def _read_npy(path: Path) -> tuple[Arrays, About]:
     rank = np.load(path, mmap_mode="r", allow_pickle=False)
+    about = {}
+    if rank.dtype == _STRETCHED:
+        rank = rank.view("<u4")
+        about["recipe"] = {"order": "unknown", "stretch": True}
     if rank.shape != CUBE or rank.dtype.newbyteorder("=") != np.uint32:
         raise ValueError(f"not a table: expected uint32 {CUBE}; got {rank.dtype} {rank.shape}")
-    return {"rank": np.array(rank)}, {}
+    return {"rank": np.array(rank)}, about
 
 
 def _read_hald(path: Path) -> tuple[Arrays, About]:
@@ -213,7 +228,7 @@ def _read_hald(path: Path) -> tuple[Arrays, About]:
     texts = (body for kind, body in png.chunks(data) if kind == b"tEXt")
     found = [text.removeprefix(_HALD_KEYWORD) for text in texts if text.startswith(_HALD_KEYWORD)]
     about = json.loads(found[0]) if found else {}
-    if about.get("format_version", 1) > 1:
+    if about.get("format_version", 1) > 2:
         raise ValueError("the Hald table has a newer format than this release reads; upgrade it")
     pixels = images.read(path, COLOURS)[0].image.reshape(*CUBE, -1)
     rank = np.empty(CUBE, np.uint32)

@@ -12,6 +12,7 @@ from ._operators.connected import (
     opening_by_reconstruction,
     reconstruction,
 )
+from ._operators.levels import stretch
 from ._operators.repair import fill, remove, select, sieve
 from ._operators.residues import black_tophat, gradient, white_tophat
 from ._operators.vectors import despeckle, levelling, vector_median
@@ -72,6 +73,7 @@ __all__ = [
     "select",
     "sieve",
     "square",
+    "stretch",
     "toggle_contrast",
     "vector_median",
     "white_tophat",

@@ -25,12 +25,12 @@ from ._filters.keys import by_code, by_palette, sortable
 from ._filters.specks import REACH as DESPECKLE_REACH
 from ._filters.vector_medians import METRICS, covariance_of, whitening
 from ._operators.chain import COMMAND_NAMES
+from ._operators.levels import levels_of, stretch_by
 from ._operators.residues import RESIDUES
 from ._tables import compact_file as compact_format
 from ._tables.compact import CompactTable
 from ._tables.gamut import CURVE_SAMPLES, lab_of_light, lab_rows, srgb
 from ._tables.hdf5_file import CUBE, map_file
-from ._tables.hdf5_file import VERSION as TABLE_VERSION
 from ._tables.orders import DLES_DISTANCES, SortingOrder, finite, from_hexcone, hexcone, hue_arc
 from ._tables.table import are_inverse, assemble
 
@@ -45,7 +45,6 @@ __all__ = [
     "METRICS",
     "MODES",
     "RESIDUES",
-    "TABLE_VERSION",
     "Array",
     "CompactTable",
     "DType",
@@ -74,6 +73,7 @@ __all__ = [
     "judging_depth",
     "lab_of_light",
     "lab_rows",
+    "levels_of",
     "map_blocks",
     "map_file",
     "map_rows",
@@ -90,6 +90,7 @@ __all__ = [
     "sort_words",
     "sortable",
     "srgb",
+    "stretch_by",
     "threads",
     "to_codes",
     "whitening",

@@ -14,7 +14,7 @@ from .._base.pixels import Array
 from .._filters import steps as steps_of
 from .._filters.steps import Step
 from .._tables.orders import Order
-from . import connected, repair, residues, vectors, windows
+from . import connected, levels, repair, residues, vectors, windows
 
 Arguments = Mapping[str, object]
 Link = str | tuple[str, Arguments]
@@ -44,6 +44,7 @@ COMMAND_NAMES: dict[str, Callable[..., Array]] = {
     "fill": repair.fill,
     "remove": repair.remove,
     "sieve": repair.sieve,
+    "stretch": levels.stretch,
 }
 _FUNCTIONS = {function.__name__: function for function in COMMAND_NAMES.values()}
 _ONLY_LAST = ("white_tophat", "black_tophat", "gradient", "select")
@@ -98,7 +99,7 @@ def chain(
     ----------
     operators : str, or list of names or of (name, arguments)
         By the functions' names or the command's, as ``"open,close"``. One that gives no
-        colours can only be the last.
+        colours can only be the last, but that ``sieve`` may follow ``select``.
     footprint : 2-D mask, optional
         For the operators whose arguments give none.
 
@@ -117,8 +118,9 @@ def chain(
     links = [_parsed(link, footprint) for link in written]
     if not links:
         raise ValueError("expected at least one operator in the chain")
-    for name, _ in links[:-1]:
-        if name in _ONLY_LAST:
+    for number, (name, _) in enumerate(links[:-1], 1):
+        is_sieved = name == "select" and all(later == "sieve" for later, _ in links[number:])
+        if name in _ONLY_LAST and not is_sieved:
             raise ValueError(f"{name} gives no colours, so it can only end a chain")
 
     steps: list[Step] = []
@@ -126,6 +128,8 @@ def chain(
         here = given if number == len(links) else given._replace(out=None)
         if name not in steps_of.BY_NAME:
             image = _apply_one(name, arguments, image, order, here)
+            if name == "select":
+                given = given._replace(channel_axis=None)
             continue
         if name == "alternating_sequential":
             arguments["within"] = windows.longest_reach(image, given)

@@ -41,6 +41,10 @@ class CompactTable(Table):
     def threshold(self) -> int | None:
         return self.parts.threshold
 
+    @property
+    def stretches(self) -> bool:
+        return self.parts.stretches
+
     def save(self, path: PathLike, *, compress: bool = False) -> None:
         """Write the compact file."""
         with replacing(path) as file:

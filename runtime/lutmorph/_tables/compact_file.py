@@ -1,9 +1,10 @@
-"""The compact table's file, version 1, and its values. docs/exports.md describes both."""
+"""The compact table's file, and its values. docs/exports.md describes both."""
 
 import json
 import math
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,9 @@ from .gamut import CURVE_SAMPLES, Gamut
 from .hdf5_file import TableError
 
 MAGIC = b"LUTMCOMP"
-VERSION = 1
+# Version 2 is version 1 for a table that expects stretched images.
+_VERSIONS = (1, 2)
+MOST_BYTES = (32 << 20) + len(MAGIC)  # more than the largest grid with any recipe
 MOST_NODES, MOST_LEVELS = 128, 256
 # Mark i is the value at this rank.
 MARK_RANKS = np.minimum(256 * np.arange(257) ** 2, COLOURS - 1)
@@ -44,6 +47,7 @@ class Compact(NamedTuple):
     threshold: int | None
     gamut: Gamut
     about: Mapping[str, object]
+    stretches: bool = False
 
 
 def encode(compact: Compact) -> bytes:
@@ -51,7 +55,7 @@ def encode(compact: Compact) -> bytes:
     gamut = compact.gamut
     header = np.zeros((), _HEADER)
     header["magic"] = MAGIC
-    header["version"] = VERSION
+    header["version"] = 2 if compact.stretches else 1
     header["size"] = len(compact.nodes)
     header["levels"] = compact.levels
     header["threshold"] = _NO_THRESHOLD if compact.threshold is None else compact.threshold
@@ -70,10 +74,8 @@ def decode(data: bytes) -> Compact:
     if len(data) < _HEADER.itemsize or not data.startswith(MAGIC):
         raise damaged
     header = np.frombuffer(data, _HEADER, 1)[0]
-    if header["version"] != VERSION:
-        raise TableError(
-            f"compact format {header['version']} is not the one that this release reads ({VERSION})"
-        )
+    if header["version"] not in _VERSIONS:
+        raise TableError(f"compact format {header['version']} is not one that this release reads")
     size = int(header["size"])
     levels = int(header["levels"])
     threshold = int(header["threshold"])
@@ -81,19 +83,13 @@ def decode(data: bytes) -> Compact:
     text_start = _HEADER.itemsize + 2 * math.prod(shape)
     checks = (
         2 <= size <= MOST_NODES and levels <= MOST_LEVELS,
-        len(data) == text_start + int(header["text"]),
+        len(data) == text_start + int(header["text"]) <= MOST_BYTES,
         zlib.crc32(data[_CHECKED_FROM:]) == header["checksum"],
         threshold < COLOURS or threshold == _NO_THRESHOLD,
         all((np.abs(header[name]) < 1e9).all() for name in ("matrix", "white", "curve")),
         (header["white"] > 1e-9).all() and (header["marks"][1:] >= header["marks"][:-1]).all(),
     )
     if not all(checks):
-        raise damaged
-    try:
-        about = json.loads(data[text_start:])
-    except (ValueError, RecursionError):
-        raise damaged from None
-    if not isinstance(about, dict) or not isinstance(about.get("recipe"), dict):
         raise damaged
     curve = np.interp(np.arange(CURVE_SAMPLES), np.arange(256) * 257, header["curve"])
     gamut = Gamut(curve, header["matrix"].astype(np.float64), header["white"].astype(np.float64))
@@ -105,8 +101,18 @@ def decode(data: bytes) -> Compact:
         marks,
         threshold if threshold < COLOURS else None,
         gamut,
-        about,
+        _about(data[text_start:]),
+        stretches=bool(header["version"] == 2),
     )
+
+
+def _about(text: bytes) -> Mapping[str, object]:
+    """The C library does not read this text, so no table is refused for it."""
+    with suppress(ValueError, RecursionError):
+        about = json.loads(text)
+        if isinstance(about, dict) and isinstance(about.get("recipe"), dict):
+            return about
+    return {"recipe": {"order": "unknown"}}
 
 
 def tetrahedral(nodes: Array, places: Array, unit: int) -> Array:

@@ -1,4 +1,4 @@
-"""The table file, format 1. docs/tables.md describes it."""
+"""The table file. docs/tables.md describes it."""
 
 from __future__ import annotations
 
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     import h5py
 
 FORMAT = "lutgen-table"
-VERSION = 1
+# The newest. It only adds stretching, so other tables keep version 1, which every release reads.
+VERSION = 2
 CUBE = (256, 256, 256)
 # Big datasets start on a huge page, so that the system can map them with few TLB entries.
 _HUGE_PAGE = 2 << 20
@@ -89,9 +90,10 @@ def write(path: PathLike, content: Content, compress: bool) -> None:
 def _write(file: _Patient, content: Content, compress: bool) -> None:
     import h5py
 
+    version = 2 if content.recipe.get("stretch") else 1
     alignment = 1 if compress else _HUGE_PAGE
     with h5py.File(file, "w", alignment_threshold=_HUGE_PAGE, alignment_interval=alignment) as h5:
-        h5.attrs.update(format=FORMAT, format_version=VERSION, digest=content.digest)
+        h5.attrs.update(format=FORMAT, format_version=version, digest=content.digest)
         h5.attrs["recipe"] = json.dumps(content.recipe)
         for name, (dtype, shape) in _DATASETS.items():
             if name not in content.arrays or (compress and name == "colour"):

@@ -11,9 +11,6 @@ from .compact import CompactTable
 from .hdf5_file import TableError
 from .table import Table
 
-# More than the largest grid with any recipe.
-_MOST_COMPACT_BYTES = 32 << 20
-
 
 def load(path: PathLike) -> Table:
     """Open a table: an HDF5 file, or a compact one.
@@ -30,7 +27,7 @@ def load(path: PathLike) -> Table:
         with open(path, "rb") as file:
             if file.read(8) != compact_file.MAGIC:
                 return Table(hdf5_file.read(file), Path(path).resolve())
-            data = compact_file.MAGIC + file.read(_MOST_COMPACT_BYTES)
+            data = compact_file.MAGIC + file.read(compact_file.MOST_BYTES)
             return CompactTable(data, Path(path).resolve())
     except TableError as error:
         raise TableError(f"{os.fspath(path)}: {error}") from error.__cause__

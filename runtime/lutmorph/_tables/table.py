@@ -89,6 +89,11 @@ class Table(TotalOrder):
         return threshold if isinstance(threshold, int) and 0 <= threshold < COLOURS else None
 
     @property
+    def stretches(self) -> bool:
+        """Whether it was learned from stretched images, and so expects `stretch` before it."""
+        return self._content.recipe.get("stretch") is True
+
+    @property
     def digest(self) -> str:
         """SHA-256 of the ranks, as stored. `verify` computes it anew."""
         return self._content.digest

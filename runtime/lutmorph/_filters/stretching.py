@@ -1,0 +1,56 @@
+"""Map each channel's 2nd and 98th percentiles to 30 and 230 of 255.
+
+It works in whole numbers, as ``c/stretch.c`` does. Floats are counted at 16 bits.
+"""
+
+import numpy as np
+
+from .._base.pixels import Array, Pixels
+from .._base.threads import map_blocks
+
+_PERCENTILES, _LOW, _HIGH, _LEAST_SPAN = (2, 98), 30, 230, 20
+
+
+def _bands(pixels: Pixels) -> tuple[int, int]:
+    return pixels.shape[0], max((1 << 20) // pixels.shape[1], 1)
+
+
+def count_levels(pixels: Pixels) -> Array:
+    """(3, levels): how many of the visible pixels have each level of each channel."""
+    size = 256 if pixels.rgb.dtype == np.uint8 else 65536
+
+    def count(rows: slice) -> Array:
+        part = pixels[rows]
+        levels = part.rgb if part.visible is None else part.rgb[part.shown()]
+        if levels.dtype.kind == "f":
+            levels = np.rint(levels.astype(np.float64).clip(0, 1) * 65535).astype(np.uint16)
+        return np.array([np.bincount(levels[..., c].ravel(), minlength=size) for c in range(3)])
+
+    return np.sum(map_blocks(count, *_bands(pixels)), axis=0)
+
+
+def _percentile(counts: Array, percent: int) -> int:
+    """A hundred times the level, between two pixels as NumPy has it."""
+    totals = counts.cumsum()
+    place, part = divmod(max(int(totals[-1]) - 1, 0) * percent, 100)
+    below, above = np.searchsorted(totals, [place, place + (part > 0)], "right").tolist()
+    return below * 100 + (above - below) * part
+
+
+def write_stretched(counts: Array | None, order: None, out: Pixels, pixels: Pixels) -> None:
+    """``counts`` are those of a larger image, of which this is a part."""
+    counts = count_levels(pixels) if counts is None else counts
+    full = counts.shape[1] - 1
+    unit = full // 255
+    for c in range(3):
+        low, high = (_percentile(counts[c], percent) for percent in _PERCENTILES)
+        span = max(high - low, 100 * _LEAST_SPAN * unit)
+        channel = pixels.rgb[..., c]
+        if channel.dtype.kind == "f":
+            rises = (channel.astype(np.float64) * (100 * full) - low) / span
+            out.rgb[..., c] = ((_LOW + (_HIGH - _LOW) * rises) / 255).clip(0, 1)
+            continue
+        rises = (100 * np.arange(full + 1) - low) * (_HIGH - _LOW) * unit
+        curve = (_LOW * unit + (2 * rises + span) // (2 * span)).clip(0, full)
+        out.rgb[..., c] = curve.astype(channel.dtype)[channel]
+    pixels.keep_hidden(out)
