@@ -37,6 +37,7 @@ class Option:
     is_path: bool = False  # in a recipe file, it may be a path from that file's folder
     # The stored option that this one is measured into. It is then not stored itself.
     fills: str = ""
+    steers: bool = False  # it is stored, and the measuring is told of it too
     # For one that only recipes hold: the options that make it stale if they are given anew.
     follows: tuple[str, ...] = ()
 

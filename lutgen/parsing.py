@@ -82,7 +82,8 @@ def numbers(value: object, count: int, what: str) -> list[float]:
 
 def names_a_file(text: str) -> bool:
     """Where a colour or a name could stand too."""
-    return bool(re.search(r"[/\\]|\.[A-Za-z]\w*$", text))
+    is_css = re.search(r"(?i)\b(rgb|hsl)a?\s*\([^)]*\)\s*$", text)
+    return not is_css and bool(re.search(r"[/\\]|\.[A-Za-z]\w*$", text))
 
 
 def is_numeric(value: object) -> bool:

@@ -19,7 +19,7 @@ from lutgen.tables import builder, exports, recipe_file
 from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import unusual_options
 from lutmorph import Table
-from lutmorph.internal import TABLE_VERSION, compact_format, progress
+from lutmorph.internal import progress
 
 
 @flags.with_options(flags.recipe_panels())
@@ -65,6 +65,8 @@ def build(
         with progress.stage("writing"):
             table.save(target, compress=request.compress)
         console.result(f"{_summary(table, target)}\n  built in   {time.monotonic() - start:.1f} s")
+        for line in orders.trial(request.recipe.order, table.gamut, request.given):
+            console.result(f"  {line}")
 
 
 def _summary(table: Table, path: Path) -> str:
@@ -85,6 +87,8 @@ def _summary(table: Table, path: Path) -> str:
         rows["ranks"] = f"#{table.colour[0]:06x} lowest, #{table.colour[-1]:06x} highest"
     if table.threshold is not None:
         rows["threshold"] = f"the foreground ranks above {table.threshold}"
+    if table.stretches:
+        rows["stretch"] = "it expects each image stretched, as morph does before select"
     rows["digest"] = table.digest
     return _listing(path, rows)
 
@@ -121,11 +125,12 @@ def info(
     if recipe:
         console.result(recipe_file.to_toml(table).rstrip())
     elif as_json:
-        about = {"file": str(file), "bytes": file.stat().st_size, "format_version": TABLE_VERSION}
+        version = 2 if table.stretches else 1
+        about = {"file": str(file), "bytes": file.stat().st_size, "format_version": version}
         about |= {"digest": table.digest, "recipe": table.recipe}
         compact = compact_of(table)
         if compact:
-            about |= {"format_version": compact_format.VERSION, "size": len(compact.nodes)}
+            about |= {"size": len(compact.nodes)}
             about |= {name: compact.about.get(name) for name in ("source", "agreement")}
         console.result(json.dumps(about | {"has_weight": table.weight is not None}, indent=2))
     else:

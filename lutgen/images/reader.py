@@ -37,12 +37,14 @@ def as_array(image: object, max_pixels: int = MAX_PIXELS) -> Array:
         if array.dtype == bool:
             array = array * np.uint8(255)
         return as_image(as_colour(array[..., None]) if array.ndim == 2 else array)
-    frames = read(image, max_pixels)
+    return only_frame(image, max_pixels).image
+
+
+def only_frame(path: PathLike, max_pixels: int = MAX_PIXELS) -> Frame:
+    frames = read(path, max_pixels)
     if len(frames) > 1:
-        raise ValueError(
-            f"{os.fspath(image)}: expected one image here; it has {len(frames)} frames"
-        )
-    return frames[0].image
+        raise ValueError(f"{os.fspath(path)}: expected one image here; it has {len(frames)} frames")
+    return frames[0]
 
 
 def bright_pixels(image: object, max_pixels: int = MAX_PIXELS) -> Array:

@@ -7,6 +7,7 @@ A file has:
 - ``measure(gamut, **given) -> dict``, if some options are measured into others.
 - ``own_image_option(given) -> str | None``, if `morph` may measure each image that it filters.
 - ``remark(stored) -> str``, if there is something to tell of what was measured.
+- ``trial(gamut, given) -> list[str]``, if `build` can tell how well that will serve.
 """
 
 import functools
@@ -18,6 +19,7 @@ from types import ModuleType
 from typing import Protocol, runtime_checkable
 
 from lutgen.options import Option, Options
+from lutmorph import Gamut
 from lutmorph.internal import Array
 
 ESTIMATE_ERROR = 2**-37
@@ -76,6 +78,20 @@ def options_of(name: str) -> dict[str, Option]:
 def remark(name: str, stored: Options) -> str:
     has_one = name in known() and hasattr(module(name), "remark")
     return module(name).remark(stored) if has_one else ""
+
+
+def trial(name: str, gamut: Gamut, given: Options) -> list[str]:
+    has_one = name in known() and hasattr(module(name), "trial")
+    return module(name).trial(gamut, given) if has_one else []
+
+
+def chosen_by(options: Options) -> object:
+    """The order that is named, or else the one that the other options imply."""
+    is_learned = any(options.get(name) is not None for name in options_of("learned"))
+    named = options.get("order")
+    if named is not None:
+        return named
+    return "learned" if is_learned else "potential"
 
 
 def takers(option: str) -> list[str]:

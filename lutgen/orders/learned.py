@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from lutgen import parsing
 from lutgen.errors import OptionError, notice
-from lutgen.options import Option, Options, number_between
+from lutgen.options import Option, Options, number_between, switch
 from lutgen.potential.charges import distance_sum
 from lutmorph import Gamut
 from lutmorph.internal import Array, lab_rows
 
 # Under this accuracy in either class, the classes are said to share their colours.
 _DISTINCT = 0.85
+_FEWEST_TO_LEAVE_OUT = 3
+_WORTH_A_CHANGE = 0.005  # of Dice
 
 
 def _model(value: object, name: str) -> list[float]:
@@ -29,6 +32,17 @@ def _accuracy(value: object, name: str) -> list[float]:
     return [number_between(0, 1)(share, name) for share in parsing.numbers(value, 2, name)]
 
 
+def _classes(value: object, name: str) -> object:
+    from lutgen.images import classes
+
+    return classes.parse(value, name)
+
+
+def _stretch(value: object, name: str) -> bool | None:
+    """A recipe holds it only where it is true, so that earlier releases read all others."""
+    return switch(value, name) or None
+
+
 def _examples(name: str, text: str, metavar: str) -> Option:
     return Option(name, f"{text} Repeatable.", metavar, repeats=True, is_path=True, fills="model")
 
@@ -36,12 +50,19 @@ def _examples(name: str, text: str, metavar: str) -> Option:
 OPTIONS = (
     _examples("foreground", "Colours to rank high, or an image of them.", "COLOURS|IMAGE"),
     _examples("background", "Colours to rank low, or an image of them.", "COLOURS|IMAGE"),
-    _examples("examples", "An image to learn from; in morph, the input by default.", "IMAGE"),
     _examples(
-        "labels",
-        "Marks the examples: white is foreground, black background, and anything else nothing.",
-        "IMAGE",
+        "examples", "An image or a folder to learn from; in morph, the input.", "IMAGE|FOLDER"
     ),
+    _examples("labels", "A mask or strokes for each example, or a folder of them.", "IMAGE|FOLDER"),
+    Option(
+        "classes",
+        "The values or colours of --labels, as 2:1,3 or red:lime. Default: white:black, or the two "
+        "that it has.",
+        "FOREGROUND:BACKGROUND",
+        _classes,
+        fills="model",
+    ),
+    Option("stretch", "Even out each image's light and stain first.", parse=_stretch, steers=True),
     Option("model", "What was learned, as a recipe stores it.", "NUMBERS", _model),
     Option(
         "accuracy", "The model's accuracy in each class, as a recipe stores it.", "F,B", _accuracy
@@ -53,16 +74,41 @@ def own_image_option(given: Options) -> str | None:
     return "examples" if "labels" in given and "examples" not in given else None
 
 
-def measure(gamut: Gamut, **given: object) -> Options:
+def measure(gamut: Gamut, **given: Any) -> Options:
     from lutgen.orders.common import classifier, examples
 
-    fit = classifier.learn(gamut, *examples.both_classes(**given))
+    fit = classifier.learn(gamut, examples.Examples(**given))
     if min(fit.accuracy) < _DISTINCT:
         notice(
             "the foreground and the background share their colours, so no order can part them: "
             f"{_rights(fit.accuracy)}"
         )
     return {"model": fit.model, "accuracy": fit.accuracy if fit.held_out else None}
+
+
+def trial(gamut: Gamut, given: Options) -> list[str]:
+    from lutgen.orders.common.examples import Examples
+    from lutgen.orders.common.trial import left_out_dice
+
+    if "labels" not in given or given.keys() & {"foreground", "background"}:
+        return []
+    named: Any = _classes(given["classes"], "classes") if "classes" in given else None
+    found = Examples(examples=given["examples"], labels=given["labels"], classes=named).labelled
+    if len(found) < _FEWEST_TO_LEAVE_OUT:
+        return []
+    plain, stretched = left_out_dice(gamut, found)
+    stretches = bool(_stretch(given.get("stretch", False), "stretch"))
+    if abs(stretched - plain) < _WORTH_A_CHANGE:
+        advice = "stretching makes little difference"
+    elif stretched > plain:
+        advice = "keep --stretch" if stretches else "build again with --stretch"
+    else:
+        advice = "build again without --stretch" if stretches else "go on without --stretch"
+    figures = f"{plain:.3f} plain, {stretched:.3f} stretched"
+    return [
+        f"Dice       {figures}, leaving out each of {len(found)} images in turn",
+        f"advice     {advice}",
+    ]
 
 
 def _rights(accuracy: Sequence[float]) -> str:
@@ -88,7 +134,9 @@ class LearnedKeys:
         return next(self(colours)) > 0
 
 
-def order(gamut: Gamut, *, model: Sequence[float] | None, accuracy: object) -> LearnedKeys:
+def order(
+    gamut: Gamut, *, model: Sequence[float] | None, accuracy: object, stretch: object
+) -> LearnedKeys:
     if model is None:
         raise OptionError(
             "the order learned needs --foreground and --background, or --examples and --labels"

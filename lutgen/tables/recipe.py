@@ -108,7 +108,10 @@ def check_options(options: Options) -> Recipe:
         for name, value in options.items()
         if value is not None and name not in DERIVED
     }
-    chosen = given.pop("order", "potential")
+    if given.get("stretch") is False:
+        del given["stretch"]
+    chosen = orders.chosen_by(given)
+    given.pop("order", None)
     order = order_name(chosen)
     own = {name: value for name, value in given.items() if name not in gamut_recipe.NAMES}
     declared = orders.options_of(order)
@@ -130,6 +133,7 @@ def _stored(order: str, gamut: GamutRecipe, given: Options) -> Options:
     declared = orders.options_of(order)
     to_measure = {name: value for name, value in given.items() if declared[name].fills}
     if to_measure:
+        to_measure |= {name: value for name, value in given.items() if declared[name].steers}
         given = {**given, **orders.module(order).measure(gamut.build(), **to_measure)}
     stored = {}
     for name, option in declared.items():

@@ -1,6 +1,7 @@
 """Tell two classes of colours apart: logistic regression on distances from k-means centres."""
 
 import warnings
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy.cluster.vq import kmeans2
 from scipy.spatial.distance import cdist
 from scipy.special import expit
 
+from lutgen.orders.common.examples import Examples
+from lutgen.orders.common.labelled import SIDES
 from lutgen.potential.charges import SOFTENING
 from lutmorph import Gamut
 from lutmorph.internal import Array
@@ -27,31 +30,35 @@ class Fit(NamedTuple):
     held_out: bool  # otherwise the accuracy is on the samples that were fitted
 
 
-def learn(gamut: Gamut, foreground: Array, background: Array) -> Fit:
-    rng = np.random.default_rng(0)
-    ratio = np.clip(len(foreground) / len(background), 1 / _MOST_LOPSIDED, _MOST_LOPSIDED)
+def weights_of(counts: Sequence[float], samples: Sequence[int]) -> Array:
+    """Of each sample, for classes that have so many examples, and so many samples of those."""
+    ratio = np.clip(counts[0] / counts[1], 1 / _MOST_LOPSIDED, _MOST_LOPSIDED)
     shares = ratio / (1 + ratio), 1 / (1 + ratio)
-    classes = [
-        gamut.to_lab(colours[rng.choice(len(colours), min(len(colours), _MOST_SAMPLES), False)])
-        for colours in (foreground, background)
-    ]
+    return np.repeat(np.divide(shares, samples), samples)
+
+
+def learn(gamut: Gamut, examples: Examples) -> Fit:
+    rng = np.random.default_rng(0)
+    totals = {side: examples.count(side) for side in SIDES}
+    places = {side: rng.choice(n, min(n, _MOST_SAMPLES), False) for side, n in totals.items()}
+    classes = [gamut.to_lab(colours) for colours in examples.drawn(places)]
     held_out = min(map(len, classes)) >= _FEWEST_TO_HOLD_OUT
     cuts = [len(lab) // _HELD_OUT if held_out else 0 for lab in classes]
     fitted = [lab[cut:] for lab, cut in zip(classes, cuts, strict=True)]
     tested = [lab[:cut] for lab, cut in zip(classes, cuts, strict=True)] if held_out else fitted
 
-    centres = np.vstack([_centres(lab, rng) for lab in fitted]).round(2)
+    centres = np.vstack([centres_of(lab, rng) for lab in fitted]).round(2)
     counts = [len(lab) for lab in fitted]
     truth = np.repeat([1.0, 0.0], counts)
-    weights = np.repeat(np.divide(shares, counts), counts)
-    coefficients = _newton(_features(np.vstack(fitted), centres), truth, weights).round(4)
-    high, low = (_features(lab, centres) @ coefficients > 0 for lab in tested)
+    weights = weights_of(list(totals.values()), counts)
+    coefficients = newton(features_of(np.vstack(fitted), centres), truth, weights).round(4)
+    high, low = (features_of(lab, centres) @ coefficients > 0 for lab in tested)
     model = [coefficients[0], *np.column_stack([centres, coefficients[1:]]).ravel()]
     accuracy = [round(float(right.mean()), 4) for right in (high, ~low)]
     return Fit([float(number) + 0.0 for number in model], accuracy, held_out)
 
 
-def _centres(lab: Array, rng: np.random.Generator) -> Array:
+def centres_of(lab: Array, rng: np.random.Generator) -> Array:
     """Of the distinct colours, so that the paper of a page does not take them all."""
     distinct = np.unique(lab.round(), axis=0)
     if len(distinct) <= CENTRES:
@@ -60,12 +67,12 @@ def _centres(lab: Array, rng: np.random.Generator) -> Array:
         return kmeans2(distinct, CENTRES, minit="++", seed=rng)[0]
 
 
-def _features(lab: Array, centres: Array) -> Array:
+def features_of(lab: Array, centres: Array) -> Array:
     distances = np.sqrt(cdist(lab, centres, "sqeuclidean") + SOFTENING) / 100
     return np.column_stack([np.ones(len(lab)), distances])
 
 
-def _newton(features: Array, truth: Array, weights: Array) -> Array:
+def newton(features: Array, truth: Array, weights: Array, start: Array | None = None) -> Array:
     ridge = np.full(features.shape[1], _RIDGE / len(features))
     ridge[0] /= 1000  # the constant is nearly free
 
@@ -73,7 +80,7 @@ def _newton(features: Array, truth: Array, weights: Array) -> Array:
         scores = features @ coefficients
         return weights @ (np.logaddexp(0, scores) - truth * scores) + ridge @ coefficients**2 / 2
 
-    coefficients = np.zeros(features.shape[1])
+    coefficients = np.zeros(features.shape[1]) if start is None else start.copy()
     for _ in range(100):
         chances = expit(features @ coefficients)
         slope = (weights * (chances - truth)) @ features + ridge * coefficients

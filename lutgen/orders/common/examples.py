@@ -1,61 +1,80 @@
-"""The colours of two classes, from colours, sample images, or labelled images."""
+"""The colours of two classes, from colours, sample images, or labelled images.
+
+Labelled images are read one at a time, first to count their marks and then to draw from them.
+"""
 
 import os
-import re
 
 import numpy as np
 
+import lutmorph
 from lutgen import images, options, parsing
 from lutgen.errors import OptionError
 from lutgen.images.channels import as_pixels
+from lutgen.images.classes import BACKGROUND, FOREGROUND, Classes
+from lutgen.orders.common.labelled import SIDES, colours_at, labelled
+from lutgen.orders.common.pairing import pairs_of
 from lutmorph.internal import Array, peak
 
 
-def both_classes(
-    foreground: object = None,
-    background: object = None,
-    examples: object = None,
-    labels: object = None,
-) -> tuple[Array, Array]:
-    """Each as (n, 3) colours."""
-    pictures = _images(examples)
-    marks = _images(labels)
-    if len(pictures) != len(marks):
-        raise OptionError(
-            f"each image of --examples needs one of --labels; got {len(pictures)} and {len(marks)}"
-        )
-    high = _colours(foreground)
-    low = _colours(background)
-    for picture, mark in zip(pictures, marks, strict=True):
-        white, black = _labelled(images.as_array(picture), images.as_array(mark))
-        high.append(white)
-        low.append(black)
-    return _joined(high, "foreground", "white"), _joined(low, "background", "black")
+class Examples:
+    """All that a user has given."""
 
+    def __init__(
+        self,
+        foreground: object = None,
+        background: object = None,
+        examples: object = None,
+        labels: object = None,
+        classes: Classes | None = None,
+        stretch: bool = False,
+    ) -> None:
+        pairs = pairs_of(examples, labels)
+        if classes and not pairs:
+            raise OptionError("--classes goes with --labels")
+        if stretch and not (foreground is None and background is None):
+            raise OptionError(
+                "--stretch changes the colours of whole images, so it goes with --examples and "
+                "--labels, and not with --foreground or --background"
+            )
+        self._stretch = stretch
+        self._plain = {FOREGROUND: _colours(foreground), BACKGROUND: _colours(background)}
+        given = {side for side, parts in self._plain.items() if sum(map(len, parts))}
+        self.labelled = labelled(pairs, classes, given)
 
-def _images(value: object) -> list[object]:
-    if value is None:
-        return []
-    return list(value) if isinstance(value, list | tuple) else [value]
+    def count(self, side: int) -> int:
+        return sum(map(len, self._plain[side])) + sum(one.counts[side] for one in self.labelled)
 
+    def drawn(self, places: dict[int, Array]) -> list[Array]:
+        """For each class, the (n, 3) colours at those places among all its examples."""
+        rising = {side: np.sort(own) for side, own in places.items()}
+        starts = dict.fromkeys(places, 0)
+        parts: dict[int, list[Array]] = {side: [] for side in places}
 
-def _labelled(picture: Array, labels: Array) -> tuple[Array, Array]:
-    if picture.shape[:2] != labels.shape[:2]:
-        sizes = [f"{one.shape[1]}×{one.shape[0]}" for one in (labels, picture)]
-        raise ValueError(f"the labels are {sizes[0]} pixels, but their image is {sizes[1]}")
-    counts = as_pixels(picture).shown() & as_pixels(labels).shown()
-    white = (labels[..., :3] == peak(labels.dtype)).all(axis=2)
-    black = (labels[..., :3] == 0).all(axis=2)
-    return picture[white & counts, :3], picture[black & counts, :3]
+        def next_places(side: int, count: int) -> Array:
+            own = rising[side] - starts[side]
+            starts[side] += count
+            return own[(own >= 0) & (own < count)]
+
+        for side in places:
+            parts[side] += [part[next_places(side, len(part))] for part in self._plain[side]]
+        for example in self.labelled:
+            picture, marks = example.load()
+            picture = lutmorph.stretch(picture) if self._stretch else picture
+            for side, count in example.counts.items():
+                parts[side].append(colours_at(picture, marks, side, next_places(side, count)))
+            del picture, marks
+        return [
+            _joined(parts[side], SIDES[side])[np.searchsorted(rising[side], own)]
+            for side, own in places.items()
+        ]
 
 
 def _colours(value: object) -> list[Array]:
     if value is None:
         return []
     if isinstance(value, str) and not parsing.names_a_file(value):
-        is_triple = re.fullmatch(r"[\s(\[]*\d+([,\s]+\d+){2}[\s)\]]*", value)
-        names = [value] if is_triple else parsing.items(value)
-        return [options.rgb(options.colour(name))[None] for name in names]
+        return [options.rgb(options.colour(one))[None] for one in options.colours(value)]
     if isinstance(value, list | tuple) and not _are_numbers(value):
         return [colours for part in value for colours in _colours(part)]
     if not isinstance(value, str | os.PathLike) and np.ndim(np.asarray(value)) < 3:
@@ -80,11 +99,7 @@ def _listed(array: Array) -> Array:
     return images.as_array(array.reshape(1, -1, 3))[0]
 
 
-def _joined(parts: list[Array], name: str, shade: str) -> Array:
-    if not sum(map(len, parts)):
-        raise ValueError(
-            f"the {name} has no examples; give --{name}, or mark some in pure {shade} in --labels"
-        )
+def _joined(parts: list[Array], name: str) -> Array:
     if any(part.dtype.kind == "f" and part.max(initial=0) > 1.5 for part in parts):
         raise ValueError(
             f"float colours run from 0 to 1, and the {name}'s go far past that; scale them"

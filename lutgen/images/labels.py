@@ -1,0 +1,162 @@
+"""An image that someone has marked, as one number for each pixel and a list of those numbers."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lutgen.images.details import PALETTE
+from lutgen.images.frame import MAX_PIXELS, Frame
+from lutgen.images.palettes import Palette
+from lutgen.images.reader import only_frame
+from lutgen.images.samples import to_samples
+from lutmorph.internal import Array, from_any, from_codes, nearest_8_bit, peak, to_codes
+
+_BAND_PIXELS = 1 << 21
+_LISTED = 8
+# In levels of 8 bits: how far JPEG moves a pixel of a copy, mostly and at most.
+_USUAL_DRIFT, _MOST_DRIFT = 6, 48
+
+
+def bands_of(shape: tuple[int, ...]) -> Iterator[slice]:
+    rows = max(_BAND_PIXELS // max(shape[1], 1), 1)
+    return (slice(top, top + rows) for top in range(0, shape[0], rows))
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    name: str
+    numbers: Array  # (H, W): a grey's value, a palette's index, or a colour's code
+    white: float | None = None  # the value of white, if they are greys
+    palette: Array | None = None  # (n, 3) 8-bit colours, if they are indices
+    shown: Array | None = None  # False where nothing is marked
+    are_strokes: bool = False  # on a copy of the image
+    is_lossy: bool = False  # that copy
+
+    @cached_property
+    def tally(self) -> tuple[Array, Array]:
+        """The distinct numbers, rising, and how many pixels have each."""
+        found = np.empty(0, self.numbers.dtype)
+        counts = np.empty(0, np.int64)
+        for rows in bands_of(self.numbers.shape):
+            band = self.numbers[rows]
+            more = np.unique(
+                band if self.shown is None else band[self.shown[rows]], return_counts=True
+            )
+            found, places = np.unique(np.concatenate([found, more[0]]), return_inverse=True)
+            counts = np.bincount(places, np.concatenate([counts, more[1]])).astype(np.int64)
+        return found, counts
+
+    def colours(self, numbers: Array) -> Array:
+        """On a new last axis, from 0 to 255."""
+        if self.palette is not None:
+            return self.palette[numbers].astype(np.float32)
+        if self.white is None:
+            return from_codes(numbers).astype(np.float32)
+        return np.repeat((numbers / self.white * 255).astype(np.float32)[..., None], 3, axis=-1)
+
+    def text_of(self, number: float) -> str:
+        """As --classes takes it."""
+        is_colour = self.white is None and self.palette is None
+        return f"#{int(number):06x}" if is_colour else f"{number:.10g}"
+
+    @property
+    def commonest(self) -> list[float]:
+        found, counts = self.tally
+        return found[np.argsort(-counts, kind="stable")[:_LISTED]].tolist()
+
+    def __str__(self) -> str:
+        found, counts = self.tally
+        shares = (counts[np.searchsorted(found, self.commonest)] / counts.sum()).tolist()
+        parts = zip(map(self.text_of, self.commonest), shares, strict=True)
+        listed = ", ".join(f"{text} ({share:.1%})" for text, share in parts) or "nothing"
+        more = f" and {len(found) - _LISTED:,} more" if len(found) > _LISTED else ""
+        return f"{self.name} holds {listed}{more}"
+
+    def painted(self, values: Array) -> Array:
+        """An image with the given value for each distinct number, and 0 where nothing is marked."""
+        result = np.zeros(self.numbers.shape, values.dtype)
+        found = self.tally[0]
+        for rows in bands_of(result.shape) if len(found) else []:
+            places = np.searchsorted(found, self.numbers[rows])
+            result[rows] = values.take(places, mode="clip")
+            if self.shown is not None:
+                result[rows] *= self.shown[rows]
+        return result
+
+    def beside(self, image: Array) -> "Labels":
+        """If it is a copy of that RGB image with strokes on it, those strokes alone."""
+        skip = max(int(np.sqrt(self.numbers.size / 250_000)), 1)
+        sample = nearest_8_bit(image[::skip, ::skip, :3]).astype(np.float32)
+        own = self.colours(self.numbers[::skip, ::skip])
+        # A true mask is like its image too, where that is black or white.
+        tells = (sample.max(axis=2) > 32) & (sample.min(axis=2) < 223)
+        if self.shown is not None:
+            tells &= self.shown[::skip, ::skip]
+        gaps = np.abs(own - sample).max(axis=2)
+        if tells.sum() < 20:
+            return self
+        is_exact = (gaps[tells] < 1).mean() > 0.5
+        alike = self.numbers[::skip, ::skip][tells & (gaps <= _MOST_DRIFT)]
+        is_near = np.median(gaps) <= _USUAL_DRIFT and len(alike) > 0.5 * tells.sum()
+        if not (is_exact or (is_near and len(np.unique(alike)) > 32)):
+            return self
+        strokes = np.empty(self.numbers.shape, bool)
+        for rows in bands_of(strokes.shape):
+            gaps = np.abs(self.colours(self.numbers[rows]) - nearest_8_bit(image[rows, :, :3]))
+            strokes[rows] = gaps.max(axis=2) >= (1 if is_exact else _MOST_DRIFT)
+        shown = strokes if self.shown is None else strokes & self.shown
+        return replace(self, shown=shown, are_strokes=True, is_lossy=not is_exact)
+
+
+def _of_array(name: str, pixels: Array, white: float, shown: Array | None) -> Labels:
+    if pixels.shape[2] % 2 == 0:
+        is_visible = pixels[..., -1] > 0
+        shown = is_visible if shown is None else shown & is_visible
+    if pixels.dtype.kind == "f":
+        is_known = ~np.isnan(pixels[..., 0])
+        shown = is_known if shown is None else shown & is_known
+    bands = list(bands_of(pixels.shape))
+    if pixels.shape[2] < 3 or all((pixels[y, :, 1:3] == pixels[y, :, :1]).all() for y in bands):
+        return Labels(name, pixels[..., 0], white, shown=shown)
+    codes = np.empty(pixels.shape[:2], np.uint32)
+    for rows in bands:
+        colours = pixels[rows, :, :3]
+        codes[rows] = to_codes(colours if colours.dtype.kind == "i" else nearest_8_bit(colours))
+    return Labels(name, codes, shown=shown)
+
+
+def _of_frame(name: str, frame: Frame) -> Labels:
+    palette = frame.details.get(PALETTE)
+    if isinstance(palette, Palette):
+        indices = (
+            palette.indices if palette.fits(frame.pixels) else palette.indices_of(frame.pixels)
+        )
+        if indices is not None:
+            shown = frame.pixels[..., 3] > 0 if frame.has_alpha else frame.valid
+            return Labels(name, indices, None, nearest_8_bit(palette.colours[:, :3]), shown)
+    white = frame.samples.full if frame.samples else peak(frame.pixels.dtype)
+    return _of_array(name, to_samples(frame.pixels, frame.samples), white, frame.valid)
+
+
+def labels_of(image: object, name: str, max_pixels: int = MAX_PIXELS) -> Labels:
+    """Of a file, an array or a PIL image. ``name`` is what to call one that is no file."""
+    if isinstance(image, str | os.PathLike):
+        return _of_frame(os.fspath(image), only_frame(image, max_pixels))
+    if getattr(image, "mode", None) == "P" and hasattr(image, "getpalette"):
+        frame = Frame(from_any(image), {PALETTE: _palette_of(image)})
+        return _of_frame(name, frame)
+    array = np.asarray(from_any(image))
+    if array.dtype == bool:
+        array = array * np.uint8(255)
+    if array.ndim not in (2, 3) or array.shape[2:] > (4,) or array.dtype.kind not in "iuf":
+        raise ValueError(f"expected {name} to be an image; got {array.dtype} {array.shape}")
+    white = 1 if array.dtype.kind == "f" else np.iinfo(array.dtype).max
+    return _of_array(name, np.atleast_3d(array), white, None)
+
+
+def _palette_of(image: Any) -> Palette:
+    return Palette(np.array(image.getpalette(), np.uint8).reshape(-1, 3), np.asarray(image))

@@ -1,0 +1,49 @@
+"""The pixels that an image given as --mask marks."""
+
+import os
+
+import numpy as np
+
+from lutgen.errors import notice
+from lutgen.images import classes
+from lutgen.images.channels import as_colour
+from lutgen.images.classes import FOREGROUND, Classes
+from lutgen.images.labels import labels_of
+from lutgen.images.reader import bright_pixels
+from lutmorph.internal import Array, from_any
+
+
+class Mask:
+    def __init__(self, image: object, named: Classes | None, max_pixels: int) -> None:
+        self._labels = labels = labels_of(image, "the mask", max_pixels)
+        self._named = named
+        self.shape = labels.numbers.shape
+        if named:
+            self._marks = labels.painted(classes.by_name(labels, named) == FOREGROUND)
+        elif not isinstance(image, str | os.PathLike) and from_any(image).dtype.kind == "i":
+            self._marks = labels.painted(labels.tally[0] != 0)
+        else:
+            self._marks = self._unless_all_or_none(bright_pixels(image, max_pixels))
+
+    def _unless_all_or_none(self, bright: Array) -> Array:
+        labels = self._labels
+        two = classes.by_two_values(labels) if bright.all() else None
+        if two is not None:
+            return labels.painted(two == FOREGROUND)
+        are_dark_strokes = not bright.any() and labels.shown is not None and not labels.shown.all()
+        return np.asarray(labels.shown) if are_dark_strokes else bright
+
+    def on(self, pixels: Array | None, size: tuple[int, ...]) -> Array:
+        """For an image of that size. With its pixels, the mask may be a copy that was drawn on."""
+        if self.shape != size:
+            sizes = [f"{one[1]}×{one[0]}" for one in (self.shape, size)]
+            raise ValueError(f"the mask is {sizes[0]} pixels, but the image is {sizes[1]}")
+        marks = self._marks
+        labels = self._labels
+        if pixels is not None and len(labels.tally[0]) > 2:
+            labels = labels.beside(as_colour(pixels))
+        if labels.are_strokes:
+            marks = np.asarray(labels.shown) & (marks if self._named else True)
+        if not marks.any():
+            notice(f"the mask marks no pixel: {labels}")
+        return marks

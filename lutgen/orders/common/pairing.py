@@ -1,0 +1,97 @@
+"""Give each example image its labels. Folders are paired by their files' names."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from lutgen.errors import OptionError, notice
+from lutgen.images.formats import BY_SUFFIX, files_in, is_zarr
+
+Pair = tuple[object, object]
+_NAMED = 10
+
+
+def is_folder(value: object) -> bool:
+    return (
+        isinstance(value, str | os.PathLike) and Path(value).is_dir() and not is_zarr(Path(value))
+    )
+
+
+def listed(value: object) -> list[object]:
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _named_files(values: list[object]) -> dict[Path, str]:
+    """Each image file, with the name that it is paired by."""
+    found = {}
+    for value in values:
+        if not isinstance(value, str | os.PathLike):
+            raise OptionError("a folder is paired by its files' names, which arrays do not have")
+        if not is_folder(value):
+            found[Path(value)] = Path(value).stem.casefold()
+            continue
+        paths = [path for path in files_in(Path(value)) if path.suffix.lower() in BY_SUFFIX]
+        if not paths:
+            raise ValueError(f"{value}: the folder holds no image")
+        for path in paths:
+            found[path] = path.relative_to(value).with_suffix("").as_posix().casefold()
+    return found
+
+
+def _shortened(name: str) -> list[str]:
+    """Without more and more of its end, as "a_mask" is "a"; then without its start."""
+    cuts = [found.start() for found in re.finditer(r"[-_. ]|(?<=\d)(?=[a-z])", name)]
+    ends = [name[:cut] for cut in reversed(cuts)]
+    return ends + [name[cut:].lstrip("-_. ") for cut in cuts]
+
+
+def _numbers(name: str) -> list[str]:
+    found = re.findall(r"\d+", name)
+    return [" ".join(found)] if found else []
+
+
+def _by_name(images: dict[Path, str], labels: dict[Path, str]) -> list[Pair]:
+    pairs: dict[Path, Path] = {}
+    # For each way: the keys of an image, and those of a label. The surest way comes first.
+    ways: list[tuple[Callable[[str], list[str]], Callable[[str], list[str]]]] = [
+        (lambda name: [name], lambda name: [name]),
+        (lambda name: [name], _shortened),
+        (_shortened, lambda name: [name]),
+        (lambda name: _shortened(name)[:1], lambda name: _shortened(name)[:1]),
+        (_numbers, _numbers),
+    ]
+    for of_image, of_label in ways:
+        taken = {*pairs, *pairs.values()}
+        owners: dict[str, list[Path]] = {}
+        for path, name in images.items():
+            for key in of_image(name) if path not in taken else []:
+                owners.setdefault(key, []).append(path)
+        claims: dict[Path, list[Path]] = {}
+        for label, name in labels.items():
+            keys = [key for key in of_label(name) if owners.get(key, [label]) != [label]]
+            if label not in taken and keys and len(owners[keys[0]]) == 1:
+                claims.setdefault(owners[keys[0]][0], []).append(label)
+        pairs |= {image: found[0] for image, found in claims.items() if len(found) == 1}
+    taken = {*pairs, *pairs.values()}
+    alone = [str(path) for path in {**images, **labels} if path not in taken]
+    names = ", ".join(alone[:_NAMED]) + (f" and {len(alone) - _NAMED} more" * (len(alone) > _NAMED))
+    if not pairs:
+        raise ValueError(f"no example has labels of its name, as a.png has in a-mask.png: {names}")
+    if alone:
+        notice(f"these have no partner of their name, and are not used: {names}")
+    return [(image, pairs[image]) for image in images if image in pairs]
+
+
+def pairs_of(examples: object, labels: object) -> list[Pair]:
+    pictures = listed(examples)
+    marks = listed(labels)
+    if pictures and marks and any(map(is_folder, pictures + marks)):
+        return _by_name(_named_files(pictures), _named_files(marks))
+    if len(pictures) != len(marks):
+        raise OptionError(
+            f"each image of --examples needs one of --labels; got {len(pictures)} and {len(marks)}"
+        )
+    return list(zip(pictures, marks, strict=True))
