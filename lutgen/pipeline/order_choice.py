@@ -15,14 +15,16 @@ from lutgen.images.frame import Frame
 from lutgen.options import Options
 from lutgen.orders.common import key_functions
 from lutgen.tables import exports
-from lutgen.tables.cache import cached
-from lutgen.tables.exact import Exact
+from lutgen.tables.cache import cached, entry
+from lutgen.tables.exact import AsItsTable, Exact
 from lutgen.tables.recipe import Recipe, check_options, resolve
 from lutmorph import Gamut, Order
 from lutmorph.internal import DLES_DISTANCES, srgb
 
 # The orders that live in the runtime, and the one option that each takes.
 WITHOUT_TABLE = {"dles": "distance", "les": None, "marginal": "channels", "white-distance": None}
+# So many pixels of 8 bits are ranked without a table in the time that it takes to build.
+_COST_OF_A_TABLE = 80_000_000
 
 
 def refuse_unused(options: Options, exact: bool, reason: str) -> None:
@@ -65,7 +67,10 @@ def _alike(first: Gamut, second: Gamut) -> bool:
 class OrderChoice:
     """Bad options fail when it is made, before any image is filtered."""
 
-    def __init__(self, options: Options, lut: object, exact: bool) -> None:
+    def __init__(self, options: Options, lut: object, exact: bool, needs_ranks: bool) -> None:
+        self.needs_ranks = needs_ranks
+        self.is_learned = False
+        self._spent = 0  # on ranking without a table
         self.options = dict(options)
         self.exact = exact
         self.given: Order | None = None  # by lut
@@ -78,7 +83,7 @@ class OrderChoice:
             refuse_unused(options, exact, "--lut gives the order")
             self.given = lut if isinstance(lut, Order) else exports.load(Path(str(lut)))
             return
-        order = options.get("order", "potential")
+        order = orders.chosen_by(options)
         if callable(order) or key_functions.file_of(order):
             check_options(options)
             return
@@ -86,6 +91,7 @@ class OrderChoice:
         if name in WITHOUT_TABLE:
             self.without_table = _without_table(name, options)
             return
+        self.is_learned = name == "learned"
         if "distance" in options:
             raise OptionError("the option --distance goes with --order dles")
         if hasattr(orders.module(name), "own_image_option"):
@@ -98,8 +104,9 @@ class OrderChoice:
             return resolve({**options, self.measured: frame.image})
         # Files that the options name are measured once for each gamut, not for each image.
         own_gamut = repr([options[key] for key in sorted(options.keys() - self.options.keys())])
-        if own_gamut not in self._recipes:
-            self._recipes[own_gamut] = resolve(options)
+        with self._lock:
+            if own_gamut not in self._recipes:
+                self._recipes[own_gamut] = resolve(options)
         return self._recipes[own_gamut]
 
     def gamut(self, frame: Frame, name: object) -> Gamut:
@@ -110,10 +117,15 @@ class OrderChoice:
         own = {key: value for key, value in options.items() if key in GAMUT_NAMES}
         return resolve_gamut(own).build() if own else srgb()
 
-    def order(self, frame: Frame, name: object) -> Order:
+    def order(self, frame: Frame, name: object, pixels: int) -> Order:
+        """``pixels`` are the whole image's, of which the frame may be a sample."""
         if self.without_table:
             return self.without_table
-        order = self.given or self._build(self._recipe(frame, name))
+        # Deep colours and small images are ranked by sorting, which is slower.
+        is_slow = frame.pixels.dtype != np.uint8 or pixels < 1 << 18
+        order = self.given or self._build(
+            self._recipe(frame, name), pixels * (10 if is_slow else 1)
+        )
         gamut_was_given = self.given or self.options.keys() & GAMUT_NAMES
         own = profiles.frame_options(frame, name) if gamut_was_given else {}
         if own:
@@ -123,7 +135,7 @@ class OrderChoice:
                 notice(f"{name}: its profile is {described}, but the table is for another gamut")
         return order
 
-    def _build(self, recipe: Recipe) -> Order:
+    def _build(self, recipe: Recipe, cost: int) -> Order:
         remark = orders.remark(recipe.order, recipe.options)
         if remark:
             notice(remark)
@@ -131,7 +143,13 @@ class OrderChoice:
             return Exact(recipe)
         key = recipe.fingerprint()
         with self._lock:
-            if key not in self._built:
-                is_exact = self.exact or recipe.function
-                self._built[key] = Exact(recipe) if is_exact else cached(recipe)
+            self._spent += cost
+            if key in self._built:
+                return self._built[key]
+            is_exact = self.exact or recipe.function
+            # A learned order changes with each try, so its table seldom serves twice.
+            is_a_try = self.is_learned and not self.needs_ranks and self._spent < _COST_OF_A_TABLE
+            if is_a_try and not is_exact and not entry(recipe).exists():
+                return AsItsTable(recipe)
+            self._built[key] = Exact(recipe) if is_exact else cached(recipe)
         return self._built[key]

@@ -12,7 +12,7 @@ from pathlib import Path
 import lutmorph
 from lutgen.errors import OptionError, notice
 from lutgen.gamut.recipe import describe
-from lutgen.tables import cache_entry
+from lutgen.tables import cache_entry, cache_room
 from lutgen.tables.builder import request_of_call, table_of
 from lutgen.tables.recipe import Recipe
 from lutgen.tables.recipe_file import MAX_BYTES
@@ -44,6 +44,7 @@ def _on_all_cores(recipe: Recipe) -> Table:
 
 def cached(recipe: Recipe) -> Table:
     path = entry(recipe)
+    cache_room.limit()  # raises if its setting is wrong
     try:
         return cache_entry.load(path)
     except TableError:
@@ -55,6 +56,7 @@ def cached(recipe: Recipe) -> Table:
     try:
         _clear_leftovers()
         cache_entry.keep(table, path)
+        cache_room.make_room(path)
         return cache_entry.load(path)
     except TableError:  # another process has replaced one of the two files
         return table

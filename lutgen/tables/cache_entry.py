@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from lutgen.files import write_text
+from lutgen.tables.cache_room import mark_in_use
 from lutmorph import Gamut, Table, TableError
 from lutmorph.internal import assemble, beside, map_file
 
@@ -70,6 +71,7 @@ def _table_in(file: BinaryIO, record: dict[str, Any], path: Path) -> Table:
 def load(path: Path) -> Table:
     """Raises OSError if there is no entry, and TableError if it is damaged."""
     with open(path, "rb") as file:
+        mark_in_use(file, path)
         checksum, _, text = path.with_suffix(".checked").read_bytes().partition(b"\n")
         if checksum.strip() != b"%d" % zlib.crc32(text):
             raise TableError("its record is damaged")

@@ -8,7 +8,15 @@ from lutgen.orders import KeysWithForeground
 from lutgen.tables.ranking import sort_colours
 from lutgen.tables.recipe import Recipe, resolve
 from lutmorph import Gamut, Order
-from lutmorph.internal import Array, SortingOrder, finite, map_blocks
+from lutmorph.internal import (
+    Array,
+    SortingOrder,
+    finite,
+    from_codes,
+    map_blocks,
+    nearest_8_bit,
+    to_codes,
+)
 
 
 class Exact(SortingOrder):
@@ -17,6 +25,10 @@ class Exact(SortingOrder):
         self._gamut = recipe.gamut.build()
         self._keys = recipe.keys(self._gamut)
         self.has_foreground = isinstance(self._keys, KeysWithForeground)
+
+    @property
+    def stretches(self) -> bool:
+        return bool(self._recipe.options.get("stretch"))
 
     @property
     def gamut(self) -> Gamut:
@@ -34,7 +46,21 @@ class Exact(SortingOrder):
         return np.concatenate(blocks)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Exact, (self._recipe,)
+        return type(self), (self._recipe,)
+
+
+class AsItsTable(Exact):
+    """The table's results without the table: a deep colour counts as the nearest 8-bit one."""
+
+    def sort(self, colours: Array) -> Array:
+        if colours.dtype == np.uint8:
+            return super().sort(colours)
+        codes, places = np.unique(to_codes(nearest_8_bit(colours)), return_inverse=True)
+        ranks = np.argsort(super().sort(np.ascontiguousarray(from_codes(codes))))
+        return np.argsort(ranks[places], kind="stable")
+
+    def foreground(self, colours: Array) -> Array:
+        return super().foreground(nearest_8_bit(colours))
 
 
 def exact(**options: object) -> Order:
