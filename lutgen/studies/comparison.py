@@ -194,6 +194,7 @@ def compare(
     findings = [
         f"The first table, {labels[0]}, is {_what_it_is(a)}.",
         f"The second table, {labels[1]}, is {_what_it_is(b)}.",
+        *lighting.caveats([recipe_of(a).gamut, recipe_of(b).gamut]),
         f"They disagree on {(1 - tau) / 2:.1%} of all pairs of colours. The rank correlations, "
         f"which are 1 for equal orders: Kendall's τ = {tau:.6f}, Spearman's ρ = {rho:.6f}.",
         f"A colour moves by {mean:.2%} of all ranks on average.",

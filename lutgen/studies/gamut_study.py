@@ -19,6 +19,7 @@ from lutgen.studies import (
     provenance,
 )
 from lutgen.studies.report import Report
+from lutgen.studies.section import Section
 from lutgen.tables import cache, exports
 from lutgen.tables.builder import Request
 from lutgen.tables.exact import Exact
@@ -27,6 +28,12 @@ from lutgen.tables.recipe_file import to_toml, toml_of
 from lutgen.tables.weights import potential_keys
 from lutmorph import Order, Table
 from lutmorph.internal import PathLike, progress
+
+_ANOTHER_ORDER = (
+    "This table's order is {order}, not the potential. The report describes the table's gamut, "
+    "and the potential that this gamut would have; the charges, weights and levels are not the "
+    "table's. Only what is measured by filtering an image is of the table's own order."
+)
 
 
 def _subject(source: Table | PathLike | None, options: Options) -> tuple[Recipe, Table, Order]:
@@ -96,6 +103,7 @@ def study(
     }
     findings = [
         lighting.finding(lights[0]),
+        *lighting.caveats([recipe.gamut]),
         f"Volume in L*a*b*: {summary['volume']:,.0f} ΔE³.",
         f"The most chroma at a hue runs from {extrema.chroma.min():.1f} to "
         f"{extrema.chroma.max():.1f}.",
@@ -103,12 +111,20 @@ def study(
         f"with one channel at 0 and one at 255; {summary['other_extrema_on_a_face']} more lie on "
         "a face of the RGB cube.",
     ]
+    title = f"Study of {summary['gamut']}"
     sections = [
         light_section,
         *gamut_sections.shape(gamut, extrema, high & low),
         *gamut_sections.field(gamut, extrema, keys.potential),
         gamut_sections.distances(faults),
     ]
+    if recipe.order != "potential":
+        summary["order"] = recipe.order
+        title += f", the gamut of a {recipe.order.rpartition(':')[2]} table"
+        findings.insert(0, _ANOTHER_ORDER.format(order=recipe.order))
+        sections.insert(0, Section("What this report describes", findings[0]))
+    if recipe.gamut.adapt == "surfaces":
+        sections = [lighting.marked(section) for section in sections]
     if pixels is not None:
         name = on_image.name_of(image, "The image")
         label = recipe.order.rpartition(":")[2]
@@ -127,4 +143,4 @@ def study(
         sections.append(section)
     toml = to_toml(built) if order is built else toml_of(recipe.as_dict(), built.digest)
     sections += provenance.sections([_command(table, options, image)], {"table.toml": toml})
-    return Report(f"Study of {summary['gamut']}", summary, findings, sections)
+    return Report(title, summary, findings, sections)

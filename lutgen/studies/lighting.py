@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from lutmorph.internal import Array
 
 # Further from the Planckian locus than this, the CIE gives a light no temperature.
 _FURTHEST_DUV = 0.05
+_OF_THE_RIM = ("Primaries", "Extrema", "Charges", "Equipotentials", "Why not a distance?")
 _TEXT = (
     "x and y are the white's CIE 1931 chromaticity. CCT is its correlated colour temperature, and "
     "Duv its distance above the Planckian locus, the whites of a black body. Rf and Rg are the "
@@ -31,7 +33,9 @@ def how_applied(gamut: GamutRecipe) -> str:
     if gamut.adapt == "surfaces":
         return (
             f"The RGB colours are taken as surfaces under {short_text(gamut.native_white)}, and "
-            "carried to the light by its whole spectrum (--adapt surfaces)."
+            "carried to the light by one 3×3 matrix (--adapt surfaces). That is fitted, under the "
+            "light's whole spectrum, to the 99 surfaces of CIE 224. It is extrapolated for colours "
+            "more vivid than those, so the extrema, the volume and the top ranks are estimates."
         )
     if gamut.adapt:
         return (
@@ -42,6 +46,22 @@ def how_applied(gamut: GamutRecipe) -> str:
         "The primaries keep their chromaticities and are balanced to the white, as on a display. "
         "Only its x and y count; with --adapt surfaces, a light's whole spectrum would."
     )
+
+
+def caveats(gamuts: list[GamutRecipe]) -> list[str]:
+    """For the findings, which may be all that is read."""
+    return [how_applied(gamut) for gamut in gamuts if gamut.adapt == "surfaces"][:1]
+
+
+def marked(section: Section) -> Section:
+    """For a gamut that was carried by the fitted matrix."""
+    if section.title not in _OF_THE_RIM:
+        return section
+    text = (
+        f"{section.text} This rests on the gamut's rim, which lies beyond the surfaces that the "
+        "3×3 matrix was fitted to, so it is extrapolated."
+    )
+    return replace(section, text=text)
 
 
 def _measures(white_xy: list[float], power: Array | None) -> dict[str, float]:
