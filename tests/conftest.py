@@ -13,6 +13,7 @@ from hypothesis import HealthCheck, settings
 
 import lutgen
 import lutmorph
+from lutgen.pipeline import job
 from lutgen.tables.recipe import resolve
 from lutmorph.internal import native
 
@@ -180,7 +181,7 @@ def run(capsys, monkeypatch, tmp_path, table):
     from lutgen import cli
 
     # Lines of progress come by the clock, and what a test sees must not.
-    monkeypatch.setattr(cli.console, "_QUIET_SECONDS", math.inf)
+    monkeypatch.setattr(cli.console, "_SECONDS_BETWEEN_LINES", math.inf)
 
     def command(line, *more, status=0):
         found = cli.run([*line.split(), *map(str, more)])
@@ -192,3 +193,10 @@ def run(capsys, monkeypatch, tmp_path, table):
 
     monkeypatch.chdir(tmp_path)
     return command
+
+
+@pytest.fixture(params=["whole", "in chunks"])
+def whole_or_in_chunks(request, monkeypatch):
+    if request.param == "in chunks":
+        monkeypatch.setattr(job, "WHOLE_PIXELS", 0)
+        monkeypatch.setattr(job.Job, "_read_whole", lambda *_: pytest.fail("it was read whole"))

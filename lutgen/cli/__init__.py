@@ -86,6 +86,11 @@ def run(arguments: list[str] | None = None) -> int:
     given = None if arguments is None and sys.argv[1:] else words
     try:
         _refuse_an_operator(words)
+        if words[0] == "morph" and {"-h", "--help"} & set(words):
+            from lutgen.cli.morph_help import text_for
+
+            console.result(text_for(words[1:]))
+            return 0
         with console.session():
             return application(words[0])(given, "lutgen", standalone_mode=False) or 0
     except (KeyboardInterrupt, typer.Abort):

@@ -27,7 +27,7 @@ def run(batch: Batch, output: str | None, tell: Callable[[str], None] = console.
     finally:
         if len(batch.outcomes) < count and count > 1:
             console.say(f"stopped after {len(batch.outcomes)} of {count} images")
-    if count > 1 and output:
+    if count > 1 and output is not None:
         done = len(batch.outcomes) - len(batch.failures)
         console.result(f"wrote {done} of {count} images to {output}")
 

@@ -32,14 +32,17 @@ class _Bar:
 
     def __call__(self, stage: str, fraction: float) -> None:
         now = time.monotonic()
-        if not stage or now - self.started < _QUIET_SECONDS:
+        if not stage:
             return
         if self.live or sys.stderr.isatty():
-            self._draw(stage, fraction)
+            if now - self.started >= _QUIET_SECONDS:
+                self._draw(stage, fraction)
             return
-        pause = _SECONDS_BETWEEN_LINES if stage == self.stage else _QUIET_SECONDS
-        if now - self.printed > pause:
+        # In a log, only a stage that lasts is worth a line, and only once it has come some way.
+        if stage != self.stage:
             self.stage = stage
+            self.printed = now
+        if now - self.printed > _SECONDS_BETWEEN_LINES and 0.01 <= fraction < 1:
             self.printed = now
             say(f"{stage}: {fraction:.0%}")
 

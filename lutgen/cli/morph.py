@@ -32,13 +32,9 @@ def morph(
     images: Annotated[
         list[Path], typer.Argument(help="Image files, folders of them, or - for a pipe.")
     ],
-    output: Annotated[str, flags.output("An image file, a folder, or - for a pipe.")],
+    output: Annotated[str | None, flags.output("An image file, a folder, or - for a pipe.")] = None,
 ) -> None:
-    """Erode, dilate and otherwise filter images.
-
-    Besides the orders of `lutgen build`, --order takes dles, les, marginal (with --channels)
-    and white-distance. --metric and --covariance also serve the vector median.
-    """
+    """Erode, dilate, select and otherwise filter images."""
     with planned(operators, images, output, options) as batch:
         batches.run(batch, output)
     batches.exit_if_failed(batch)

@@ -25,19 +25,28 @@ PALETTE = "the palette"  # palettes.Palette
 LAYOUT = "layout"
 ZARR_FORMAT = "the Zarr version"  # int
 BANDS_OF = "the format whose one image the frames are the bands of"  # str
+SCALE = "the size of a pixel"  # Scale, as other details give it
 USED_FILES = "the files that were read with it"  # tuple of names
 # The filter may have made values that the image lacked, the nodata value among them.
 NEW_VALUES = "new values"  # True
+SELECTION = "what select or remove took"  # pipeline.measuring.Selection
 # These say how the pixels were stored, so another format loses nothing by them.
-_OF_STORAGE = (LAYOUT, ZARR_FORMAT, BANDS_OF, USED_FILES, NEW_VALUES)
+_OF_STORAGE = (LAYOUT, ZARR_FORMAT, BANDS_OF, SCALE, USED_FILES, NEW_VALUES, SELECTION)
 # These say what the values mean, and so not what a mask or a difference of them means.
 OF_COLOURS = (ICC, CICP, CHROMATICITIES, GAMMA, SRGB, PALETTE, LAYOUT, BANDS_OF)
+# Dots per inch that programs write where they know none.
+SCREEN_DOTS = (1, 72, 96)
 
 
 class Resolution(NamedTuple):
     x: float
     y: float
     per_inch: bool = True  # otherwise the file gives no unit
+
+
+class Scale(NamedTuple):
+    area: float  # of one pixel
+    unit: str  # of length
 
 
 class Timing(NamedTuple):

@@ -2,20 +2,34 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from lutgen.errors import extra_package
+from lutgen.images.details import SELECTION
 from lutgen.images.frame import Input
 from lutgen.images.regions import Regions
+from lutgen.pipeline.chain import hiding
 from lutgen.pipeline.frames import FrameFilter
+from lutgen.pipeline.measuring import Selection
 from lutmorph import Order
-from lutmorph.internal import Array, DType, Lazy, as_node, judging_depth, overlap, progress
+from lutmorph.internal import (
+    Array,
+    DType,
+    Lazy,
+    as_node,
+    judging_depth,
+    levels_of,
+    overlap,
+    progress,
+)
 
 # The rows of a band of results: a whole number of the output's tiles or chunks.
 BAND = 1024
+# In a block of a mask, which is otherwise 0 or 255, this marks a pixel that took no part.
+UNCOUNTED = 1
 _READ_BYTES = 200_000_000
 _BLOCK_COLUMNS = 2048
 
@@ -37,6 +51,9 @@ class BlockFilter:
     ) -> Array:
         with judging_depth(is_sample):
             frames = [self.function(frame, order, mask) for frame in self.source.frames(block)]
+        selection = frames[0].details.get(SELECTION)
+        if isinstance(selection, Selection) and selection.counted is not None:
+            return np.where(selection.counted[..., None], frames[0].pixels, np.uint8(UNCOUNTED))
         if not self.keeps_layout:
             return frames[0].pixels
         return np.asarray(self.source.bands.restored(self.source.stored(block), frames))
@@ -85,6 +102,15 @@ class Sweep:
                 start = first
                 cut = [*held[:-1], held[-1][: len(held[-1]) - (end - last)]]
                 yield top, first, np.concatenate(cut)
+
+    def levels(self) -> Array:
+        """Those of the whole image, by which its parts are stretched."""
+        total = np.zeros(1, np.int64)
+        for _, _, window in replace(self, reach=(0, 0)).windows():
+            frame = self.source.frames(window)[0]
+            with progress.listen(None):
+                total = total + levels_of(hiding(frame.pixels, frame.valid))
+        return total
 
     def here(
         self, function: BlockFilter, order: Order | None, mask: Array | None

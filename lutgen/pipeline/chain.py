@@ -43,7 +43,21 @@ class Chain:
     def gives(self) -> str:
         if self.options.get("residue") == "channels":
             return "channels"
-        return OPERATORS[self.operators[-1]].gives
+        return OPERATORS["select" if "select" in self.operators else self.operators[-1]].gives
+
+    @property
+    def selector(self) -> str | None:
+        """The last operator that selects, if any does."""
+        return next((name for name in self.operators[::-1] if name in ("select", "remove")), None)
+
+    @property
+    def needs_ranks(self) -> bool:
+        uses_gaps = "toggle" in self.operators or self.options.get("residue") == "rank"
+        return uses_gaps or "above" in self.options
+
+    def stretches_for(self, order: Order | None) -> bool:
+        """Whether it must stretch an image before that order can select in it."""
+        return bool(getattr(order, "stretches", False)) and "stretch" not in self.operators
 
     @property
     def gives_pixels(self) -> bool:
@@ -67,19 +81,23 @@ class Chain:
             arguments[key] = _at_depth_of(image, arguments[key])
         return arguments
 
-    def check(self, order: Order | None) -> None:
-        """Refuse what an operator cannot do, before any image is read."""
+    def check(self, order: Order | None, is_learned: bool) -> None:
+        """Refuse what an operator cannot do, before any image is read or any table built."""
+        if order is None and self.selector and not is_learned and "above" not in self.options:
+            raise OptionError(
+                f"{self.selector} needs a learned order, as by --foreground and --background or "
+                "by --labels; or else --above, a rank"
+            )
         options = dict(self.options)
         nothing = np.zeros((0, 0, 3), np.uint8)
         for key in options.keys() & {"seed", "marker"}:
             options[key] = nothing
         # Where the order is not known yet, neither is what it can select.
-        selects = "select" in self.operators or "remove" in self.operators
-        if order is None and (selects or options.get("residue") == "rank"):
+        if order is None and (self.selector or options.get("residue") == "rank"):
             return
         trial = Chain(self.operators, Shape("square", 1), options)
         try:
-            trial.apply(nothing, order or lutmorph.WhiteDistance(), Order().gamut, None)
+            trial.apply(nothing, order or lutmorph.WhiteDistance(), Order().gamut, None, None)
         except ValueError as error:
             raise OptionError(str(error)) from None
 
@@ -100,7 +118,16 @@ class Chain:
             total += np.array(DESPECKLE_REACH) if name == "despeckle" else passes * far
         return int(total[0]), int(total[1])
 
-    def apply(self, image: Array, order: Order | None, gamut: Gamut, mask: Array | None) -> Array:
+    def apply(
+        self,
+        image: Array,
+        order: Order | None,
+        gamut: Gamut,
+        mask: Array | None,
+        counted: Array | None,
+    ) -> tuple[Array, Array | None]:
+        """The result, and what was last selected. ``counted`` are the pixels that take part."""
+        taken = None
         common: Arguments = {key: self.options[key] for key in COMMON if key in self.options}
         common["mask"] = mask
         links: list[tuple[str, Arguments]] = []
@@ -119,6 +146,14 @@ class Chain:
                 if marker is None:
                     marker = lutmorph.vector_median(image, **arguments, **common)
                 links.append((name, {"marker": marker}))
+            elif name == "remove":
+                image, taken = self._removed(so_far(), order, counted, arguments | common)
+            elif name == "select":
+                links.append((name, arguments))
+                image = taken = np.asarray(so_far())
+            elif name == "sieve" and self.gives == "a mask" and image is taken:
+                sieving = [(name, arguments)]
+                image = taken = lutmorph.chain(image, sieving, mask=counted, channel_axis=None)
             elif name == "asf":
                 del arguments["footprint"]
                 # A few masks at a time: all of them together can take gigabytes.
@@ -130,7 +165,26 @@ class Chain:
                         break  # the image is of one colour now
             else:
                 links.append((name, arguments))
-        return so_far()
+        return so_far(), taken
+
+    def _removed(
+        self, image: Array, order: Order | None, counted: Array | None, arguments: Arguments
+    ) -> tuple[Array, Array]:
+        """As `lutmorph.remove`, but that the selection is kept, and may need stretching."""
+        grow = arguments.pop("grow", 1)
+        is_stretched = self.stretches_for(order) and self.gives != "a mask"
+        seen = lutmorph.stretch(image) if is_stretched else image
+        taken = np.asarray(lutmorph.select(seen, order=order, **arguments))
+        if arguments["mask"] is not None:
+            image = hiding(image, counted)
+        return lutmorph.fill(image, taken, grow=grow, mode=arguments.get("mode", "ignore")), taken
+
+
+def hiding(image: Array, shown: Array | None) -> Array:
+    """As a masked array, whose other pixels take no part in any operator."""
+    if shown is None:
+        return image
+    return np.ma.MaskedArray(np.asarray(image), np.broadcast_to(~shown[..., None], image.shape))
 
 
 def _at_depth_of(image: Array, other: Array) -> Array:

@@ -1,5 +1,6 @@
 """Write the result of a Zarr array or a TIFF that need not fit in memory, band by band."""
 
+import collections
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -14,8 +15,9 @@ from lutgen.images.details import Output
 from lutgen.images.formats import ZARR, format_for
 from lutgen.images.frame import Frame, Input
 from lutgen.images.regions import Regions, regions_of
-from lutgen.pipeline.blocks import BAND, BlockFilter, Sweep, rounded_up
+from lutgen.pipeline.blocks import BAND, UNCOUNTED, BlockFilter, Sweep, rounded_up
 from lutgen.pipeline.frames import FrameFilter
+from lutgen.pipeline.measuring import Selection, Tally
 from lutmorph import Order
 from lutmorph.internal import Array, DType, Lazy, judging_depth, replacing
 
@@ -32,6 +34,7 @@ class ChunkedJob:
     mask: Array | None
     on_cluster: bool
     replaced: Input | None
+    tally: Tally
     # A result that does not go back into the source's own bands is like this frame.
     _like: Frame | None = None
     _checksums: list[int] = field(default_factory=list)
@@ -53,12 +56,18 @@ class ChunkedJob:
         size = self.source.shape[:2]
         return (*size, self._channels) if self._channels > 1 else size
 
-    def run(self, target: Path) -> None:
-        is_zarr = format_for(target) is ZARR
+    def run(self, target: Path | None) -> None:
+        """Without a target, it only fills the tally."""
+        is_zarr = target is not None and format_for(target) is ZARR
         sample = self.source.sample_frame()
         if not self.function.chain.gives_pixels or is_zarr != bool(self.source.store):
             with judging_depth(False):
                 self._like = self.function(sample, self.order, None)
+        if self.function.chain.gives == "a mask" and self.function.chain.stretches_for(self.order):
+            self.function = replace(self.function, levels=self.sweep.levels())
+        if target is None:
+            collections.deque(self._bands(), maxlen=0)
+            return
         details = {**(self._like or sample).details, **self.function.marks(self.order)}
         output = Output(target, [details])
         if is_zarr:
@@ -81,6 +90,10 @@ class ChunkedJob:
         else:
             bands = self.sweep.here(function, self.order, self.mask)
         for band in bands:
+            if self.function.chain.gives == "a mask":
+                marks = np.asarray(band)
+                self.tally.add(Selection(marks[..., 0] == 255, marks[..., 0] != UNCOUNTED))
+                band = (marks == 255) * np.uint8(255)
             if self.replaced:
                 band = np.asarray(band)
                 self._checksums.append(_checksum(band))

@@ -1,18 +1,20 @@
 """Apply a chain to one frame of a file."""
 
+import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 import lutmorph
 from lutgen.images.channels import as_colour
-from lutgen.images.details import NEW_VALUES, PALETTE, Details
+from lutgen.images.details import NEW_VALUES, PALETTE, SELECTION, Details
 from lutgen.images.frame import Frame
 from lutgen.images.palettes import Palette
 from lutgen.orders.common.hues import replace_hue
-from lutgen.pipeline.chain import Chain
+from lutgen.pipeline.chain import Chain, hiding
+from lutgen.pipeline.measuring import Selection
 from lutmorph import Gamut, Order
-from lutmorph.internal import Array
+from lutmorph.internal import Array, stretch_by
 
 
 def makes_colour_of_grey(order: Order | None) -> bool:
@@ -24,6 +26,7 @@ class FrameFilter:
     chain: Chain
     gamut: Gamut
     hue_only: bool
+    levels: Array | None = None  # to stretch by, where a frame is only a part of its image
 
     def __call__(self, frame: Frame, order: Order | None, mask: Array | None) -> Frame:
         palette = frame.details.get(PALETTE)
@@ -31,10 +34,14 @@ class FrameFilter:
         if only_sieves and isinstance(palette, Palette) and palette.fits(frame.pixels):
             return self._by_index(frame, palette, mask)
         image = as_colour(frame.pixels) if makes_colour_of_grey(order) else frame.pixels
-        given = image
-        if frame.valid is not None:
-            given = np.ma.MaskedArray(image, np.broadcast_to(~frame.valid[..., None], image.shape))
-        result = np.asarray(self.chain.apply(given, order, self.gamut, mask))
+        given = hiding(image, frame.valid)
+        if self.chain.gives == "a mask" and self.chain.stretches_for(order):
+            given = stretch_by(self.levels, given)
+        counted = _counted(frame, mask) if self.chain.selector else None
+        result, taken = self.chain.apply(given, order, self.gamut, mask, counted)
+        result = np.asarray(result)
+        if taken is not None:
+            frame = replace(frame, details={**frame.details, SELECTION: Selection(taken, counted)})
         if self.chain.gives == "a mask":
             return frame.with_values(result * np.uint8(255))
         if self.chain.gives == "differences":
@@ -68,6 +75,16 @@ class FrameFilter:
         )
         details = {**frame.details, PALETTE: Palette(palette.colours, indices)}
         return replace(frame, pixels=pixels, details=details)
+
+
+def _counted(frame: Frame, mask: Array | None) -> Array | None:
+    """The pixels that take part; None if all do."""
+    parts = [one for one in (frame.valid, mask) if one is not None]
+    if frame.has_alpha:
+        parts.append(frame.pixels[..., -1] != 0)
+    if frame.pixels.dtype.kind == "f" and np.isnan(frame.pixels.max()):
+        parts.append(np.asarray(~np.isnan(frame.pixels).any(axis=2)))
+    return functools.reduce(np.logical_and, parts) if parts else None
 
 
 def _with_hue_of(frame: Frame, result: Array) -> Array:

@@ -5,14 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lutgen import images
+from lutgen.errors import notice
 from lutgen.images import side_files
+from lutgen.images.details import SELECTION, Details
 from lutgen.images.formats import TIFF, ZARR, format_for, format_of
 from lutgen.images.frame import Frame, Input
+from lutgen.images.masks import Mask
 from lutgen.images.regions import Regions, regions_of
 from lutgen.pipeline.batch import Outcome, Task
 from lutgen.pipeline.blocks import Sweep
 from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.frames import FrameFilter, makes_colour_of_grey
+from lutgen.pipeline.measuring import Selection, Tally
 from lutgen.pipeline.order_choice import OrderChoice
 from lutmorph import Order
 from lutmorph.internal import Array, srgb
@@ -25,30 +29,39 @@ WHOLE_PIXELS = 50_000_000
 class Job:
     chain: Chain
     choice: OrderChoice
-    mask: Array | None
+    mask: Mask | None
     bands: tuple[int, ...] | None
     hue_only: bool
     max_pixels: int
     on_cluster: bool
+    measure: Path | None  # where the counts go
 
     def __str__(self) -> str:
         return str(self.chain)
 
     def run(self, task: Task) -> Outcome:
-        assert task.target
         found = self._regions(task.source, task.target) or self._read_whole(task)
-        if isinstance(found, Regions) and task.admit:
-            task.admit(math.inf)
-        frames = self.filter(found, task.source, task.target, task.replaces_input)
-        self.write(frames, task.target, task.replaces_input)
-        return Outcome(task.source)
+        if task.target and not task.replaces_input:
+            first = found if isinstance(found, Regions) else found[0]
+            side_files.say_unused(task.source, first.details)
+        tallies = (
+            self._in_chunks(found, task) if isinstance(found, Regions) else self._whole(found, task)
+        )
+        lines = []
+        rows = []
+        for number, (tally, details) in enumerate(tallies, 1):
+            label = f"{task.source}, frame {number}" if len(tallies) > 1 else str(task.source)
+            lines.append(tally.said(label, str(self.chain.selector)))
+            rows.append(tally.row(task.source, number, details))
+        return Outcome(task.source, lines, rows)
 
     def _read_whole(self, task: Task) -> list[Frame]:
         return images.frames_of(Input(task.source, self.max_pixels, self.bands, admit=task.admit))
 
-    def _regions(self, source: Path, target: Path) -> Regions | None:
+    def _regions(self, source: Path, target: Path | None) -> Regions | None:
         regions = None
-        if format_for(target) in (TIFF, ZARR) and not self.choice.measured and self.chain.reach:
+        takes_chunks = target is None or format_for(target) in (TIFF, ZARR)
+        if takes_chunks and not self.choice.measured and self.chain.reach:
             regions = regions_of(Input(source, self.max_pixels, self.bands))
         if regions and not self._can_run_on(regions, target):
             regions = None
@@ -62,57 +75,64 @@ class Job:
         is_small = regions.shape[0] * regions.shape[1] <= min(WHOLE_PIXELS, self.max_pixels)
         return None if is_small else regions
 
-    def _can_run_on(self, regions: Regions, target: Path) -> bool:
+    def _can_run_on(self, regions: Regions, target: Path | None) -> bool:
         sample = regions.sample_frame()
         # Only the whole image shows whether grey has stayed grey.
         if sample.is_grey and makes_colour_of_grey(self.choice.without_table):
             return False
         gives_pixels = self.chain.gives_pixels
-        if gives_pixels and format_for(target) is format_of(regions.path):
+        if target and gives_pixels and format_for(target) is format_of(regions.path):
             return True
         return len(regions.bands.groups) == 1 and not (gives_pixels and sample.samples)
 
-    def _filter_for(
+    def _prepared(
         self, frame: Frame, source: Path, size: tuple[int, ...]
-    ) -> tuple[FrameFilter, Order | None]:
-        if self.mask is not None and self.mask.shape != size:
-            sizes = [f"{one[1]}×{one[0]}" for one in (self.mask.shape, size)]
-            raise ValueError(f"the mask is {sizes[0]} pixels, but the image is {sizes[1]}")
-        order = self.choice.order(frame, source) if self.chain.uses_order else None
+    ) -> tuple[FrameFilter, Order | None, Array | None]:
+        """For an image of that size, of which the frame is all or a sample."""
+        pixels = frame.pixels if frame.pixels.shape[:2] == size else None
+        mask = self.mask.on(pixels, size) if self.mask else None
+        order = self.choice.order(frame, source, math.prod(size)) if self.chain.uses_order else None
+        if self.chain.stretches_for(order) and not self.chain.selector:
+            notice("the table expects stretched images; put the operator stretch first")
         in_lab = self.chain.options.get("metric") == "delta-e"
         gamut = self.choice.gamut(frame, source) if in_lab else srgb()
-        return FrameFilter(self.chain, gamut, self.hue_only), order
+        return FrameFilter(self.chain, gamut, self.hue_only), order, mask
 
-    def filter(
-        self, found: list[Frame] | Regions, source: Path, target: Path, replaces_input: bool
-    ) -> list[Frame]:
-        """The frames to write; none if they were written chunk by chunk."""
-        if not replaces_input:
-            side_files.say_unused(
-                source, (found if isinstance(found, Regions) else found[0]).details
-            )
-        if isinstance(found, Regions):
-            from lutgen.pipeline.chunks import ChunkedJob
+    def _tally(self) -> Tally:
+        return Tally(self.chain.options.get("connectivity", 8) if self.measure else None)
 
-            function, order = self._filter_for(found.sample_frame(), source, found.shape[:2])
-            sweep = Sweep(found, self.chain.reach or (0, 0), self.max_pixels)
-            replaced = self._replaced(target, replaces_input)
-            ChunkedJob(sweep, function, order, self.mask, self.on_cluster, replaced).run(target)
-            return []
-        if self.chain.gives_pixels:
-            images.check_fit(found, target)
-        for i, frame in enumerate(found):
-            function, order = self._filter_for(frame, source, frame.pixels.shape[:2])
-            found[i] = function(frame, order, self.mask)
-        return found
+    def _replaced(self, task: Task) -> Input | None:
+        return Input(task.source, self.max_pixels, self.bands) if task.replaces_input else None
 
-    def _replaced(self, target: Path, replaces_input: bool) -> Input | None:
-        return Input(target, self.max_pixels, self.bands) if replaces_input else None
+    def _in_chunks(self, regions: Regions, task: Task) -> list[tuple[Tally, Details]]:
+        from lutgen.pipeline.chunks import ChunkedJob
 
-    def write(self, frames: list[Frame], target: Path, replaces_input: bool) -> None:
-        if not frames:
-            return
-        replaced = self._replaced(target, replaces_input)
+        if task.admit:
+            task.admit(math.inf)
+        prepared = self._prepared(regions.sample_frame(), task.source, regions.shape[:2])
+        sweep = Sweep(regions, self.chain.reach or (0, 0), self.max_pixels)
+        tally = self._tally()
+        ChunkedJob(sweep, *prepared, self.on_cluster, self._replaced(task), tally).run(task.target)
+        return [(tally, regions.details)] if self.chain.selector else []
+
+    def _whole(self, frames: list[Frame], task: Task) -> list[tuple[Tally, Details]]:
+        if task.target and self.chain.gives_pixels:
+            images.check_fit(frames, task.target)
+        tallies = []
+        for i, frame in enumerate(frames):
+            function, order, mask = self._prepared(frame, task.source, frame.pixels.shape[:2])
+            result = function(frame, order, mask)
+            frames[i] = result.without(SELECTION)
+            selection = result.details.get(SELECTION)
+            if isinstance(selection, Selection):
+                tallies.append((self._tally(), frames[i].details))
+                tallies[-1][0].add(selection)
+        del frame, result, selection
+        if task.target:
+            self._write(frames, task.target, self._replaced(task))
+        return tallies
+
+    def _write(self, frames: list[Frame], target: Path, replaced: Input | None) -> None:
         if self.chain.gives != "differences":
             images.write(target, frames, replaced)
             return

@@ -9,16 +9,21 @@ from pathlib import Path
 
 from lutgen import options as parsers
 from lutgen import parsing
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, notice
+from lutgen.files import check_writable
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
-from lutgen.images import as_array, bright_pixels
+from lutgen.images import as_array, classes
+from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.frame import MAX_PIXELS
+from lutgen.images.masks import Mask
 from lutgen.options import Option, Options, take, with_options
+from lutgen.orders.common.pairing import is_folder, listed
 from lutgen.orders.distance import COVARIANCE, METRIC
-from lutgen.pipeline import batch, footprints, operators
+from lutgen.pipeline import batch, footprints, operators, paths
 from lutgen.pipeline.batch import Batch, paired
 from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.job import Job
+from lutgen.pipeline.measuring import write_rows
 from lutgen.pipeline.order_choice import OrderChoice, refuse_unused
 from lutgen.tables import recipe
 from lutmorph.internal import PathLike
@@ -32,6 +37,7 @@ OPTIONS = (
         "bands", "In a TIFF or Zarr: the bands that are red, green and blue, or one band.", "4,3,2"
     ),
     Option("hue_only", "Filter the hue band alone. Makes new colours.", parse=parsers.switch),
+    Option("measure", "Write what select took from each image to this CSV file.", "FILE"),
     *batch.OPTIONS,
     Option("scheduler", "Run on the Dask cluster at this address.", "ADDRESS"),
     Option(
@@ -43,7 +49,7 @@ OPTIONS = (
 def morph(
     operators: str | Iterable[str],
     images: PathLike | Iterable[PathLike],
-    output: PathLike,
+    output: PathLike | None = None,
     **options: object,
 ) -> list[Path]:
     """Filter image files as ``lutgen morph`` does, and return the files that were written.
@@ -58,7 +64,7 @@ def morph(
     images : path or list of paths
         Image files, or folders of them.
     output : path
-        An image file, or a folder.
+        An image file, or a folder. With ``measure``, it may be left out.
     {options}
 
     Notes
@@ -83,7 +89,7 @@ morph.__doc__ = with_options(morph.__doc__, (*operators.OPTIONS, *OPTIONS))
 
 @contextmanager
 def planned(
-    names: object, images: PathLike | Iterable[PathLike], output: PathLike, options: Options
+    names: object, images: PathLike | Iterable[PathLike], output: PathLike | None, options: Options
 ) -> Iterator[Batch]:
     """Check all that can be checked before an image is read."""
     known = [*(one.name for one in (*operators.OPTIONS, *OPTIONS)), *recipe.all_options()]
@@ -92,7 +98,7 @@ def planned(
         for name, value in options.items()
         if value is not None
     }
-    also_read = list(rest.values())
+    also_read = [value for name, value in rest.items() if name != "measure"]
     own = take(rest, OPTIONS)
     max_pixels = _COUNT(own.get("max_pixels", MAX_PIXELS), "max_pixels")
     max_side = _COUNT(own.get("max_footprint", footprints.MAX_SIDE), "max_footprint")
@@ -104,23 +110,56 @@ def planned(
         raise OptionError(
             f"--hue-only needs colours, and {chain.operators[-1]} gives {chain.gives}"
         )
+    if isinstance(images, str | os.PathLike):
+        images = [images]
+    inputs = [Path(image) for image in images]
+    measure = _measure_file(own.get("measure"), chain, output)
+    if "examples" not in rest and any(map(is_folder, listed(rest.get("labels")))):
+        rest["examples"] = inputs
+    named = classes.parse(rest.pop("classes")) if _names_the_mask(rest, mask) else None
     if "distance" in own:
         rest["distance"] = own["distance"]
     if not chain.uses_order:
         of_orders = {name: value for name, value in rest.items() if name not in GAMUT_NAMES}
         refuse_unused(of_orders, exact, f"{chain} uses no order")
-    choice = OrderChoice(rest, own.get("lut"), exact)
-    chain.check(choice.without_table or choice.given)
+    choice = OrderChoice(rest, own.get("lut"), exact, chain.needs_ranks)
+    chain.check(choice.without_table or choice.given, choice.is_learned)
 
-    if isinstance(images, str | os.PathLike):
-        images = [images]
-    inputs = [Path(image) for image in images]
     scheduler = str(own["scheduler"]) if "scheduler" in own else None
     bands = _bands(own["bands"]) if "bands" in own else None
-    marks = None if mask is None else bright_pixels(mask, max_pixels)
-    job = Job(chain, choice, marks, bands, hue_only, max_pixels, on_cluster=scheduler is not None)
-    with paired(inputs, parsers.path(output, "output"), own.get("format")) as pairs:
-        yield Batch(job, pairs, also_read, bool(own.get("overwrite")), scheduler)
+    marks = None if mask is None else Mask(mask, named, max_pixels)
+    job = Job(chain, choice, marks, bands, hue_only, max_pixels, scheduler is not None, measure)
+    target = None if output is None else parsers.path(output, "output")
+    with paired(inputs, target, own.get("format")) as pairs:
+        paths.check_apart(measure, [*also_read, *(source for source, _ in pairs)])
+        if choice.measured == "examples" and len(pairs) > 1:
+            notice(
+                f"without --examples, each of the {len(pairs)} images is taught by the same "
+                "labels, laid over itself; give --examples, the image that they were drawn on"
+            )
+        work = Batch(job, pairs, also_read, bool(own.get("overwrite")), scheduler)
+        yield work
+        rows = [row for outcome in work.outcomes for row in outcome.rows]
+        if measure and rows:
+            write_rows(measure, rows)
+
+
+def _names_the_mask(given: Options, mask: object) -> bool:
+    return mask is not None and "classes" in given and "labels" not in given
+
+
+def _measure_file(value: object, chain: Chain, output: object) -> Path | None:
+    if value is None:
+        if output is None:
+            raise OptionError("give -o (--output), a file or a folder for the results")
+        return None
+    if chain.gives != "a mask":
+        raise OptionError(f"--measure needs a chain that ends in select, and {chain} does not")
+    path = Path(parsers.path(value, "measure"))
+    if path.is_dir() or path.suffix.lower() in BY_SUFFIX:
+        raise OptionError(f"expected --measure to name a CSV file; got {path}")
+    check_writable(path)
+    return path
 
 
 def _bands(value: object) -> tuple[int, ...]:

@@ -28,5 +28,9 @@ def test_short_work_says_nothing(clock, capsys):
 
 
 def test_long_work_gives_a_line_now_and_then(clock, capsys):
-    reports = [(0.5, 0.1), (1, 0.2), (2, 0.4), (3, 0.6)]
-    assert lines_for(reports, clock, capsys) == ["working: 10%", "working: 60%"]
+    reports = [(0.5, 0.1), (1, 0.2), (2, 0.4), (3, 0.6), (4, 0.7), (6, 0.9)]
+    assert lines_for(reports, clock, capsys) == ["working: 60%", "working: 90%"]
+
+
+def test_no_line_says_nothing_is_done(clock, capsys):
+    assert lines_for([(3, 0), (6, 0.001)], clock, capsys) == []

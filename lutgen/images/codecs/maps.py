@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from lutgen.images.details import Scale
 from lutmorph.internal import Array, DType, threads
 
 _ROWS_AT_A_TIME = 512
@@ -43,6 +44,7 @@ class Map:
     has_mask: bool  # of its own, inside the file or beside it
     has_nodata: bool
     side_files: tuple[Path, ...]
+    scale: Scale | None
 
     @property
     def has_gaps(self) -> bool:
@@ -71,6 +73,15 @@ class Map:
             return dataset.read_masks(window=_window(dataset, rows, slice(None))).all(axis=0)
 
 
+def _scale(dataset: Dataset) -> Scale | None:
+    if dataset.transform.is_identity:
+        return None
+    unit = "map unit"
+    if dataset.crs:
+        unit = "degree" if dataset.crs.is_geographic else dataset.crs.linear_units
+    return Scale(abs(dataset.transform.determinant), "m" if unit == "metre" else unit)
+
+
 def map_of(path: Path, page: int, dtype: DType) -> Map | None:
     """None if this build of GDAL cannot open the page, as when it lacks its codec."""
     from rasterio.errors import RasterioIOError
@@ -81,10 +92,11 @@ def map_of(path: Path, page: int, dtype: DType) -> Map | None:
             flags = [{flag.name for flag in own} for own in dataset.mask_flag_enums]
             meanings = {meaning.name: band for band, meaning in enumerate(dataset.colorinterp)}
             files = () if page else tuple(map(Path, dataset.files[1:]))
+            scale = _scale(dataset)
     except (RasterioIOError, UnicodeError):
         return None
     has_mask = any(not own & {"all_valid", "alpha", "nodata"} for own in flags)
-    return Map(name, dtype, meanings, has_mask, any("nodata" in own for own in flags), files)
+    return Map(name, dtype, meanings, has_mask, any("nodata" in own for own in flags), files, scale)
 
 
 def keep_valid(source: Map, written: Path) -> bool:

@@ -16,7 +16,8 @@ from lutgen.images.bands import Bands, choose_groups
 from lutgen.images.codecs import tiff_tags
 from lutgen.images.codecs.directories import Directories
 from lutgen.images.codecs.maps import Map, map_of
-from lutgen.images.details import ICC, RESOLUTION, Details, Lost
+from lutgen.images.codecs.tiff_scale import scale_of
+from lutgen.images.details import ICC, RESOLUTION, SCALE, Details, Lost
 from lutgen.images.formats import CAMERA_RAW
 from lutgen.images.frame import Input
 from lutmorph.internal import Array, threads
@@ -268,7 +269,9 @@ def _unlisted_pages(file: TiffFile, source: Input, first: Page) -> list[Page]:
     if page.dataoffsets[0] + count * page.nbytes > file.filehandle.size:
         raise ValueError("the TIFF file is cut short")
     # What describes the whole stack stands on its first page alone.
-    details = {name: value for name, value in first.details.items() if name in (ICC, RESOLUTION)}
+    details = {
+        name: value for name, value in first.details.items() if name in (ICC, RESOLUTION, SCALE)
+    }
     return [Page(index, details, first.options, is_listed=False) for index in range(1, count)]
 
 
@@ -296,6 +299,7 @@ def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
         # GDAL finds the mask of the first image alone.
         mask_index = None if found and found.has_mask else _mask_index(pages, page)
         described[page.index] = own = Page(page.index, details, _options(page), found, mask_index)
+        details[SCALE] = (found and found.scale) or scale_of(file, page)
         if own.has_mask:
             details[MASK] = True
         if found:

@@ -18,7 +18,16 @@ import numpy as np
 from lutgen.errors import extra_package
 from lutgen.images.bands import Bands, choose_groups, take_bands
 from lutgen.images.codecs import npy
-from lutgen.images.details import ICC, LAYOUT, RESOLUTION, ZARR_FORMAT, Output, Resolution
+from lutgen.images.details import (
+    ICC,
+    LAYOUT,
+    RESOLUTION,
+    SCALE,
+    ZARR_FORMAT,
+    Output,
+    Resolution,
+    Scale,
+)
 from lutgen.images.formats import is_zarr
 from lutgen.images.frame import Frame, Input
 from lutmorph.internal import Array, DType, beside
@@ -106,6 +115,18 @@ def _is_level(path: Path) -> bool:
     return about.is_file() and b'"multiscales"' in about.read_bytes()
 
 
+def _scale(image: dict[str, Any], axes: tuple[int, int]) -> Scale | None:
+    """Of an OME-Zarr image's largest level."""
+    named = [axis for axis in image.get("axes", []) if isinstance(axis, dict)]
+    units = {named[axis].get("unit") for axis in axes} if len(named) > max(axes) else set()
+    if len(units) != 1 or None in units:
+        return None
+    key = "coordinateTransformations"
+    steps = [*image["datasets"][0].get(key, []), *image.get(key, [])]
+    area = math.prod(step["scale"][axis] for step in steps if "scale" in step for axis in axes)
+    return Scale(area, str(units.pop()).replace("micrometer", "um").replace("nanometer", "nm"))
+
+
 def _refuse_a_draft(path: Path) -> None:
     """GDAL writes version 3 without the fill value that its standard demands."""
     for about in path / "zarr.json", *path.glob("*/zarr.json"):
@@ -151,6 +172,7 @@ def store_of(source: Input) -> tuple[Store, Node, dict[str, object]]:
         details[RESOLUTION] = Resolution(*attributes.pop("dots_per_inch"))
     if node is not array:
         details["the OME-Zarr metadata and levels"] = store
+        details[SCALE] = _scale(attributes.get("ome", attributes)["multiscales"][0], axes[:2])
     elif attributes or names:
         details["the Zarr attributes and axes"] = store
     return store, array, details
