@@ -5,7 +5,7 @@ import numpy as np
 from scipy import ndimage
 from skimage import data
 
-PEN = (30, 70, 190)
+IMPULSES = ("random colours", "salt and pepper", "salt and pepper in each channel")
 
 
 def photographs() -> dict[str, np.ndarray]:
@@ -24,44 +24,16 @@ def photographs() -> dict[str, np.ndarray]:
     }
 
 
-def with_impulses(image: np.ndarray, share: float, grey: bool = False) -> np.ndarray:
-    """Some pixels get a random colour; or, if `grey`, black or white."""
+def with_impulses(image: np.ndarray, share: float, kind: str = IMPULSES[0]) -> np.ndarray:
     rng = np.random.default_rng(0)
     hit = rng.random(image.shape[:2])[..., None] < share
     noise = rng.integers(0, 256, image.shape, np.uint8)
-    return np.where(hit, noise[..., :1] // 128 * 255 if grey else noise, image)
-
-
-def scribbled(
-    page: np.ndarray, count: int, width: int, seed: int = 0
-) -> tuple[np.ndarray, np.ndarray]:
-    """The page under soft-edged strokes of a pen, and how far the pen covers each pixel."""
-    rng = np.random.default_rng(seed)
-    cover = np.zeros(page.shape[:2], np.uint8)
-    size = np.array(page.shape[1::-1])
-    for _ in range(count):
-        turns = rng.uniform(0, 2 * np.pi) + np.cumsum(
-            ndimage.gaussian_filter1d(rng.normal(0, 0.5, 120), 4)
-        )
-        steps = np.column_stack([np.cos(turns), np.sin(turns)]) * size.min() / 250
-        points = rng.uniform(0.1, 0.9, 2) * size + np.cumsum(steps, axis=0)
-        cv2.polylines(cover, [np.int32(points * 16)], False, 255, width, cv2.LINE_AA, 4)
-    share = cover[..., None] / 255
-    ink = PEN + rng.normal(0, 6, page.shape)
-    return np.rint(page * (1 - share) + ink * share).clip(0, 255).astype(np.uint8), share[..., 0]
-
-
-def few_labels(cover: np.ndarray) -> np.ndarray:
-    """As a person would mark them: the pen and the page, along three rows and three columns.
-
-    Bands both ways cross every ink of the page, ruled lines included.
-    """
-    rows, columns = (np.arange(side) * 60 // side % 20 == 10 for side in cover.shape)
-    bands = rows[:, None] | columns
-    labels = np.full(cover.shape, 128, np.uint8)
-    labels[bands & (cover > 0.5)] = 255
-    labels[bands & ~ndimage.binary_dilation(cover > 0, iterations=2)] = 0
-    return labels
+    if kind == IMPULSES[1]:
+        noise = noise[..., :1] // 128 * 255
+    if kind == IMPULSES[2]:
+        hit = rng.random(image.shape) < share
+        noise = noise // 128 * 255
+    return np.where(hit, noise, image)
 
 
 def label_map(side: int = 600) -> tuple[np.ndarray, np.ndarray]:

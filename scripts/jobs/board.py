@@ -1,0 +1,30 @@
+"""Print a row of the scoreboard, and run a command as the docs show it."""
+
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+
+def row(job: str, measure: str, ours: str, rival: str, met: bool | None = None) -> None:
+    verdict = "" if met is None else "met" if met else "**missed**"
+    print(f"| {job} | {measure} | {ours} | {rival} | {verdict} |", flush=True)
+
+
+def run(line: str, folder: Path) -> None:
+    words = [sys.executable, "-m", *shlex.split(line)]
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise SystemExit(f"{line}\n{done.stderr}")
+
+
+def load(path: Path, mode: str = "RGB") -> np.ndarray:
+    return np.asarray(Image.open(path).convert(mode))
+
+
+def save(path: Path, image: np.ndarray) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    Image.fromarray(image).save(path)
