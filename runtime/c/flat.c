@@ -5,6 +5,7 @@
 #define ROW_CACHE_BYTES (200 * 1024)
 /* In a narrow tile, a row finds the table entries of the row above still cached. */
 #define WIDEST 800
+#define WIDEST_GREY 8192
 #define SHORTEST 128
 /* Under this many pixels a thread costs more than it saves. */
 #define PIXELS_PER_TILE 32768
@@ -20,8 +21,10 @@ static int can_tag(const lmi_flat_work *work) {
         reach_y += MAX(-w->top, w->bottom);
         reach_x += MAX(-w->left, w->right);
     }
+    if (work->holes && (in->type != LMI_UINT8 || work->table->kind != LMI_FULL)) return 0;
+    if (work->holes && work->count && work->steps->kind == LMI_MEDIAN) return 0;
     /* The bound on the strides keeps a tile's byte offsets within 31 bits. */
-    return work->count && in->type != LMI_PLANE && !work->holes && stride < 1 << 17 &&
+    return work->count && in->type != LMI_PLANE && stride < 1 << 17 &&
            reach_y <= TAG_REACH && reach_x <= TAG_REACH;
 }
 
@@ -30,6 +33,10 @@ static lmi_tile_fn choose_keys(const lmi_kernels *kernels, const lmi_flat_work *
     int type = work->in->type, kind = work->table->kind;
     *key_bytes = 4;
 #ifdef LMI_PYTHON
+    if (kind == LMI_GREY) {
+        *key_bytes = 1;
+        return kernels->flat_grey;
+    }
     if (kind == LMI_MARGINAL) return kernels->flat_bytes;
     if (type == LMI_FLOAT32 && kind == LMI_FULL) {
         *key_bytes = 16;
@@ -56,7 +63,7 @@ static lm_status run(lmi_job *job, const lmi_flat_work *work) {
         rows += (w->bottom - w->top + 1) * (w->is_rectangle ? 1 : 2);
     }
     /* Halos are computed twice, so a tile is several times their size. */
-    idx widest = MAX(MIN(ROW_CACHE_BYTES / (rows * key_bytes), WIDEST), MAX(8 * halo_x, 64));
+    idx widest = MAX(MIN(ROW_CACHE_BYTES / (rows * key_bytes), key_bytes == 1 ? WIDEST_GREY : WIDEST), MAX(8 * halo_x, 64));
     idx across = share(width, widest);
     idx wanted = MIN(job->threads, height * width / PIXELS_PER_TILE);
     idx down = MAX(1, height / MAX(20 * halo_y, SHORTEST));

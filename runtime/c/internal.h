@@ -37,18 +37,19 @@ typedef struct {
     const double *curve;         /* at each 16-bit value; only deep images need it */
 } lmi_gamut;
 
-enum { LMI_BY_CODE, LMI_FULL, LMI_COMPACT, LMI_WHITE_DISTANCE, LMI_MARGINAL };
+enum { LMI_BY_CODE, LMI_FULL, LMI_COMPACT, LMI_WHITE_DISTANCE, LMI_MARGINAL, LMI_GREY };
 
 /* An order. Indices are masked to 24 bits at every use, so no content can lead outside the arrays. */
 struct lm_table {
     int kind;
-    const uint32_t *rank, *colour; /* LMI_FULL */
+    const uint32_t *rank, *colour; /* LMI_FULL; for LMI_GREY, 256 entries or null */
     const uint16_t *nodes;         /* LMI_COMPACT: size^3 of one field, or of two with levels */
     const uint32_t *marks;
     int size, levels;
     /* Only the public functions use the rest. */
     int isa;
     int32_t threshold;
+    int stretches;
     lmi_gamut gamut;
     void *file;
     size_t file_size;
@@ -57,7 +58,8 @@ struct lm_table {
 /* The type of a view's samples. A plane has one channel: of keys, or of results. */
 enum { LMI_UINT8, LMI_UINT16, LMI_FLOAT32, LMI_FLOAT64, LMI_PLANE };
 
-/* Strides are in bytes. `alpha` may be null; it has a byte for each pixel, 0 at a hole. */
+/* Strides are in bytes. `alpha` may be null; it has a byte for each pixel, 0 at a hole.
+ * In a result it is where the image's alpha is to be copied. A grey image has a `channel` of 0. */
 typedef struct {
     uint8_t *red;
     idx height, width, row, pixel, channel;
@@ -162,7 +164,7 @@ typedef struct {
     lmi_tile_fn flat_narrow, flat_tagged, flat_wide, percentile, select;
     lmi_tile_fn despeckle, desalt;
 #ifdef LMI_PYTHON
-    lmi_tile_fn flat_bytes, flat_pair, flat_quad, delta_e, level;
+    lmi_tile_fn flat_grey, flat_bytes, flat_pair, flat_quad, delta_e, level;
     lmi_tile_fn vector_median, vector_median_precise, dles;
     void (*lab)(const double *matrix, double *values, idx count);
 #endif
@@ -203,6 +205,18 @@ lm_status lmi_select(lmi_job *job, const lm_table *table, const lmi_view *in, co
                      idx above);
 
 lm_status lmi_despeckle(lmi_job *job, const lmi_view *in, const lmi_view *out);
+
+/* What a pixel is to `fill`. States are a byte for each pixel, with no gap between rows. */
+enum { LMI_HIDDEN, LMI_SOURCE, LMI_HOLE };
+
+/* The holes are marked by nonzero bytes, and widened over the sources by a disk of radius `grow`. */
+lm_status lmi_hole_states(lmi_job *job, const lmi_view *in, const lmi_view *holes, idx grow, uint8_t *states);
+/* The holes are the regions of fewer than `area` pixels that are joined to a larger one. */
+lm_status lmi_sieve_states(lmi_job *job, const lmi_view *in, idx area, int connectivity, uint8_t *states);
+/* Copy the image, with each hole in the colour of its nearest source, if there is any. */
+lm_status lmi_fill(lmi_job *job, const lmi_view *in, const lmi_view *out, const uint8_t *states);
+/* Of 8-bit colours. */
+lm_status lmi_stretch(lmi_job *job, const lmi_view *in, const lmi_view *out);
 
 /* Count work as done; true if the job should stop. */
 static inline int lmi_advance(lmi_job *job, idx amount) {

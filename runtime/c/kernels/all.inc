@@ -16,7 +16,7 @@ typedef double double_lane __attribute__((may_alias));
 #define HAS_MEDIAN
 #include "flat.inc"
 
-/* No key is left over for holes. */
+/* No key is left over for holes. They get the lowest, which a window with its origin never needs. */
 #define KEY uint32_t
 #define LANE uint32_t
 #define WORDS 1
@@ -43,6 +43,15 @@ typedef double double_lane __attribute__((may_alias));
 #include "salt.inc"
 
 #ifdef LMI_PYTHON
+
+/* Holes are as among tagged keys. */
+#define KEY uint8_t
+#define LANE uint8_t
+#define WORDS 1
+#define NAME(name) name##_grey
+#define REVERSED(key) ((uint8_t)~(key))
+#define RANK_OF(key) (key)
+#include "flat.inc"
 
 #define KEY uint32_t
 #define LANE uint8_t
@@ -103,6 +112,7 @@ const lmi_kernels KERNELS = {
     .despeckle = despeckle,
     .desalt = desalt,
 #ifdef LMI_PYTHON
+    .flat_grey = flat_grey,
     .flat_bytes = flat_bytes,
     .flat_pair = flat_pair,
     .flat_quad = flat_quad,

@@ -11,6 +11,10 @@ static coming_row coming(const lmi_view *view, idx y, idx x0) {
     return (coming_row){pixel_at(view, MIN(y + 2, view->height - 1), x0), view->pixel};
 }
 
+SPECIALISED uint32_t red_for_blue(uint32_t bytes) {
+    return (bytes & 255) << 16 | (bytes & 0xff00) | (bytes >> 16 & 255);
+}
+
 static void read_codes(const lmi_view *view, idx y, idx x0, idx n, uint32_t *restrict codes) {
     const uint8_t *p = pixel_at(view, y, x0);
     idx step = view->pixel, c = view->channel, x = 0;
@@ -28,7 +32,18 @@ static void read_codes(const lmi_view *view, idx y, idx x0, idx n, uint32_t *res
             _mm256_storeu_si256((__m256i *)(codes + x), _mm256_shuffle_epi8(v, order));
         }
     }
+#else
+    if (is_rgba(view)) {
+        const loose_uint32 *pixels = (const loose_uint32 *)(c > 0 ? p : p - 2);
+        for (; c > 0 && x < n; x++) codes[x] = red_for_blue(pixels[x]);
+        for (; x < n; x++) codes[x] = pixels[x] & CODE_MASK;
+    }
 #endif
+    if (step == 1) { /* the channels come first, or there is one */
+        for (; x < n; x++) codes[x] = (uint32_t)(p[x] << 16 | p[x + c] << 8 | p[x + 2 * c]);
+        for (idx u = 0; u < n; u += 64)
+            for (int i = 1; i < 3; i++) __builtin_prefetch(coming(view, y, x0).start + i * c + u, 0, 2);
+    }
     for (; x < n; x++) codes[x] = p[x * step] << 16 | p[x * step + c] << 8 | p[x * step + 2 * c];
 }
 
@@ -46,6 +61,16 @@ static void write_codes(const lmi_view *view, idx y, idx x0, idx n, const uint32
                              _mm_shuffle_epi8(_mm_loadu_si128((const __m128i *)(codes + x)), order));
     }
 #endif
+    if (is_rgba(view)) {
+        loose_uint32 *pixels = (loose_uint32 *)(c > 0 ? p : p - 2);
+        for (; c > 0 && x < n; x++) pixels[x] = red_for_blue(codes[x]);
+        for (; x < n; x++) pixels[x] = codes[x];
+    }
+    if (step == 1) {
+        for (int i = 0; i < 3; i++)
+            for (idx u = 0; u < n; u++) p[u + i * c] = (uint8_t)(codes[u] >> (16 - 8 * i));
+        return;
+    }
     for (; x < n; x++)
         for (int i = 0; i < 3; i++) p[x * step + i * c] = (uint8_t)(codes[x] >> (16 - 8 * i));
 }

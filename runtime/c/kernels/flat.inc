@@ -119,7 +119,7 @@ static void NAME(give_chord_row)(const NAME(stage) * s, idx y, KEY *out) {
 }
 
 SPECIALISED void NAME(clear_where_0)(const uint8_t *restrict alpha, idx step, KEY *restrict keys, idx n) {
-    for (idx x = 0; x < n; x++) keys[x] &= (KEY)0 - (alpha[x * step] != 0);
+    for (idx x = 0; x < n; x++) keys[x] &= (KEY)0 - (KEY)shows(alpha, step, x);
 }
 
 static void NAME(clear_holes)(const lmi_view *in, idx y, idx x0, idx n, KEY *keys) {
@@ -128,11 +128,7 @@ static void NAME(clear_holes)(const lmi_view *in, idx y, idx x0, idx n, KEY *key
         for (idx x = 0; x < n; x++) keys[x] &= (KEY)0 - (own[x] != 0);
         return;
     }
-    const uint8_t *alpha = in->alpha + y * in->alpha_row + x0 * in->alpha_pixel;
-    if (in->alpha_pixel == 1)
-        NAME(clear_where_0)(alpha, 1, keys, n);
-    else
-        NAME(clear_where_0)(alpha, in->alpha_pixel, keys, n);
+    FOR_ALPHA(in, y, x0, NAME(clear_where_0), keys, n);
 }
 
 static void NAME(image_row)(NAME(pipeline) * p, idx y, idx x0, idx n, KEY *out) {
@@ -168,8 +164,8 @@ static void NAME(pull)(NAME(pipeline) * p, NAME(stage) * s, idx y, idx x0, idx x
         if (median) NAME(give_median_row)(s, p->work, y, out);
 #endif
     }
-    if (p->work->holes) NAME(clear_holes)(in, y, x0, x1 - x0, out);
     if (upright != (!s || s->kind != LMI_ERODE)) NAME(reverse)(out, x1 - x0, p->apart);
+    if (p->work->holes) NAME(clear_holes)(in, y, x0, x1 - x0, out);
 }
 
 /* Set a stage up to give `tile`, and widen that to what the stage takes. */
@@ -224,7 +220,8 @@ static void NAME(write_row)(NAME(pipeline) * p, NAME(stage) * stages, idx y, idx
     }
     if (work->result == LMI_COLOURS || work->result == LMI_TOGGLE) {
         NAME(look_back)(work, y, x0, n, last, p->apart, p->spare, out, y, x0);
-        if (in->alpha && out->type != LMI_PLANE) keep_hidden(in, out, y, x0, x0 + n);
+        if (in->alpha && out->type != LMI_PLANE && !work->tagged) keep_hidden(in, out, y, x0, x0 + n);
+        carry_alpha(in, out, y, x0, n);
         return;
     }
     uint8_t *values = pixel_at(out, y, x0);

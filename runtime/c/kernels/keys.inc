@@ -2,6 +2,7 @@
  *
  *   narrow   rank + 1
  *   tagged   the rank, then a tag
+ *   grey     one byte: the rank among the 256 greys
  *   wide     MARK, plus one of: the rank, three 9-bit remainders of 16-bit channels and a tag;
  *            a compact table's value and the code; the nearness to white and the code
  *
@@ -69,6 +70,28 @@ SPECIALISED void copy_from_offsets(const lmi_view *in, idx y, idx x0, idx n, con
         }
         for (; x < end; x++) memcpy(to + first + 3 * bytes * x, from + first + offsets[x], (size_t)(4 * bytes));
     }
+    if (bytes == 1 && is_rgba(in) && is_rgba(out) && from_channel == to_channel) {
+        idx first = MIN(2 * from_channel, 0);
+        for (const uint8_t *next = coming(out, out_y, out_x).start; x + 8 <= n; x += 8) {
+            __builtin_prefetch(next + 4 * x, 0, 2);
+            PRAGMA(GCC unroll 8)
+            for (int i = 0; i < 8; i++) memcpy(to + first + 4 * (x + i), from + first + offsets[x + i], 4);
+        }
+    }
+    if (bytes == 1 && step == 1) { /* the channels come first, so eight samples make one store */
+        for (int c = 0; c < 3; c++) {
+            const uint8_t *channel = from + c * from_channel;
+            const uint8_t *next = coming(out, out_y, out_x).start + c * to_channel;
+            for (idx u = 0; u + 8 <= n; u += 8) {
+                uint64_t eight = 0;
+                PRAGMA(GCC unroll 8)
+                for (int i = 0; i < 8; i++) eight |= (uint64_t)channel[offsets[u + i]] << 8 * i;
+                memcpy(to + c * to_channel + u, &eight, 8);
+                __builtin_prefetch(next + u, 0, 2);
+            }
+        }
+        x = n / 8 * 8;
+    }
     for (; x < n; x++) copy_samples(to + x * step, to_channel, from + offsets[x], from_channel, (size_t)bytes);
 }
 
@@ -79,13 +102,38 @@ LOOK_UP(look_up_tagged, uint32_t) {
     for (idx x = 0; x < n; x++, column++) keys[x] = spare[x] << 8 | tag_of(y, column);
 }
 
+SPECIALISED void stay_at_holes(const uint8_t *alpha, idx step, int32_t *restrict offsets, int32_t n, int32_t pixel) {
+    for (int32_t x = 0; x < n; x++) offsets[x] = shows(alpha, step, x) ? offsets[x] : x * pixel;
+}
+
 LOOK_BACK(look_back_tagged, uint32_t) {
     int32_t *offsets = (int32_t *)spare, row = (int32_t)work->in->row, pixel = (int32_t)work->in->pixel;
     for (int32_t x = 0; x < (int32_t)n; x++) offsets[x] = tag_offset(keys[x], y, x0, x, row, pixel);
+    if (work->holes) FOR_ALPHA(work->in, y, x0, stay_at_holes, offsets, (int32_t)n, pixel);
     copy_from_offsets(work->in, y, x0, n, offsets, out, out_y, out_x, 1);
 }
 
 #ifdef LMI_PYTHON
+/* Through a table of 256 entries, or as they are without one. */
+static void move_greys(const uint32_t *table, const uint8_t *restrict from, idx from_step, uint8_t *restrict to,
+                       idx to_step, idx n) {
+    if (table)
+        for (idx x = 0; x < n; x++) to[x * to_step] = (uint8_t)table[from[x * from_step]];
+    else if (from_step == 1 && to_step == 1)
+        memcpy(to, from, (size_t)n);
+    else
+        for (idx x = 0; x < n; x++) to[x * to_step] = from[x * from_step];
+}
+
+LOOK_UP(look_up_grey, uint8_t) {
+    (void)spare;
+    move_greys(work->table->rank, pixel_at(work->in, y, x0), work->in->pixel, keys, 1, n);
+}
+
+LOOK_BACK(look_back_grey, uint8_t) {
+    move_greys(work->table->colour, keys, 1, pixel_at(out, out_y, out_x), out->pixel, n);
+}
+
 #include "deep_keys.inc"
 #endif
 

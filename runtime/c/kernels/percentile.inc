@@ -158,6 +158,7 @@ static lm_status percentile(const void *argument, lmi_tile tile, lmi_job *job) {
         }
         if (__atomic_load_n(&job->cancel, __ATOMIC_RELAXED)) status = LM_ERROR_CANCELLED;
     }
+    for (idx y = tile.y0; y < tile.y1; y++) carry_alpha(work->in, work->out, y, tile.x0, columns);
     lmi_advance(job, columns * (tile.y1 - tile.y0));
     free(block);
     return status;

@@ -1,6 +1,7 @@
 /* The second pass of despeckle, for salt and pepper. lutmorph/_filters/specks.py defines it. */
 
-enum { NOISY_REACH = 6, NOISY_SPECKS = 2, ALIKE = 160, MOST_ALIKE = 10, FEWER_THAN_A_LINE = 3, MOST_PINNED = 20 };
+enum { NOISY_REACH = 6, NOISY_SPECKS = 2, HEAVY_SPECKS = 8 };
+enum { ALIKE = 160, MOST_ALIKE = 10, FEWER_THAN_A_LINE = 3, MOST_PINNED = 20 };
 /* Grains are found one pixel around a tile, and each looks two pixels further. */
 enum { SALT_HALO = 3, PINNED = ISOLATION };
 
@@ -24,7 +25,7 @@ static int count_evidence(const lmi_speck_work *work, lmi_tile area, uint8_t *co
 }
 
 /* `rows` are the five around the pixel. */
-static int is_grain(int16_t *const rows[5], idx x, idx pitch) {
+static int is_grain(int16_t *const rows[5], idx x, idx pitch, int evidence) {
     const int16_t *own = rows[2] + x;
     int alike = -1;
     int pinned = -1;
@@ -36,7 +37,7 @@ static int is_grain(int16_t *const rows[5], idx x, idx pitch) {
             alike += speck_distance(r, g, b) <= ALIKE;
             pinned += rows[v][PINNED * pitch + u];
         }
-    return alike <= (pinned > MOST_PINNED ? FEWER_THAN_A_LINE : MOST_ALIKE);
+    return alike <= (pinned > MOST_PINNED && evidence < HEAVY_SPECKS ? FEWER_THAN_A_LINE : MOST_ALIKE);
 }
 
 static void read_pinned(const lmi_view *in, idx y, idx x0, idx n, int16_t *row, idx pitch) {
@@ -65,7 +66,7 @@ static idx find_grains(const lmi_speck_work *work, int16_t *const rows[5], idx y
     for (idx x = first; x < end; x++) sound[x] = (rows[2][x] != HOLE_LEVEL) & !flags[x0 + x];
     if (!has_noise(counts, n - 4)) return 0;
     for (idx x = first; x < end; x++)
-        if (rows[2][PINNED * pitch + x] & (counts[x - 2] >= NOISY_SPECKS) && is_grain(rows, x, pitch)) {
+        if (rows[2][PINNED * pitch + x] & (counts[x - 2] >= NOISY_SPECKS) && is_grain(rows, x, pitch, counts[x - 2])) {
             sound[x] = 0;
             grains[count++] = (int16_t)x;
         }

@@ -84,16 +84,63 @@ static inline lmi_view packed_like(const lmi_view *like, uint8_t *memory, idx he
                       channel, like->type, NULL, 0, 0};
 }
 
+/* Whether a pixel is four bytes, of which the last is its alpha. */
+static inline int is_rgba(const lmi_view *view) {
+    return view->type == LMI_UINT8 && view->pixel == 4 && view->alpha_pixel == 4 && view->alpha_row == view->row &&
+           (view->channel == 1 || view->channel == -1) && view->alpha == view->red + MIN(2 * view->channel, 0) + 3;
+}
+
 static inline void copy_row(const lmi_view *out, const lmi_view *in, idx y, idx x0, idx n) {
     idx first = MIN(2 * in->channel, 0);
-    if (packed_alike(in, out))
+    int are_grey = !in->channel && !out->channel && in->pixel == sample_bytes(in->type) && out->pixel == in->pixel;
+    int are_rgba = is_rgba(in) && is_rgba(out) && in->channel == out->channel;
+    if (packed_alike(in, out) || are_grey || are_rgba)
         memcpy(pixel_at(out, y, x0) + first, pixel_at(in, y, x0) + first, (size_t)(n * in->pixel));
     else
         for (idx x = x0; x < x0 + n; x++) copy_pixel(out, y, x, in, y, x);
 }
 
+/* Call function(alpha, step, ...) on a row of a view's alpha, with the usual steps as constants. */
+#define FOR_ALPHA(view, y, x0, function, ...)                                                          \
+    do {                                                                                               \
+        const uint8_t *alpha_ = (view)->alpha + (y) * (view)->alpha_row + (x0) * (view)->alpha_pixel;  \
+        if ((view)->alpha_pixel == 1) function(alpha_, 1, __VA_ARGS__);                                \
+        else if (is_rgba(view)) function(alpha_, OF_RGBA, __VA_ARGS__);                                \
+        else function(alpha_, (view)->alpha_pixel, __VA_ARGS__);                                       \
+    } while (0)
+
+/* The step for RGBA, whose whole pixels load faster than every fourth byte does. */
+#define OF_RGBA PTRDIFF_MIN
+
+SPECIALISED uint32_t shows(const uint8_t *alpha, idx step, idx x) {
+    if (step == OF_RGBA) return ((const loose_uint32 *)(alpha - 3))[x] >> 24 != 0;
+    return alpha[x * step] != 0;
+}
+
+SPECIALISED void find_a_hole(const uint8_t *alpha, idx step, idx n, uint32_t *found) {
+    uint32_t all_show = 1;
+    for (idx x = 0; x < n; x++) all_show &= shows(alpha, step, x);
+    *found = !all_show;
+}
+
 /* Copy the colours that are hidden under a row's holes. */
-static void keep_hidden(const lmi_view *in, const lmi_view *out, idx y, idx x0, idx x1) {
-    for (idx x = x0; x < x1; x++)
+static inline void keep_hidden(const lmi_view *in, const lmi_view *out, idx y, idx x0, idx x1) {
+    uint32_t has_a_hole = 1;
+    if (in->alpha) FOR_ALPHA(in, y, x0, find_a_hole, x1 - x0, &has_a_hole);
+    for (idx x = x0; has_a_hole && x < x1; x++)
         if (is_hole(in, y, x)) copy_pixel(out, y, x, in, y, x);
+}
+
+/* A result that has alpha gets the image's. Until then, its writers may put anything there. */
+static inline void carry_alpha(const lmi_view *in, const lmi_view *out, idx y, idx x0, idx n) {
+    if (!out->alpha) return;
+    const uint8_t *from = in->alpha + y * in->alpha_row + x0 * in->alpha_pixel;
+    uint8_t *to = out->alpha + y * out->alpha_row + x0 * out->alpha_pixel;
+    if (!is_rgba(in) || !is_rgba(out)) {
+        for (idx x = 0; x < n; x++) to[x * out->alpha_pixel] = from[x * in->alpha_pixel];
+        return;
+    }
+    const loose_uint32 *restrict own = (const loose_uint32 *)(from - 3);
+    loose_uint32 *restrict pixels = (loose_uint32 *)(to - 3);
+    for (idx x = 0; x < n; x++) pixels[x] = (pixels[x] & CODE_MASK) | (own[x] & ~CODE_MASK);
 }

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.pixels import Array, Mask, Pixels, Reach
+from .._base.pixels import Array, Mask, Pixels, Reach, as_three
 from .._tables.orders import Marginal, Order
 
 
@@ -27,7 +27,8 @@ class Conventions(NamedTuple):
 class Filter:
     name: str
     # write(order, out, image, *others). The images are Pixels; so is out, or else an (H, W) array.
-    write: Callable[..., None]
+    # It may return True, if it has filled out.kept_alpha.
+    write: Callable[..., bool | None]
     reach: Reach = None
     gives: Literal["colours", "channels", "values", "mask"] = "colours"
     # Whose full range must be the type's: any image's, only that of some, or none's.
@@ -51,12 +52,7 @@ def _is_grey(image: Array) -> bool:
 
 
 def _pixels(image: Array, given: Conventions, visible: Array | None = None) -> Pixels:
-    if _is_grey(image):
-        rgb = np.broadcast_to(image[..., :1], (*image.shape[:2], 3))
-    elif given.bgr:
-        rgb = image[..., 2::-1]
-    else:
-        rgb = image[..., :3]
+    rgb = as_three(image)[..., ::-1] if given.bgr else as_three(image)
     if given.alpha == "move" and has_alpha(image):
         return Pixels(rgb, visible, image[..., -1])
     return Pixels(rgb, visible)
@@ -153,10 +149,9 @@ def _write(
         filter.write(order, out, *inputs)
         return
     target = _pixels(out, given)
-    if _is_grey(image):
-        target = replace(target, rgb=np.empty(target.rgb.shape, out.dtype))
-    filter.write(order, target, *inputs)
-    if _is_grey(image):
-        out[..., 0] = target.rgb[..., 0]
-    if given.alpha == "keep" and has_alpha(image):
+    keeps_alpha = given.alpha == "keep" and has_alpha(image)
+    if keeps_alpha and mask is None and image.dtype == np.uint8:
+        target = replace(target, kept_alpha=out[..., -1])
+    has_copied_alpha = filter.write(order, target, *inputs)
+    if keeps_alpha and not has_copied_alpha:
         out[..., -1] = image[..., -1]

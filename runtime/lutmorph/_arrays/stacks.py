@@ -7,7 +7,7 @@ each filter one plain image at a time.
 import operator
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -110,7 +110,7 @@ def _checked_mask(mask: ArrayLike | None, shape: tuple[int, ...]) -> Mask | None
             f"expected the mask to be a bool array of shape {shape[-2:]}; "
             f"got {array.dtype} {array.shape}"
         )
-    return np.broadcast_to(array != 0, shape)
+    return np.broadcast_to(array if array.dtype == bool else array != 0, shape)
 
 
 def _result_type(filter: Filter, dtype: DType) -> DType:
@@ -165,6 +165,7 @@ def _filter_stack(
         return
     if mask is not None:
         mask = np.asarray(mask)
+        mask = mask.copy() if np.may_share_memory(mask, out) else mask
     marks = None
     if filter.takes_marks:
         marks = mask
@@ -172,7 +173,8 @@ def _filter_stack(
         if marks is None:
             marks = _transparent(stacks[0])
     if np.ma.is_masked(stacks[0]):
-        unmasked = ~np.asarray(np.ma.getmaskarray(stacks[0]).any(axis=-1))
+        hidden = np.moveaxis(np.ma.getmaskarray(stacks[0]), -1, 0)
+        unmasked = ~reduce(np.logical_or, hidden)
         mask = unmasked if mask is None else mask & unmasked
     stacks = [checks.in_native_order(np.asarray(stack)) for stack in stacks]
     stacks = [stack.copy() if np.may_share_memory(stack, out) else stack for stack in stacks]

@@ -222,5 +222,10 @@ def view_of(source: Pixels | Array) -> View:
     return view
 
 
+def result_view(out: Pixels | Array) -> View:
+    """Its alpha is where to copy the image's."""
+    return view_of(Pixels(out.rgb, out.kept_alpha) if isinstance(out, Pixels) else out)
+
+
 def has_holes(source: Pixels | Array) -> bool:
     return source.visible is not None if isinstance(source, Pixels) else not source.all()

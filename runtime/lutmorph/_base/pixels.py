@@ -25,6 +25,8 @@ class Pixels:
     rgb: Array  # red first
     visible: Array | None = None  # zero at the holes
     alpha: Array | None = None  # only where it travels with its colour
+    # Of a result: where the image's own alpha goes, which a kernel may copy as it writes.
+    kept_alpha: Array | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -44,14 +46,16 @@ class Pixels:
         return self.map(lambda array: array[part])
 
     def assign(self, other: "Pixels") -> None:
-        self.rgb[...] = other.rgb
+        count = 1 if self.is_grey else 3
+        self.rgb[..., :count] = other.rgb[..., :count]
         if self.alpha is not None:
             self.alpha[...] = other.alpha
 
     def blank(self) -> "Pixels":
         """Room for a result, which has the same holes."""
         alpha = None if self.alpha is None else np.empty(self.shape, self.alpha.dtype)
-        return Pixels(np.empty((*self.shape, 3), self.rgb.dtype), self.visible, alpha)
+        channels = np.empty((*self.shape, 1 if self.is_grey else 3), self.rgb.dtype)
+        return Pixels(as_three(channels), self.visible, alpha)
 
     def shown(self) -> Mask:
         return np.ones(self.shape, bool) if self.visible is None else self.visible != 0
@@ -65,6 +69,13 @@ class Pixels:
             np.copyto(out.rgb, self.rgb, where=holes[..., None])
             if self.alpha is not None and out.alpha is not None:
                 np.copyto(out.alpha, self.alpha, where=holes)
+
+
+def as_three(image: Array) -> Array:
+    """The colours of an image of 1 to 4 channels. Each of a grey's three is its one channel."""
+    if image.shape[2] > 2:
+        return image[..., :3]
+    return np.lib.stride_tricks.as_strided(image, (*image.shape[:2], 3), (*image.strides[:2], 0))
 
 
 def peak(dtype: DType) -> int:

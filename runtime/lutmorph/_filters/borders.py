@@ -1,6 +1,7 @@
 """What lies outside an image, by SciPy's names."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -36,3 +37,30 @@ def write_padded(
     result = padded.blank()
     write(result, padded)
     out.assign(result[inside(pixels.shape, reach)])
+
+
+def is_thin(reach: tuple[int, int], shape: tuple[int, int]) -> bool:
+    """Whether the rim that feels the border is a small part of a large image."""
+    return all(16 * far < side for far, side in zip(reach, shape, strict=True)) and min(shape) > 256
+
+
+def _ends(array: Array, axis: int, length: int) -> Array:
+    turned = array.swapaxes(0, axis)
+    return np.ascontiguousarray(
+        np.concatenate([turned[:length], turned[-length:]]).swapaxes(0, axis)
+    )
+
+
+def write_rim(
+    write: Callable[[Pixels, Pixels], None], reach: tuple[int, int], out: Pixels, pixels: Pixels
+) -> None:
+    """Write again the pixels near the edges, from a small image that has only those edges."""
+    for axis, far in enumerate(reach):
+        if not far:
+            continue
+        edges = pixels.map(partial(_ends, axis=axis, length=2 * far))
+        result = edges.blank()
+        write(result, edges)
+        for end in slice(far), slice(-far, None):
+            part = (slice(None), end) if axis else (end, slice(None))
+            out[part].assign(result[part])

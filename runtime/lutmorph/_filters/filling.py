@@ -1,44 +1,45 @@
-"""Give holes the colour of the nearest pixel that is none; and find small regions to fill."""
+"""Give holes the colour of the nearest pixel that is none, by the Euclidean distance.
 
-from ctypes import c_int
-from dataclasses import replace
+Of sources equally near, the leftmost wins, then the uppermost. Each pixel has a state, as in
+``c/internal.h``.
+"""
 
 import numpy as np
 
 from .._base import native
-from .._base.footprints import disk
+from .._base.native import view_of
 from .._base.notices import notice
-from .._base.pixels import Array, Mask, Pixels, Plane
+from .._base.pixels import Array, Mask, Pixels, as_three
 from . import borders
-from .connected import bordered, check_pixel_count, reconstruct
-from .flat import Flat, filter_plane
-from .keys import by_code
+from .connected import check_pixel_count
+
+HIDDEN, SOURCE, HOLE = range(3)
+# The kernels only copy and compare samples, so these stand for any type of their size.
+_BY_SIZE = {dtype.itemsize: dtype for dtype in native.KERNEL_TYPES}
 
 
-def nearest_sources(sources: Mask, holes: Mask) -> Array:
-    """For each hole in raster order, the index of the nearest source, of which there is one.
+def as_bits(pixels: Pixels) -> Pixels | None:
+    """As the kernels take any type; None if they cannot run."""
+    if not native.compiled() or pixels.rgb.itemsize not in _BY_SIZE:
+        return None
+    return Pixels(pixels.rgb.view(_BY_SIZE[pixels.rgb.itemsize]), pixels.visible)
 
-    The distance is Euclidean. Of sources equally near, the leftmost wins, then the uppermost.
-    """
-    check_pixel_count(sources.size)
-    if not native.compiled():
-        return _search_outwards(sources, holes)
-    found = np.empty(np.count_nonzero(holes), np.int32)
-    arrays = np.ascontiguousarray(sources), np.ascontiguousarray(holes)
-    native.call("lmi_nearest", *arrays, *sources.shape, found, cost=5 * sources.size)
-    return found
+
+def _nearest_rows(marks: Mask) -> Array:
+    """In each pixel's column; of two, the upper. It is far outside if the column has none."""
+    rows = np.arange(len(marks))[:, None]
+    far = 2 * sum(marks.shape)
+    above = np.maximum.accumulate(np.where(marks, rows, -far))
+    below = np.minimum.accumulate(np.where(marks, rows, 2 * far)[::-1])[::-1]
+    return np.where(rows - above <= below - rows, above, below)
 
 
 def _search_outwards(sources: Mask, holes: Mask) -> Array:
-    height, width = sources.shape
-    rows = np.arange(height)[:, None]
-    far = 2 * (height + width)
-    above = np.maximum.accumulate(np.where(sources, rows, -far))
-    below = np.minimum.accumulate(np.where(sources, rows, far)[::-1])[::-1]
-    nearest_row = np.where(rows - above <= below - rows, above, below)
-
+    """For each hole in raster order, the index of its source."""
+    width = sources.shape[1]
+    nearest_row = _nearest_rows(sources)
     y, x = np.nonzero(holes)
-    least = np.full(len(y), far**2)
+    least = np.full(len(y), sum(sources.shape) ** 2)
     found = np.zeros(len(y), np.intp)
     open_ones = np.arange(len(y))
     for step in range(width):
@@ -55,91 +56,63 @@ def _search_outwards(sources: Mask, holes: Mask) -> Array:
     return found
 
 
-def _grown(holes: Mask, radius: int, mode: str) -> Mask:
-    radius = min(radius, sum(holes.shape))
-    reach = (radius, radius) if mode == "wrap" else (0, 0)
-    plane = borders.pad(holes, reach, mode).astype(np.uint32) + 1
-    dilated = filter_plane(plane, [Flat(disk(radius).view(bool), dilate=True)])
-    return dilated[borders.inside(holes.shape, reach)] > 1
+def _within(holes: Mask, radius: int) -> Mask:
+    """Each column's nearest hole covers a stretch of the row."""
+    room = radius**2 - (_nearest_rows(holes) - np.arange(len(holes))[:, None]) ** 2
+    halves = np.where(room < 0, -1, np.sqrt(room.clip(0)).astype(int))
+    x = np.arange(holes.shape[1])
+    from_left = np.maximum.accumulate(x + halves, axis=1) >= x
+    return from_left | (np.minimum.accumulate((x - halves)[:, ::-1], axis=1)[:, ::-1] <= x)
+
+
+def _states(holes: Mask, grow: int, visible: Array | None) -> Array:
+    if native.compiled():
+        states = np.empty(holes.shape, np.uint8)
+        image = view_of(Pixels(as_three(states[..., None]), visible))
+        native.call("lmi_hole_states", image, view_of(holes), grow, states, cost=5 * holes.size)
+        return states
+    shown = True if visible is None else visible != 0
+    grown = holes | (_within(holes, grow) & shown) if grow else holes
+    return np.where(grown, HOLE, np.where(shown, SOURCE, HIDDEN)).astype(np.uint8)
 
 
 def write_filled(holes: Mask, grow: int, mode: str, out: Pixels, pixels: Pixels) -> None:
-    out.assign(pixels)
-    if not holes.any():
+    grow = min(grow, sum(holes.shape))
+    if mode != "wrap":
+        write_states(_states(holes, grow, pixels.visible), out, pixels)
         return
-    shown = pixels.shown()
-    if grow:
-        holes = holes | (_grown(holes, grow, mode) & shown)
-    sources = shown & ~holes
-    if not sources.any():
-        notice("every pixel is a hole, so there is no colour to fill with; nothing has changed")
-        return
-    height, width = pixels.shape
     # On a torus nothing is farther than half of each side.
-    reach = (height // 2, width // 2) if mode == "wrap" else (0, 0)
-    widths = [(far, far) for far in reach]
-    found = nearest_sources(np.pad(sources, widths, "wrap"), np.pad(holes, widths))
-    y, x = np.divmod(found, width + 2 * reach[1])
-    y = (y - reach[0]) % height
-    x = (x - reach[1]) % width
-    targets = np.nonzero(holes)
-    out.rgb[targets] = pixels.rgb[y, x]
+    reach = holes.shape[0] // 2, holes.shape[1] // 2
+    padded = pixels.map(lambda array: borders.pad(array, reach, mode))
+    inside = borders.inside(holes.shape, reach)
+    own = _states(borders.pad(holes, reach, mode), grow, padded.visible)[inside]
+    states = borders.pad(np.where(own == HOLE, HIDDEN, own), reach, mode)
+    states[inside] = own
+    result = padded.blank()
+    write_states(states, result, padded)
+    out.assign(result[inside])
+
+
+def write_states(states: Array, out: Pixels, pixels: Pixels) -> None:
+    check_pixel_count(states.size)
+    # A first row nearly always shows a source, which spares a pass over the image.
+    if not any((part == SOURCE).any() for part in (states[0], states)):
+        out.assign(pixels)
+        if states.any():
+            notice("every pixel is a hole, so there is no colour to fill with; nothing has changed")
+        return
+    _copy_from_sources(states, Pixels(out.rgb), Pixels(pixels.rgb))
     if out.alpha is not None and pixels.alpha is not None:
-        out.alpha[targets] = pixels.alpha[y, x]
+        alphas = (Pixels(as_three(one[..., None])) for one in (out.alpha, pixels.alpha))
+        _copy_from_sources(states, *alphas)
 
 
-def write_sieved(area: int, connectivity: int, out: Pixels, pixels: Pixels) -> None:
-    holes = small_regions(pixels, area, connectivity)
-    if pixels.visible is not None and holes.any():
-        # An island among hidden pixels has no neighbour whose class it could take.
-        shown = pixels.shown()
-        large = shown.astype(np.uint32) + (shown & ~holes)
-        is_joined = reconstruct(large, 2 * shown.astype(np.uint32), connectivity, dilate=True) == 2
-        pixels = replace(pixels, visible=is_joined)
-        holes = holes & is_joined
-    write_filled(holes, 0, "ignore", out, pixels)
-
-
-def small_regions(pixels: Pixels, area: int, connectivity: int) -> Mask:
-    """The connected regions of one colour that have fewer than ``area`` pixels."""
-    plane = by_code([pixels]).planes[0]
-    if pixels.alpha is not None:
-        levels = np.unique(pixels.alpha, return_inverse=True)[1].astype(np.uint64)
-        numbers = np.unique(levels << 32 | plane, return_inverse=True)[1]
-        plane = np.where(plane > 0, numbers + 1, 0).astype(np.uint32)
-    keys = bordered(plane)
-    area = min(area, plane.size + 1)
-    if native.compiled():
-        small = np.empty(keys.shape, bool)
-        arguments = keys, *keys.shape, area, c_int(connectivity), small
-        native.call("lmi_small_regions", *arguments, cost=10 * keys.size)
-    else:
-        labels = _labels(keys, connectivity)
-        small = (np.bincount(labels)[labels] < area).reshape(keys.shape) & (keys > 0)
-    return small[1:-1, 1:-1]
-
-
-def _labels(keys: Plane, connectivity: int) -> Array:
-    """Each pixel's region, as its lowest index: hook roots together, then jump to the roots."""
-    flat = keys.ravel()
-    width = keys.shape[1]
-    firsts = []
-    seconds = []
-    steps = [1, width] if connectivity == 4 else [1, width, width - 1, width + 1]
-    for step in steps:
-        alike = np.flatnonzero((flat[:-step] == flat[step:]) & (flat[step:] > 0))
-        firsts.append(alike)
-        seconds.append(alike + step)
-    a = np.concatenate(firsts)
-    b = np.concatenate(seconds)
-    labels = np.arange(flat.size)
-    while len(a):
-        np.minimum.at(labels, np.maximum(a, b), np.minimum(a, b))
-        jumped = labels[labels]
-        while not np.array_equal(jumped, labels):
-            labels = jumped
-            jumped = labels[labels]
-        apart = labels[a] != labels[b]
-        a = labels[a[apart]]
-        b = labels[b[apart]]
-    return labels
+def _copy_from_sources(states: Array, out: Pixels, pixels: Pixels) -> None:
+    source = as_bits(pixels)
+    result = as_bits(out)
+    if source and result:
+        native.call("lmi_fill", view_of(source), view_of(result), states, cost=5 * states.size)
+        return
+    out.assign(pixels)
+    found = _search_outwards(states == SOURCE, states == HOLE)
+    out.rgb[states == HOLE] = pixels.rgb[np.divmod(found, states.shape[1])]

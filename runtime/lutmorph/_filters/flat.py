@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base import native
-from .._base.footprints import offsets
+from .._base.footprints import offsets, reach
 from .._base.native import has_holes, view_of
 from .._base.pixels import Array, Mask, Pixels, Plane
 from .._tables.gamut import Gamut
@@ -26,6 +26,10 @@ class Flat:
 
     mask: Mask
     dilate: bool
+
+    @property
+    def has_origin(self) -> bool:
+        return bool(self.mask[reach(self.mask)])
 
 
 class _Step(ctypes.Structure):
@@ -47,7 +51,7 @@ def fused(
         "lmi_flat",
         lookup.structure,
         view_of(source),
-        view_of(out),
+        native.result_view(out),
         (_Step * len(steps))(*structures),
         c_int(len(steps)),
         c_int(result),

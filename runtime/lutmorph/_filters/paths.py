@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ctypes import addressof, c_char
 from enum import Enum, auto
 from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from .._base import native
 from .._base.native import KERNEL_TYPES
 from .._base.pixels import Array, Pixels, Plane
 from .._base.threads import map_blocks
-from .._tables.lookups import FULL, MARGINAL, WHITE_DISTANCE, Lookup
-from .._tables.orders import DLES, LES, Marginal, Order, WhiteDistance
+from .._tables.lookups import FULL, GREY, MARGINAL, WHITE_DISTANCE, Lookup
+from .._tables.orders import DLES, LES, Marginal, Order, TotalOrder, WhiteDistance
 from .._tables.table import Table
 from . import borders, dles, flat, percentiles
 from .flat import Flat
@@ -21,6 +22,7 @@ from .planes import on_planes
 from .steps import Percentile, RanksOf, Step, Toggle, run_steps, total_reach
 
 _BAND_PIXELS = 1 << 19
+_of_greys: WeakKeyDictionary[Order, Lookup] = WeakKeyDictionary()
 # For the shortcut. Larger images are shared between threads.
 _MOST_BYTES = 3 * 65536
 _UINT8 = np.dtype(np.uint8)
@@ -32,6 +34,7 @@ _pack = struct.Struct("4P8i").pack
 
 class Path(Enum):
     FUSED = auto()  # one kernel looks colours up, filters them and looks them back, tile by tile
+    GREYS = auto()  # the same kernel on single bytes, as greys have only 256 ranks
     PLANES = auto()  # the image becomes a plane of keys, and each step runs on that
     WINDOWS = auto()  # there are no keys: colours are compared anew in each window
 
@@ -46,6 +49,8 @@ def choose(steps: Sequence[Step], order: Order, pixels: Pixels) -> Path:
         return Path.PLANES  # alpha moves, or the floats are half floats
     is_8_bit = pixels.rgb.dtype == np.uint8
     are_flat = all(isinstance(step, Flat) for step in steps)
+    if pixels.is_grey and is_8_bit and all(isinstance(s, Flat) and s.has_origin for s in steps):
+        return Path.GREYS
     if not isinstance(order, Table):
         is_on_all_channels = isinstance(order, Marginal) and set(order.channels.lower()) == {*"rgb"}
         has_kernel = is_on_all_channels or isinstance(order, WhiteDistance)
@@ -64,24 +69,39 @@ def choose(steps: Sequence[Step], order: Order, pixels: Pixels) -> Path:
 
 def write_steps(
     steps: Sequence[Step], mode: str, order: Order, out: Pixels, pixels: Pixels
+) -> bool:
+    """Returns whether it has also filled ``out.kept_alpha``."""
+    reach = total_reach(steps)
+    if mode != "ignore" and (reach is None or not borders.is_thin(reach, pixels.shape)):
+        _write_padded(steps, mode, order, out, pixels)
+        return False
+    path = choose(steps, order, pixels)
+    _write_by(path, steps, mode, order, out, pixels)
+    if mode != "ignore" and reach is not None:
+        borders.write_rim(partial(_write_padded, steps, mode, order), reach, out, pixels)
+    return path in (Path.FUSED, Path.GREYS) and out.kept_alpha is not None
+
+
+def _write_padded(
+    steps: Sequence[Step], mode: str, order: Order, out: Pixels, pixels: Pixels
 ) -> None:
-    if mode == "ignore":
-        _write_unpadded(steps, mode, order, out, pixels)
-        return
-    # Each step sees the border of its own input, as in SciPy.
+    """Each step sees the border of its own input, as in SciPy."""
     for number, step in enumerate(steps, 1):
+
+        def write(result: Pixels, padded: Pixels, own: Sequence[Step] = (step,)) -> None:
+            _write_by(choose(own, order, padded), own, mode, order, result, padded)
+
         result = out if number == len(steps) else pixels.blank()
-        write = partial(_write_unpadded, [step], mode, order)
         borders.write_padded(write, total_reach([step]) or (0, 0), mode, result, pixels)
         pixels = result
 
 
-def _write_unpadded(
-    steps: Sequence[Step], mode: str, order: Order, out: Pixels, pixels: Pixels
+def _write_by(
+    path: Path, steps: Sequence[Step], mode: str, order: Order, out: Pixels, pixels: Pixels
 ) -> None:
-    path = choose(steps, order, pixels)
-    if path is Path.FUSED:
-        _write_fused(steps, lookup_for(order), out, pixels)
+    if path in (Path.FUSED, Path.GREYS):
+        lookup = lookup_for(order) if path is Path.FUSED else _lookup_of_greys(order)
+        _write_fused(steps, lookup, out, pixels)
         return
     write = _write_by_windows if path is Path.WINDOWS else partial(_write_on_planes, mode)
     reach = total_reach(steps)
@@ -105,6 +125,17 @@ def lookup_for(order: Order) -> Lookup:
     if isinstance(order, Table):
         return order._lookup
     return Lookup(MARGINAL if isinstance(order, Marginal) else WHITE_DISTANCE)
+
+
+def _lookup_of_greys(order: Order) -> Lookup:
+    """Most orders put the greys from black to white, and then they are their own ranks."""
+    if order not in _of_greys:
+        rising = levels = np.arange(256, dtype=np.uint32)
+        if isinstance(order, TotalOrder):
+            rising = order._sort(np.column_stack([levels] * 3).astype(np.uint8)).astype(np.uint32)
+        ranked = Lookup(GREY, np.argsort(rising).astype(np.uint32), rising)
+        _of_greys[order] = Lookup(GREY) if (rising == levels).all() else ranked
+    return _of_greys[order]
 
 
 def _write_fused(steps: Sequence[Step], lookup: Lookup, out: Pixels, pixels: Pixels) -> None:

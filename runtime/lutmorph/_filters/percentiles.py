@@ -20,7 +20,7 @@ def fused(
         "lmi_percentile",
         lookup.structure,
         view_of(source),
-        view_of(out),
+        native.result_view(out),
         native.footprint(mask),
         float(percent),
         c_int(has_holes(source)),

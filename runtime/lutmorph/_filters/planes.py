@@ -67,7 +67,7 @@ def _on_channels(
     function: OnPlanes, order: Marginal, images: Sequence[Pixels], out: Pixels
 ) -> None:
     visible = images[0].visible
-    for c, letter in enumerate("rgb"):
+    for c, letter in enumerate("r" if out.is_grey else "rgb"):
         values = np.stack([image.rgb[..., c] for image in images])
         chosen = letter in order.channels.lower()
         out.rgb[..., c] = _on_channel(function, values, visible) if chosen else values[0]

@@ -16,7 +16,7 @@ from .percentiles import percentile
 
 # These are also those of c/kernels/despeckle.inc and c/kernels/salt.inc.
 _FULL, _MARGIN, _HOLE, _TOO_FAR = 2040, 720, 10000, 7000
-_STARK, _NOISY_REACH, _NOISY_SPECKS = 1800, 6, 2
+_STARK, _NOISY_REACH, _NOISY_SPECKS, _HEAVY_SPECKS = 1800, 6, 2, 8
 _ALIKE, _MOST_ALIKE, _FEWER_THAN_A_LINE, _MOST_PINNED = 160, 10, 3, 20
 REACH = (9, 9)
 _AROUND = [(dy, dx) for dy in (-1, 0, 1) for dx in (-1, 0, 1) if dy or dx]
@@ -46,7 +46,7 @@ def _despeckle_the_bright(out: Pixels, pixels: Pixels) -> None:
 
 def _despeckle(out: Pixels, pixels: Pixels) -> None:
     if native.compiled() and pixels.rgb.dtype in KERNEL_TYPES:
-        native.call("lmi_despeckle", view_of(pixels), view_of(out), cost=pixels.rgb.size)
+        native.call("lmi_despeckle", view_of(pixels), native.result_view(out), cost=pixels.rgb.size)
         return
     out.assign(pixels)
 
@@ -90,11 +90,12 @@ def _replacements(pixels: Pixels) -> Iterator[tuple[Array, Array, Array]]:
     # other. So among pinned specks, any pinned pixel that few are like is one too.
     pinned = ((values == 0) | (values == _FULL)).any(axis=2)
     evidence = shown & pinned & (isolation > 2 * least.astype(int) + _STARK)
-    is_noisy = evidence + _neighbours(evidence, False, _NOISY_REACH).sum(axis=0) >= _NOISY_SPECKS
-    grains = pinned & is_noisy
+    noise = evidence + _neighbours(evidence, False, _NOISY_REACH).sum(axis=0)
+    grains = pinned & (noise >= _NOISY_SPECKS)
     alike = _distances(_neighbours(values, _HOLE, 2)[:, grains] - values[grains]) <= _ALIKE
-    # Where nearly all is pinned, as in a drawing, a line of one pixel must stay.
+    # Where nearly all is pinned, as in a drawing, a line of one pixel stays under light noise.
     is_drawn = _neighbours(pinned, False, 2)[:, grains].sum(axis=0) > _MOST_PINNED
+    is_drawn &= noise[grains] < _HEAVY_SPECKS
     grains[grains] = alike.sum(axis=0) <= np.where(is_drawn, _FEWER_THAN_A_LINE, _MOST_ALIKE)
     yield _from_neighbours(around, grains, shown & ~specks & ~grains)
 

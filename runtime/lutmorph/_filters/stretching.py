@@ -5,6 +5,7 @@ It works in whole numbers, as ``c/stretch.c`` does. Floats are counted at 16 bit
 
 import numpy as np
 
+from .._base import native
 from .._base.pixels import Array, Pixels
 from .._base.threads import map_blocks
 
@@ -39,6 +40,10 @@ def _percentile(counts: Array, percent: int) -> int:
 
 def write_stretched(counts: Array | None, order: None, out: Pixels, pixels: Pixels) -> None:
     """``counts`` are those of a larger image, of which this is a part."""
+    if counts is None and native.compiled() and pixels.rgb.dtype == np.uint8:
+        views = native.view_of(pixels), native.result_view(out)
+        native.call("lmi_stretch", *views, cost=pixels.rgb.size)
+        return
     counts = count_levels(pixels) if counts is None else counts
     full = counts.shape[1] - 1
     unit = full // 255

@@ -15,6 +15,7 @@ from .._filters import filling
 from .._filters import steps as steps_of
 from .._filters.connected import neighbours
 from .._filters.selection import write_selected
+from .._filters.sieving import write_sieved
 from .._tables.orders import Order, SortingOrder
 from .._tables.table import Table
 from .windows import checked_order
@@ -145,10 +146,6 @@ def remove(
     return stacks.apply(filter, order, image, given)
 
 
-def _write_sieved(area: int, connectivity: int, order: None, out: Pixels, pixels: Pixels) -> None:
-    filling.write_sieved(area, connectivity, out, pixels)
-
-
 def sieve(
     image: ArrayLike,
     area_threshold: int = 64,
@@ -163,7 +160,8 @@ def sieve(
 ) -> Array:
     """Clean a label map or a palette image: fill each small region of one colour from around.
 
-    Labels may be of any integer type. Other arguments as for `dilation`.
+    A region that hidden pixels cut off from every large one stays. Labels may be of any integer
+    type. Other arguments as for `dilation`.
 
     Parameters
     ----------
@@ -177,6 +175,6 @@ def sieve(
     [[7, 7, 7, 7, 5, 5, 5]]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    write = partial(_write_sieved, steps_of.checked_area(area_threshold), neighbours(connectivity))
+    write = partial(write_sieved, steps_of.checked_area(area_threshold), neighbours(connectivity))
     filter = Filter("sieve", write, moves_alpha=True, only_copies=True)
     return stacks.apply(filter, None, image, given)

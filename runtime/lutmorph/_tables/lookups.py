@@ -14,7 +14,7 @@ from .._base.pixels import COLOURS, Array, Pixels, Plane, from_codes, to_codes
 from .._base.threads import map_rows
 from .gamut import Gamut
 
-BY_CODE, FULL, COMPACT, WHITE_DISTANCE, MARGINAL = range(5)
+BY_CODE, FULL, COMPACT, WHITE_DISTANCE, MARGINAL, GREY = range(6)
 
 
 class _Table(ctypes.Structure):
@@ -75,7 +75,7 @@ def gamut_structure(gamut: Gamut) -> ctypes.Structure:
 
 def _convert(source: Pixels | Plane, lookup: Lookup, out: Pixels | Plane) -> None:
     """With no step, the fused kernel only looks colours up, or back."""
-    views = view_of(source), view_of(out)
+    views = view_of(source), view_of(Pixels(out.rgb) if isinstance(out, Pixels) else out)
     nothing = None, c_int(0), c_int(0), None
     holes = c_int(isinstance(source, Pixels) and has_holes(source))
     cost = source.shape[0] * source.shape[1]

@@ -131,7 +131,8 @@ def slow_despeckle(image):
 
     def is_grain(p):
         gaps = [values[q] - values[p] for q in within(p, 2, around) if q != p]
-        most = 3 if len(within(p, 2, pinned)) - 1 > 20 else 10
+        is_drawn = len(within(p, 2, pinned)) - 1 > 20 and len(within(p, 6, stark)) < 8
+        most = 3 if is_drawn else 10
         return sum(abs(gap).max() + np.ptp(gap) <= 20 for gap in gaps) <= most
 
     grains = {p for p in pinned if len(within(p, 6, stark)) >= 2 and is_grain(p)}
@@ -191,3 +192,16 @@ def test_fireflies_go_at_any_exposure(isa, photo, light):
     scene = photo / np.float32(255) * light
     scene[5::20, 5::20] = 1000 * light
     assert (lm.despeckle(scene).max(axis=2) > light).sum() <= scene[5::20, 5::20, 0].size / 20
+
+
+@pytest.mark.parametrize("radius", [1, 7, 40, 3000])
+@pytest.mark.parametrize("mode", ["ignore", "wrap"])
+def test_holes_grow_by_a_disk_of_any_radius(isa, rng, radius, mode):
+    image = rng.permutation(70 * 90).reshape(70, 90)
+    holes = np.zeros(image.shape, bool)
+    holes[[3, 20, 21], [5, 11, 88]] = True
+    tiled = np.tile(holes, (3, 3)) if mode == "wrap" else np.pad(holes, [(70, 70), (90, 90)])
+    grown = ndimage.distance_transform_edt(~tiled)[70:140, 90:180] <= radius
+    found = lm.fill(image, holes, grow=radius, mode=mode)
+    assert_array_equal(found, lm.fill(image, grown, mode=mode))
+    assert_array_equal(found != image, grown & ~grown.all())
