@@ -3,10 +3,10 @@
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
-from itertools import product
 from typing import BinaryIO
 
 import numpy as np
+from isal import isal_zlib
 
 from lutmorph.internal import Array, map_blocks
 
@@ -14,9 +14,11 @@ SIGNATURE = b"\x89PNG\r\n\x1a\n"
 Chunk = tuple[bytes, bytes]
 _NONE, _SUB, _UP = range(3)
 _BAND_BYTES = 1 << 20
-# zlib's level and strategy: for a small image, and those tried on a large one, fastest first.
-_THOROUGH = [(6, zlib.Z_DEFAULT_STRATEGY), (6, zlib.Z_RLE)]
-_QUICK = [(1, zlib.Z_RLE), (1, zlib.Z_DEFAULT_STRATEGY)]
+# Each filter, whether to code runs alone, and a factor on the size for being four times as slow.
+_WAYS = ((_UP, False, 1.0), (_SUB, False, 1.0), (_NONE, False, 1.0), (_UP, True, 1.1))
+# One row in this many is tried, so that choosing costs a like share at every size.
+_ROWS_FOR_A_SAMPLE = 48
+_MOST_SAMPLES = 12
 
 
 def chunks(data: bytes) -> Iterator[Chunk]:
@@ -32,7 +34,7 @@ def write_chunks(file: BinaryIO, parts: Iterable[Chunk]) -> None:
     for kind, body in [*parts, (b"IEND", b"")]:
         file.write(struct.pack(">I4s", len(body), kind))
         file.write(body)
-        file.write(struct.pack(">I", zlib.crc32(body, zlib.crc32(kind))))
+        file.write(struct.pack(">I", isal_zlib.crc32(body, isal_zlib.crc32(kind))))
 
 
 def _filtered(rows: Array, band: slice, kind: int, step: int) -> Array:
@@ -50,26 +52,24 @@ def _filtered(rows: Array, band: slice, kind: int, step: int) -> Array:
     return out
 
 
-def _deflated(data: Array, level: int, strategy: int) -> bytes:
+def _deflated(data: Array, by_runs: bool) -> bytes:
     """Blocks that end on a byte, so that those of several bands can be joined."""
-    stream = zlib.compressobj(level, wbits=-15, memLevel=9, strategy=strategy)
-    return stream.compress(data.data) + stream.flush(zlib.Z_SYNC_FLUSH)
+    if by_runs:
+        runs = zlib.compressobj(1, wbits=-15, strategy=zlib.Z_RLE)
+        return runs.compress(data.data) + runs.flush(zlib.Z_SYNC_FLUSH)
+    stream = isal_zlib.compressobj(2, wbits=-15)
+    return stream.compress(data.data) + stream.flush(isal_zlib.Z_SYNC_FLUSH)
 
 
-def _best_way(rows: Array, step: int) -> tuple[int, int, int]:
-    """The filter, level and strategy that do best on a sample."""
-    is_small = rows.size <= _BAND_BYTES
-    starts = np.linspace(0, len(rows), 14).astype(int)[1:-1]
-    bands = [slice(0, len(rows))] if is_small else [slice(y, y + 2) for y in starts]
+def _best_way(rows: Array, step: int) -> tuple[int, bool]:
+    """The filter and the coding that do best on a sample."""
+    count = min(len(rows) // (2 * _ROWS_FOR_A_SAMPLE) + 1, _MOST_SAMPLES)
+    starts = [len(rows) * (2 * number + 1) // (2 * count) for number in range(count)]
     samples = {
-        kind: np.vstack([_filtered(rows, band, kind, step) for band in bands])
+        kind: np.vstack([_filtered(rows, slice(y, y + 2), kind, step) for y in starts])
         for kind in (_UP, _SUB, _NONE)
     }
-    sizes = {}
-    for (level, strategy), kind in product(_THOROUGH if is_small else _QUICK, samples):
-        slowness = 1 if is_small or strategy == zlib.Z_RLE else 1.3
-        sizes[kind, level, strategy] = slowness * len(_deflated(samples[kind], level, strategy))
-    return min(sizes, key=sizes.__getitem__)
+    return min(_WAYS, key=lambda way: way[2] * len(_deflated(samples[way[0]], way[1])))[:2]
 
 
 def encode(pixels: Array, is_indexed: bool = False) -> tuple[Chunk, list[Chunk]]:
@@ -80,11 +80,11 @@ def encode(pixels: Array, is_indexed: bool = False) -> tuple[Chunk, list[Chunk]]
     big_endian = np.ascontiguousarray(pixels, pixels.dtype.newbyteorder(">"))
     rows = big_endian.reshape(height, -1).view(np.uint8)
     step = channels * pixels.itemsize
-    way, level, strategy = _best_way(rows, step)
+    way, by_runs = _best_way(rows, step)
 
     def compress(band: slice) -> tuple[bytes, int, int]:
         data = _filtered(rows, band, way, step)
-        return _deflated(data, level, strategy), zlib.adler32(data.data), data.size
+        return _deflated(data, by_runs), isal_zlib.adler32(data.data), data.size
 
     bands = map_blocks(compress, height, max(_BAND_BYTES // rows.shape[1], 1))
     # Adler-32 of the whole, from that of each band.
