@@ -8,6 +8,8 @@ import tempfile
 import warnings
 from pathlib import Path
 
+import everyday
+import files
 import generator
 import operators
 import scale
@@ -21,6 +23,12 @@ from lutmorph.internal import native
 SECTIONS = {
     "operators": targets.operators,
     "command": targets.morph_command,
+    "layouts": everyday.layouts,
+    "repairs": everyday.repairs,
+    "folder": files.folder,
+    "sweep": files.sweep,
+    "tiff": files.large_tiff,
+    "pages": files.pages,
     "release": targets.release,
     "build": generator.build,
     "orders": generator.orders,
@@ -38,6 +46,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--photos", type=Path, help="A folder of photographs. Default: a mosaic.")
     parser.add_argument("--earlier-python", help="A Python that has release 0.1.0 installed.")
+    parser.add_argument("--scan", type=Path, help="A scanned page with red and blue ink.")
     arguments = parser.parse_args()
     chosen = arguments.sections or list(SECTIONS)
     unknown = set(chosen) - set(SECTIONS)
@@ -54,7 +63,7 @@ def main() -> None:
         # As after an ordinary install, the bytecode is compiled.
         for package in lutgen, lutmorph:
             compileall.compile_dir(package.__path__[0], quiet=1)
-        bench = Bench(folder, table, arguments.photos, arguments.earlier_python)
+        bench = Bench(folder, table, arguments.photos, arguments.earlier_python, arguments.scan)
         for section in chosen:
             SECTIONS[section](bench)
 

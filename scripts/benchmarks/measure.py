@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -76,6 +76,20 @@ def command(*words: object, repeats: int = 3) -> Cost:
     return Cost(median(float(run[0]) for run in runs), max(int(run[1]) for run in runs))
 
 
+def in_turn(
+    ours: Callable[[], Cost], theirs: Callable[[], Cost], rounds: int = 5
+) -> tuple[Cost, Cost]:
+    pairs = [(ours(), theirs()) for _ in range(rounds)]
+    first, second = (sorted(side)[rounds // 2] for side in zip(*pairs, strict=True))
+    return first, second
+
+
+def commands_in_turn(
+    ours: list[object], theirs: list[object], rounds: int = 5
+) -> tuple[Cost, Cost]:
+    return in_turn(*(partial(command, *words, repeats=1) for words in (ours, theirs)), rounds)
+
+
 def _time(seconds: float) -> str:
     return f"{seconds * 1e3:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"
 
@@ -126,6 +140,7 @@ class Bench:
     table: lutmorph.Table
     photos: Path | None = None
     earlier_python: str | None = None
+    scan: Path | None = None
 
     @cached_property
     def images(self) -> dict[str, np.ndarray]:

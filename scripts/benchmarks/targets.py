@@ -7,7 +7,7 @@ from functools import partial
 
 import cv2
 import numpy as np
-from measure import LUTGEN, Bench, Cost, command, duel, row
+from measure import LUTGEN, Bench, Cost, command, duel, in_turn, row
 from PIL import Image
 
 import lutgen
@@ -78,18 +78,12 @@ def operators(bench: Bench) -> None:
                 row(f"{name}, {label}", mine, peer, other, at_most=bound)
 
 
-def _commands_in_turn(ours: Callable[[], Cost], theirs: Callable[[], Cost]) -> tuple[Cost, Cost]:
-    pairs = [(ours(), theirs()) for _ in range(5)]
-    first, second = (sorted(side)[2] for side in zip(*pairs, strict=True))
-    return first, second
-
-
 def morph_command(bench: Bench) -> None:
     source = bench.folder / "in.jpg"
     result = bench.folder / "out.png"
     for label, image in bench.images.items():
         Image.fromarray(image).save(source, quality=92)
-        ours, theirs = _commands_in_turn(
+        ours, theirs = in_turn(
             partial(command, *LUTGEN, "morph", "dilate", source, "-o", result, repeats=1),
             partial(command, sys.executable, "-c", SCRIPT, source, f"{result}.png", repeats=1),
         )
@@ -115,7 +109,7 @@ def release(bench: Bench) -> None:
     pythons = sys.executable, bench.earlier_python
     build = "-P", "-m", "lutgen", "build", "-o", bench.folder / "built.h5"
     ours, theirs = (partial(command, python, *build, repeats=1) for python in pythons)
-    mine, other = _commands_in_turn(ours, theirs)
+    mine, other = in_turn(ours, theirs)
     row("`lutgen build`", mine, "the earlier release", other, at_most=0.45)
 
     def timed(python: str, name: str) -> Cost:
@@ -125,5 +119,5 @@ def release(bench: Bench) -> None:
     for label, image in bench.images.items():
         np.save(bench.folder / "in.npy", image)
         for name in "area", "levelling":
-            mine, other = _commands_in_turn(*(partial(timed, python, name) for python in pythons))
+            mine, other = in_turn(*(partial(timed, python, name) for python in pythons))
             row(f"The {name} filter, {label}", mine, "the earlier release", other, at_most=0.5)
