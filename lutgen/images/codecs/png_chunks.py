@@ -15,7 +15,7 @@ Chunk = tuple[bytes, bytes]
 _NONE, _SUB, _UP = range(3)
 _BAND_BYTES = 1 << 20
 # Each filter, whether to code runs alone, and a factor on the size for being four times as slow.
-_WAYS = ((_UP, False, 1.0), (_SUB, False, 1.0), (_NONE, False, 1.0), (_UP, True, 1.1))
+_WAYS = ((_UP, False, 1.0), (_SUB, False, 1.0), (_NONE, False, 1.0), (_UP, True, 1.3))
 # One row in this many is tried, so that choosing costs a like share at every size.
 _ROWS_FOR_A_SAMPLE = 48
 _MOST_SAMPLES = 12

@@ -78,20 +78,6 @@ SPECIALISED void copy_from_offsets(const lmi_view *in, idx y, idx x0, idx n, con
             for (int i = 0; i < 8; i++) memcpy(to + first + 4 * (x + i), from + first + offsets[x + i], 4);
         }
     }
-    if (bytes == 1 && step == 1) { /* the channels come first, so eight samples make one store */
-        for (int c = 0; c < 3; c++) {
-            const uint8_t *channel = from + c * from_channel;
-            const uint8_t *next = coming(out, out_y, out_x).start + c * to_channel;
-            for (idx u = 0; u + 8 <= n; u += 8) {
-                uint64_t eight = 0;
-                PRAGMA(GCC unroll 8)
-                for (int i = 0; i < 8; i++) eight |= (uint64_t)channel[offsets[u + i]] << 8 * i;
-                memcpy(to + c * to_channel + u, &eight, 8);
-                __builtin_prefetch(next + u, 0, 2);
-            }
-        }
-        x = n / 8 * 8;
-    }
     for (; x < n; x++) copy_samples(to + x * step, to_channel, from + offsets[x], from_channel, (size_t)bytes);
 }
 
@@ -106,7 +92,14 @@ SPECIALISED void stay_at_holes(const uint8_t *alpha, idx step, int32_t *restrict
     for (int32_t x = 0; x < n; x++) offsets[x] = shows(alpha, step, x) ? offsets[x] : x * pixel;
 }
 
+#if defined(HAS_AVX2) && defined(LMI_PYTHON)
+#include "planar.inc"
+#endif
+
 LOOK_BACK(look_back_tagged, uint32_t) {
+#if defined(HAS_AVX2) && defined(LMI_PYTHON)
+    if (look_back_planar(work, y, x0, n, keys, (uint8_t *)spare, out, out_y, out_x)) return;
+#endif
     int32_t *offsets = (int32_t *)spare, row = (int32_t)work->in->row, pixel = (int32_t)work->in->pixel;
     for (int32_t x = 0; x < (int32_t)n; x++) offsets[x] = tag_offset(keys[x], y, x0, x, row, pixel);
     if (work->holes) FOR_ALPHA(work->in, y, x0, stay_at_holes, offsets, (int32_t)n, pixel);

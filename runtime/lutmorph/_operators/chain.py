@@ -47,6 +47,7 @@ COMMAND_NAMES: dict[str, Callable[..., Array]] = {
     "stretch": levels.stretch,
 }
 _FUNCTIONS = {function.__name__: function for function in COMMAND_NAMES.values()}
+_PARAMETERS = {function: inspect.signature(function).parameters for function in _FUNCTIONS.values()}
 _ONLY_LAST = ("white_tophat", "black_tophat", "gradient", "select")
 
 
@@ -56,10 +57,10 @@ def _parsed(link: Link, footprint: FootprintLike) -> tuple[str, dict[str, object
     if function is None:
         raise ValueError(f"expected an operator among {', '.join(COMMAND_NAMES)}; got {name!r}")
     arguments = {"area_threshold" if key == "area" else key: value for key, value in own.items()}
-    if "footprint" in inspect.signature(function).parameters:
+    if "footprint" in _PARAMETERS[function]:
         arguments.setdefault("footprint", footprint)
     for needed in "footprints", "percentile", "seed":
-        if needed in inspect.signature(function).parameters and needed not in arguments:
+        if needed in _PARAMETERS[function] and needed not in arguments:
             raise ValueError(f"{name} needs an argument: write ({name!r}, {{{needed!r}: ...}})")
     return function.__name__, arguments
 
@@ -69,7 +70,7 @@ def _apply_one(
 ) -> Array:
     function = _FUNCTIONS[name]
     keywords = {**given._asdict(), **arguments}
-    if "order" in inspect.signature(function).parameters:
+    if "order" in _PARAMETERS[function]:
         keywords.setdefault("order", order)
     if name != "reconstruction":
         return function(image, **keywords)

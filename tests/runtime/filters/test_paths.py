@@ -60,3 +60,14 @@ def test_the_rim_of_a_large_image(isa, table, large, mode, footprint):
     ranks = ndimage.grey_closing(ranks_of(table, large), footprint=footprint, mode=mode)
     found = lm.closing(large, footprint, order=table, mode=mode)
     assert_array_equal(found, table.to_colours(ranks))
+
+
+@pytest.mark.parametrize("width", [3, 47, 48, 49, 80, 900])
+@pytest.mark.parametrize("operator", [lm.dilation, lm.gradient, lm.median, lm.toggle_contrast])
+def test_channels_first_at_every_width_and_reach(isa, table, rng, operator, width):
+    image = rng.integers(0, 256, (19, width, 3), np.uint8)
+    first = np.moveaxis(image, 2, 0).copy()
+    for side in 3, 15:
+        found = operator(first, side, order=table, channel_axis=0)
+        found = np.moveaxis(found, 0, 2) if found.ndim == 3 else found
+        assert_array_equal(found, operator(image, side, order=table))
