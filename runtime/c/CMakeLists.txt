@@ -1,12 +1,12 @@
 cmake_minimum_required(VERSION 3.16)
-project(lutmorph LANGUAGES C)
+project(lutmorph VERSION 0.3.0 LANGUAGES C)
 
 option(LUTMORPH_THREADS "Use several threads where the system has them" ON)
 
 # The other sources serve Python alone.
 add_library(lutmorph
-  flat.c isa.c kernels_avx2.c kernels_avx512.c kernels_portable.c
-  operators.c sort.c system.c table.c tiles.c window.c)
+  buffers.c errors.c flat.c isa.c kernels_avx2.c kernels_avx512.c kernels_portable.c nearest.c
+  operators.c regions.c repairs.c sort.c specks.c stretch.c system.c table.c tiles.c window.c)
 add_library(lutmorph::lutmorph ALIAS lutmorph)
 set_target_properties(lutmorph PROPERTIES
   C_STANDARD 99 POSITION_INDEPENDENT_CODE ON PUBLIC_HEADER include/lutmorph.h)
@@ -24,9 +24,15 @@ elseif(NOT WIN32 AND NOT CMAKE_SYSTEM_NAME MATCHES "WASI|Emscripten")
 endif()
 if(NOT WIN32)
   target_link_libraries(lutmorph PRIVATE m)
+  set(SYSTEM_LIBRARIES "-lm ${CMAKE_THREAD_LIBS_INIT}")
 endif()
 
 include(GNUInstallDirs)
 install(TARGETS lutmorph EXPORT lutmorph)
 install(EXPORT lutmorph NAMESPACE lutmorph:: FILE lutmorphConfig.cmake
   DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/lutmorph)
+
+# Its paths start from its own folder, so that the prefix may be chosen when installing.
+file(RELATIVE_PATH UP_TO_PREFIX "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_PREFIX}")
+configure_file(lutmorph.pc.in lutmorph.pc @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/lutmorph.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

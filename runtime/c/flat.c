@@ -81,7 +81,8 @@ lm_status lmi_flat(lmi_job *job, const lm_table *table, const lmi_view *in, cons
     for (int i = 0; i < count && !status; i++)
         status = lmi_window_make(&windows[i], &steps[i].footprint, steps[i].kind == LMI_DILATE,
                                  in->height, in->width);
-    lmi_flat_work work = {table, in, out, steps, windows, count, result, gamut, holes, 0, 0, 0};
+    lmi_flat_work work = {.table = table, .in = in, .out = out, .steps = steps, .windows = windows,
+                          .count = count, .result = result, .gamut = gamut, .holes = holes};
     work.tagged = !status && can_tag(&work);
     if (!status) status = run(job, &work);
     for (int i = 0; i < count; i++) lmi_window_free(&windows[i]);
@@ -105,7 +106,8 @@ lm_status lmi_percentile(lmi_job *job, const lm_table *table, const lmi_view *in
         status = lmi_flat(job, table, in, out, &step, 1, LMI_COLOURS, NULL, holes);
     } else {
         /* Small tiles keep the window's colours close together among the tile's. */
-        lmi_flat_work work = {table, in, out, NULL, &window, 1, LMI_COLOURS, NULL, holes, 0, 0, percent};
+        lmi_flat_work work = {.table = table, .in = in, .out = out, .windows = &window, .count = 1,
+                              .holes = holes, .percent = percent};
         idx height = MAX(32, 3 * (window.bottom - window.top)), width = MAX(32, 3 * (window.right - window.left));
         status = lmi_run_tiles(job, lmi_kernels_for(job->isa)->percentile, &work, in->height, in->width, height, width);
     }
@@ -123,6 +125,6 @@ static uint32_t value_at_rank(const uint32_t *marks, uint32_t rank) {
 lm_status lmi_select(lmi_job *job, const lm_table *table, const lmi_view *in, const lmi_view *out,
                      idx above) {
     uint32_t limit = table->kind == LMI_COMPACT ? value_at_rank(table->marks, (uint32_t)above) : (uint32_t)above;
-    lmi_flat_work work = {table, in, out, NULL, NULL, 0, LMI_COLOURS, NULL, in->alpha != NULL, 0, limit, 0};
+    lmi_flat_work work = {.table = table, .in = in, .out = out, .holes = in->alpha != NULL, .above = limit};
     return lmi_run_tiles(job, lmi_kernels_for(job->isa)->select, &work, in->height, in->width, SHORTEST, WIDEST);
 }

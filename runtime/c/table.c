@@ -3,12 +3,14 @@
 
 #define ARRAY_BYTES ((uint64_t)COLOURS * 4)
 #define NO_THRESHOLD UINT32_MAX
+/* More than the largest grid with any recipe. */
+#define MOST_COMPACT_BYTES ((32 << 20) + 8)
 
 typedef struct {
     char magic[8];
     uint32_t version, colours;
     uint64_t rank_offset, colour_offset;
-    uint32_t threshold; /* from version 2 on */
+    uint32_t threshold; /* from version 2 on; version 3 is for stretched images */
     uint8_t reserved[28];
 } raw_header;
 
@@ -39,9 +41,15 @@ static lm_status read_raw(const uint8_t *data, size_t size, lm_table *table) {
     raw_header found;
     if (size < sizeof found) return LM_ERROR_DAMAGED;
     memcpy(&found, data, sizeof found);
-    if (found.version != 1 && found.version != 2) return LM_ERROR_VERSION;
-    raw_header expected = {{'L', 'U', 'T', 'M', 'O', 'R', 'P', 'H'}, found.version, COLOURS, sizeof found,
-                           sizeof found + ARRAY_BYTES, found.version == 2 ? found.threshold & CODE_MASK : 0, {0}};
+    if (found.version < 1 || found.version > 3) return LM_ERROR_VERSION;
+    raw_header expected = {
+        .magic = {'L', 'U', 'T', 'M', 'O', 'R', 'P', 'H'},
+        .version = found.version,
+        .colours = COLOURS,
+        .rank_offset = sizeof found,
+        .colour_offset = sizeof found + ARRAY_BYTES,
+        .threshold = found.version > 1 ? found.threshold & CODE_MASK : 0,
+    };
     if (memcmp(&found, &expected, sizeof found) || size != sizeof found + 2 * ARRAY_BYTES)
         return LM_ERROR_DAMAGED;
 
@@ -54,7 +62,8 @@ static lm_status read_raw(const uint8_t *data, size_t size, lm_table *table) {
     table->kind = LMI_FULL;
     table->rank = rank;
     table->colour = colour;
-    table->threshold = found.version == 2 ? (int32_t)found.threshold : -1;
+    table->threshold = found.version > 1 ? (int32_t)found.threshold : -1;
+    table->stretches = found.version == 3;
     set_srgb(&table->gamut);
     return LM_OK;
 }
@@ -83,8 +92,8 @@ static lm_status read_compact(const uint8_t *data, size_t size, lm_table *table)
     compact_header h;
     if (size < sizeof h) return LM_ERROR_DAMAGED;
     memcpy(&h, data, sizeof h);
-    if (h.version != 1) return LM_ERROR_VERSION;
-    if (h.size < 2 || h.size > 128 || h.levels > 256) return LM_ERROR_DAMAGED;
+    if (h.version != 1 && h.version != 2) return LM_ERROR_VERSION;
+    if (h.size < 2 || h.size > 128 || h.levels > 256 || size > MOST_COMPACT_BYTES) return LM_ERROR_DAMAGED;
     uint64_t node_bytes = (uint64_t)h.size * h.size * h.size * (h.levels ? 4 : 2);
     if (size != sizeof h + node_bytes + h.text_bytes || checksum(data + 16, size - 16) != h.checksum)
         return LM_ERROR_DAMAGED;
@@ -99,6 +108,7 @@ static lm_status read_compact(const uint8_t *data, size_t size, lm_table *table)
     table->size = (int)h.size;
     table->levels = (int)h.levels;
     table->threshold = h.threshold == NO_THRESHOLD ? -1 : (int32_t)h.threshold;
+    table->stretches = h.version == 2;
     set_matrix(&table->gamut, h.matrix, h.white);
     for (int i = 0; i < 256; i++) table->gamut.light[i] = (float)h.curve[i];
     return LM_OK;
@@ -114,7 +124,8 @@ lm_status lm_table_open_memory(const void *data, size_t size, lm_table **table) 
     if (size >= 8 && !memcmp(data, "LUTMCOMP", 8)) status = read_compact(data, size, &found);
     if (status) return status;
     found.isa = lmi_best_isa();
-    if (!(*table = malloc(sizeof found))) return LM_ERROR_MEMORY;
+    *table = malloc(sizeof found);
+    if (!*table) return LM_ERROR_MEMORY;
     **table = found;
     return LM_OK;
 }
@@ -136,6 +147,8 @@ lm_status lm_table_open(const char *path, lm_table **table) {
     (*table)->file_size = size;
     return LM_OK;
 }
+
+int lm_table_stretches(const lm_table *table) { return table && table->stretches; }
 
 void lm_table_close(lm_table *table) {
     if (table && table->file) lmi_unload_file(table->file, table->file_size);

@@ -2,6 +2,7 @@
  *
  *   library_check TABLE.raw filter   RGBA from standard input; each operator's result out
  *   library_check TABLE.raw damage   seeded mutations, each of which must be refused
+ *   library_check - judge            for each path on standard input: its status, and if it stretches
  *   library_check TABLE.lmc compact  the same; and with the checksum mended, none may do harm
  */
 #include <lutmorph.h>
@@ -25,7 +26,9 @@ static int damage(uint8_t *data) {
         uint8_t bit = (uint8_t)(1 << below(8));
         data[at] ^= bit;
         lm_status wanted = at < 8 ? LM_ERROR_NOT_A_TABLE : at < 12 ? LM_ERROR_VERSION : LM_ERROR_DAMAGED;
-        REQUIRE(lm_table_open_memory(data, SIZE, &table) == wanted && !table);
+        if (at == 8 && data[at] == 3) wanted = LM_OK; /* the version has no checksum over it */
+        REQUIRE(lm_table_open_memory(data, SIZE, &table) == wanted && !table == !!wanted);
+        lm_table_close(table);
         data[at] ^= bit;
     }
     for (int turn = 0; turn < 80; turn++) {
@@ -70,12 +73,15 @@ static int damage_compact(const uint8_t *whole, size_t size) {
         free(data);
         data = memcpy(malloc(size), whole, size);
         data[at] ^= (uint8_t)(1 + below(255));
-        REQUIRE(lm_table_open_memory(data, size, &table) != LM_OK && !table);
+        int is_other_version = at == 8 && data[at] == 2; /* the checksum starts after it */
+        REQUIRE(is_other_version || (lm_table_open_memory(data, size, &table) != LM_OK && !table));
         mend_checksum(data, size);
         if (lm_table_open_memory(data, size, &table) == LM_OK) {
             opened++;
             REQUIRE(!lm_close(table, &in, &out, &shape, 1) && !lm_median(table, &in, &out, &shape, 1));
             REQUIRE(!lm_white_tophat(table, &in, values, 64, &shape, 1));
+            REQUIRE(!lm_gradient(table, &in, values, 64, &shape, 1));
+            REQUIRE(!lm_remove(table, &in, &out, (int32_t)below(1 << 24), 1, 1));
             REQUIRE(!lm_select(table, &in, result, 16, (int32_t)below(1 << 24), 1));
             lm_table_close(table);
         }
@@ -113,8 +119,22 @@ static int filter(const lm_table *table) {
     return 0;
 }
 
+static int judge(void) {
+    char path[4096];
+    while (fgets(path, sizeof path, stdin)) {
+        path[strcspn(path, "\n")] = 0;
+        lm_table *table;
+        lm_status status = lm_table_open(path, &table);
+        printf("%d %d\n", status, lm_table_stretches(table));
+        fflush(stdout);
+        lm_table_close(table);
+    }
+    return 0;
+}
+
 int main(int argc, char **argv) {
     REQUIRE(argc == 3);
+    if (!strcmp(argv[2], "judge")) return judge();
     if (!strcmp(argv[2], "filter")) {
         lm_table *table;
         REQUIRE(lm_table_open(argv[1], &table) == LM_OK);

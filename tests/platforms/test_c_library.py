@@ -1,11 +1,16 @@
 import os
 import shutil
+import struct
 import subprocess
+import warnings
+import zlib
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import lutgen
 import lutmorph as lm
 from support import ROOT
 
@@ -75,6 +80,80 @@ def test_damaged_compact_tables_are_refused(folder):
     stored = ROOT / "tests" / "data" / "compact-1.lmc"
     done = subprocess.run([folder / "check", stored, "compact"], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.fixture
+def verdict(folder):
+    """Whether a file opens and whether it stretches, once C and Python are found to agree."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([folder / "check", "-", "judge"], **pipes) as judge:
+
+        def of(path):
+            print(path, file=judge.stdin, flush=True)
+            status, stretches = map(int, judge.stdout.readline().split())
+            try:
+                with warnings.catch_warnings(action="ignore", category=lutgen.Notice):
+                    in_python = True, lutgen.load(path).stretches
+            except lm.TableError:
+                in_python = False, False
+            assert (status == 0, bool(stretches)) == in_python
+            return in_python
+
+        yield of
+    assert judge.returncode == 0
+
+
+def test_python_and_c_judge_compact_files_alike(verdict, rng, tmp_path):
+    whole = (ROOT / "tests" / "data" / "compact-1.lmc").read_bytes()
+    path = tmp_path / "mutated.lmc"
+    extremes = [struct.pack("<d", value) for value in (np.nan, np.inf, 0, -1, 1e9, 1e-9, 1e8)]
+    found = []
+    for turn in range(600):
+        data = bytearray(whole)
+        if turn % 4 == 0:
+            data[rng.integers(8, 32)] = rng.choice([0, 1, 2, 3, 128, 255])
+        elif turn % 4 == 1:
+            start = 32 + 8 * rng.integers(20)
+            data[start : start + 8] = extremes[rng.integers(len(extremes))]
+        elif turn % 4 == 2:
+            data[rng.integers(len(data))] = rng.integers(256)
+        else:
+            data[8] = 2
+            data[-rng.integers(1, 200) :] = rng.bytes(rng.integers(2))
+            text_bytes = int.from_bytes(data[28:32], "little") + len(data) - len(whole)
+            data[28:32] = (text_bytes + turn % 3).to_bytes(4, "little", signed=True)
+        data[12:16] = zlib.crc32(data[16:]).to_bytes(4, "little")
+        path.write_bytes(data)
+        found.append(verdict(path))
+    assert min(map(found.count, [(False, False), (True, False), (True, True)])) > 30
+
+
+def test_python_and_c_judge_raw_files_alike(verdict, exported, tmp_path):
+    path = shutil.copy(exported("bit-mix.raw", order="bit-mix"), tmp_path / "mutated.raw")
+    header = np.memmap(path, np.uint8, "r+", shape=72)
+    for changes, wanted in (
+        ({8: 2, 32: 9}, (True, False)),
+        ({8: 3, 32: 9}, (True, True)),
+        ({8: 4}, (False, False)),
+        ({32: 9}, (False, False)),
+        ({8: 2, 35: 1}, (False, False)),
+        ({60: 1}, (False, False)),
+        ({71: 1}, (False, False)),
+    ):
+        before = header.copy()
+        header[list(changes)] = list(changes.values())
+        assert verdict(path) == wanted, changes
+        header[:] = before
+
+
+def test_pkg_config_gives_all_that_a_compiler_needs(folder, program):
+    (found,) = folder.glob("lib*/**/pkgconfig")
+    ask = partial(subprocess.check_output, env={"PKG_CONFIG_PATH": found}, text=True)
+    tool = program("pkg-config")
+    assert ask([tool, "--modversion", "lutmorph"]).strip() == lm.__version__
+    flags = ask([tool, "--cflags", "--libs", "lutmorph"]).split()
+    source = folder / "example" / "dilate.c"
+    subprocess.run(["cc", *SANITIZE.split(), source, *flags, "-o", folder / "by-pc"], check=True)
 
 
 def test_the_header_is_valid_cpp(program):

@@ -5,6 +5,7 @@ import re
 import runpy
 import shutil
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,10 +19,14 @@ from support import ROOT
 HERE = Path(__file__).parent
 CROSS = runpy.run_path(str(ROOT / "scripts" / "cross.py"))
 pytestmark = pytest.mark.platforms
+SANITIZE = ["-fsanitize=address,undefined", "-fsanitize-undefined-trap-on-error", "-O1"]
+# It indexes the objects of every platform.
+ARCHIVER = [sys.executable, "-m", "ziglang", "ar"]
 # A compiler with its flags, and what runs its programs.
 # Node 20's fast calls crash once memory grows.
 PLATFORMS = {
     "x86-64": (["cc", "-pthread"], []),
+    "sanitized": (["cc", "-pthread", *SANITIZE], []),
     "arm64": (["aarch64-linux-gnu-gcc", "-static", "-pthread"], ["qemu-aarch64"]),
     "windows": (["x86_64-w64-mingw32-gcc", "-static"], ["wine"]),
     "wasm": (
@@ -29,6 +34,21 @@ PLATFORMS = {
         ["node", "--no-warnings", "--no-turbo-fast-api-calls", HERE / "run_wasi.js"],
     ),
 }
+
+
+def repaired(image, table, bgr):
+    holes = lm.select(image, order=table, above=12_000_000, bgr=bgr)
+    for grow in 0, 2:
+        yield lm.fill(image, holes, grow=grow)
+        yield lm.remove(image, order=table, above=15_000_000, grow=grow, bgr=bgr)
+        if image.shape[2] == 4:
+            yield lm.fill(image, grow=grow)
+    yield lm.despeckle(image, bgr=bgr)
+    yield lm.stretch(image, bgr=bgr)
+    few = np.select([image > 180, image > 5], [255, 90]).astype(np.uint8)
+    for result in lm.despeckle(few, bgr=bgr), lm.sieve(few, 3, 4), lm.sieve(few, 3, 8):
+        assert (result != few).any()
+        yield result
 
 
 def expected(table):
@@ -45,12 +65,14 @@ def expected(table):
         lm.median,
         lm.white_tophat,
         lm.black_tophat,
+        lm.gradient,
     )
     results = []
     for channels in 3, 4:
         image, bgr = stream[: 331 * 211 * channels].reshape(211, 331, channels), channels == 4
         for footprint in 3, 5, (17, 21), odd:
             results += [one(image, footprint, order=table, bgr=bgr) for one in operators]
+        results += repaired(image, table, bgr)
         results.append(lm.select(image, order=table, above=3_000_000, bgr=bgr))
         if table.path.suffix == ".h5":
             results.append(table.to_ranks(image[..., 2::-1] if bgr else image))
@@ -67,17 +89,21 @@ def build(program, compact_with_levels, tmp_path):
         command = [program(compiler[0]), *compiler[1:]]
 
         def compile_(source):
-            subprocess.run([*command, *flags, "-c", source], cwd=tmp_path, check=True)
+            subprocess.run(
+                [command[0], *flags, *command[1:], "-c", source], cwd=tmp_path, check=True
+            )
             return f"{source.stem}.o"
 
         with ThreadPoolExecutor(2) as pool:
             objects = list(
                 pool.map(compile_, [*CROSS["library_sources"](), tmp_path / "built-in.c"])
             )
+        # From an archive, as CMake makes it, a program takes only the files that it calls.
+        subprocess.run([*ARCHIVER, "rcs", "all.a", *objects], cwd=tmp_path, check=True)
         for source in sources:
             words = [
                 compile_(HERE / source),
-                *objects,
+                "all.a",
                 "-lm",
                 "-s",
                 "-o",

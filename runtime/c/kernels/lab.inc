@@ -1,4 +1,4 @@
-/* Linear RGB to L*a*b*, with the operations of lutmorph/_lab.py in the same order. */
+/* Linear RGB to L*a*b*, with the operations of lutmorph/_tables/gamut.py in the same order. */
 
 static inline double cube_root(double x) {
     float rough = (float)x;
