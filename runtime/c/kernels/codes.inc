@@ -39,11 +39,13 @@ static void read_codes(const lmi_view *view, idx y, idx x0, idx n, uint32_t *res
         for (; x < n; x++) codes[x] = pixels[x] & CODE_MASK;
     }
 #endif
+#ifdef LMI_PYTHON
     if (step == 1) { /* the channels come first, or there is one */
         for (; x < n; x++) codes[x] = (uint32_t)(p[x] << 16 | p[x + c] << 8 | p[x + 2 * c]);
         for (idx u = 0; u < n; u += 64)
             for (int i = 1; i < 3; i++) __builtin_prefetch(coming(view, y, x0).start + i * c + u, 0, 2);
     }
+#endif
     for (; x < n; x++) codes[x] = p[x * step] << 16 | p[x * step + c] << 8 | p[x * step + 2 * c];
 }
 
@@ -66,11 +68,13 @@ static void write_codes(const lmi_view *view, idx y, idx x0, idx n, const uint32
         for (; c > 0 && x < n; x++) pixels[x] = red_for_blue(codes[x]);
         for (; x < n; x++) pixels[x] = codes[x];
     }
+#ifdef LMI_PYTHON
     if (step == 1) {
         for (int i = 0; i < 3; i++)
             for (idx u = 0; u < n; u++) p[u + i * c] = (uint8_t)(codes[u] >> (16 - 8 * i));
         return;
     }
+#endif
     for (; x < n; x++)
         for (int i = 0; i < 3; i++) p[x * step + i * c] = (uint8_t)(codes[x] >> (16 - 8 * i));
 }

@@ -101,6 +101,10 @@ static inline void copy_row(const lmi_view *out, const lmi_view *in, idx y, idx 
 }
 
 /* Call function(alpha, step, ...) on a row of a view's alpha, with the usual steps as constants. */
+#ifndef LMI_PYTHON
+#define FOR_ALPHA(view, y, x0, function, ...) \
+    function((view)->alpha + (y) * (view)->alpha_row + 4 * (x0), OF_RGBA, __VA_ARGS__)
+#else
 #define FOR_ALPHA(view, y, x0, function, ...)                                                          \
     do {                                                                                               \
         const uint8_t *alpha_ = (view)->alpha + (y) * (view)->alpha_row + (x0) * (view)->alpha_pixel;  \
@@ -108,6 +112,7 @@ static inline void copy_row(const lmi_view *out, const lmi_view *in, idx y, idx 
         else if (is_rgba(view)) function(alpha_, OF_RGBA, __VA_ARGS__);                                \
         else function(alpha_, (view)->alpha_pixel, __VA_ARGS__);                                       \
     } while (0)
+#endif
 
 /* The step for RGBA, whose whole pixels load faster than every fourth byte does. */
 #define OF_RGBA PTRDIFF_MIN
