@@ -14,6 +14,7 @@ import generator
 import operators
 import scale
 import targets
+import web
 from measure import Bench
 
 import lutgen
@@ -29,6 +30,7 @@ SECTIONS = {
     "sweep": files.sweep,
     "tiff": files.large_tiff,
     "pages": files.pages,
+    "web": web.webassembly,
     "release": targets.release,
     "build": generator.build,
     "orders": generator.orders,

@@ -1,0 +1,3 @@
+import { results } from "./calls.js";
+
+onmessage = async ({ data }) => postMessage(await results(fetch("/table.lmc"), data));
