@@ -1,13 +1,16 @@
 """The two pages in headless Chromium, pixel for pixel."""
 
 import base64
+import subprocess
+import sys
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 import lutmorph as lm
+from profiles import matrix_profile
 from support import ROOT
 
 WEB = ROOT / "examples" / "web"
@@ -16,7 +19,7 @@ DROP = """([bytes, name]) => {
     dataTransfer.items.add(new File([Uint8Array.from(atob(bytes), c => c.charCodeAt(0))], name));
     document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
 }"""
-READ_2D = "id => $(id).getContext('2d').getImageData(0, 0, $(id).width, $(id).height).data.join()"
+READ_2D = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.join()"
 READ_GL = """() => {
     const pixels = new Uint8Array(canvas.width * canvas.height * 4);
     gl.readPixels(0, 0, canvas.width, canvas.height, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
@@ -37,7 +40,7 @@ def own_table(tmp_path):
 
 def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact, photo, tmp_path):
     browser.goto((WEB / "index.html").as_uri())
-    browser.get_by_text("dilate: 512×512").wait_for()
+    browser.get_by_text("median: 600×400").wait_for()
     assert own_table.recipe["levels"] == 8
     image = np.dstack([photo, 0 * photo[..., 0] + 255])[40:140, 30:161]
     image[20:30, 20:60] = 0
@@ -46,13 +49,24 @@ def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact
     browser.get_by_text("131×100").wait_for()
 
     def shown():
-        return np.array(browser.evaluate(READ_2D, "after").split(","), np.uint8).reshape(
-            image.shape
-        )
+        values = browser.eval_on_selector("#after", READ_2D).split(",")
+        return np.array(values, np.uint8).reshape(image.shape)
 
-    for name in "erode", "dilate", "open", "close":
+    # A canvas keeps no colour under alpha 0.
+    visible = image[..., 3] > 0
+    sieve = "sieve", {"area": 8}
+    remove = "remove", {"above": int(0.3 * 2**24)}
+    for step in "despeckle", "stretch", sieve, remove, "median", "erode", "dilate", "open", "close":
+        browser.select_option("#operator", step if isinstance(step, str) else step[0])
+        wanted = lm.chain(image, [step], lm.disk(5), order=own_table)
+        assert_array_equal(shown()[visible], wanted[visible])
+    browser.select_option("#operator", "fill")
+    assert_array_equal(shown()[..., :3], lm.fill(image, grow=1)[..., :3])
+    for name in "gradient", "white-tophat", "black-tophat":
         browser.select_option("#operator", name)
-        assert_array_equal(shown(), lm.chain(image, name, lm.disk(3), order=own_table))
+        wanted = lm.chain(image, name, lm.disk(5), order=own_table) * 2.55
+        assert_allclose(shown()[..., 0], wanted.clip(0, 255), atol=0.51)
+    browser.select_option("#operator", "close")
     browser.fill("#radius", "9")
     browser.uncheck("#disk")
     with browser.expect_download() as download:
@@ -67,6 +81,25 @@ def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact
     assert_array_equal(shown()[..., 0], wanted * 255)
     browser.set_input_files("#table", tmp_path / "a.png")
     browser.get_by_text("nor a compact one").wait_for()
+
+
+def test_the_page_and_the_command_select_alike_in_a_tagged_jpeg(browser, run, compact, photo):
+    Image.fromarray(photo).save("tagged.jpg", icc_profile=matrix_profile("Display P3"))
+    above = int(0.3 * 2**24)
+    run(f"morph select tagged.jpg -o mask.png --above {above} --lut", compact.path)
+    browser.goto((WEB / "index.html").as_uri())
+    browser.get_by_text("median: ").wait_for()
+    browser.select_option("#operator", "select")
+    browser.set_input_files("#table", compact.path)
+    browser.get_by_text(f"with {compact.path.name}").wait_for()
+    browser.set_input_files("#picture", "tagged.jpg")
+    browser.get_by_text("230×256").wait_for()
+    count = np.count_nonzero(Image.open("mask.png"))
+    assert f"It selects {count:,} pixels" in browser.inner_text("#status")
+
+
+def test_no_generated_file_is_older_than_its_sources():
+    subprocess.run([sys.executable, ROOT / "scripts" / "build_web.py", "--check"], check=True)
 
 
 def test_the_shader_equals_the_runtime(browser, own_table, compact, table, hald, photo, tmp_path):
