@@ -40,7 +40,7 @@ def own_table(tmp_path):
 
 def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact, photo, tmp_path):
     browser.goto((WEB / "index.html").as_uri())
-    browser.get_by_text("median: 600×400").wait_for()
+    browser.get_by_text("close: 600×400").wait_for()
     assert own_table.recipe["levels"] == 8
     image = np.dstack([photo, 0 * photo[..., 0] + 255])[40:140, 30:161]
     image[20:30, 20:60] = 0
@@ -55,16 +55,16 @@ def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact
     # A canvas keeps no colour under alpha 0.
     visible = image[..., 3] > 0
     sieve = "sieve", {"area": 8}
-    remove = "remove", {"above": int(0.3 * 2**24)}
+    remove = "remove", {"above": int(0.5 * 2**24)}
     for step in "despeckle", "stretch", sieve, remove, "median", "erode", "dilate", "open", "close":
         browser.select_option("#operator", step if isinstance(step, str) else step[0])
-        wanted = lm.chain(image, [step], lm.disk(5), order=own_table)
+        wanted = lm.chain(image, [step], lm.disk(3), order=own_table)
         assert_array_equal(shown()[visible], wanted[visible])
     browser.select_option("#operator", "fill")
     assert_array_equal(shown()[..., :3], lm.fill(image, grow=1)[..., :3])
     for name in "gradient", "white-tophat", "black-tophat":
         browser.select_option("#operator", name)
-        wanted = lm.chain(image, name, lm.disk(5), order=own_table) * 2.55
+        wanted = lm.chain(image, name, lm.disk(3), order=own_table) * 2.55
         assert_allclose(shown()[..., 0], wanted.clip(0, 255), atol=0.51)
     browser.select_option("#operator", "close")
     browser.fill("#radius", "9")
@@ -76,7 +76,7 @@ def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact
     browser.select_option("#operator", "select")
     drop(browser, compact.path)
     browser.get_by_text(f"with {compact.path.name}").wait_for()
-    wanted = lm.select(image, order=compact, above=int(0.3 * 2**24))
+    wanted = lm.select(image, order=compact, above=int(0.5 * 2**24))
     assert wanted.any()
     assert_array_equal(shown()[..., 0], wanted * 255)
     browser.set_input_files("#table", tmp_path / "a.png")
@@ -85,10 +85,10 @@ def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact
 
 def test_the_page_and_the_command_select_alike_in_a_tagged_jpeg(browser, run, compact, photo):
     Image.fromarray(photo).save("tagged.jpg", icc_profile=matrix_profile("Display P3"))
-    above = int(0.3 * 2**24)
+    above = int(0.5 * 2**24)
     run(f"morph select tagged.jpg -o mask.png --above {above} --lut", compact.path)
     browser.goto((WEB / "index.html").as_uri())
-    browser.get_by_text("median: ").wait_for()
+    browser.get_by_text("close: ").wait_for()
     browser.select_option("#operator", "select")
     browser.set_input_files("#table", compact.path)
     browser.get_by_text(f"with {compact.path.name}").wait_for()
