@@ -1,4 +1,4 @@
-"""Draw the pictures of the README and the docs, into docs/images."""
+"""Draw the pictures of the README and the docs, into docs/images, and the sample page."""
 
 from pathlib import Path
 
@@ -8,14 +8,15 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
+from rasterio import features
 from skimage import data
-from skimage.filters.rank import modal
 
 import lutgen
 import lutmorph as lm
 from jobs import cases
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "images"
+EXAMPLES = FOLDER.parents[1] / "examples"
 
 
 def sheet(name: str, pictures: dict[str, np.ndarray], columns: int) -> None:
@@ -31,13 +32,14 @@ def sheet(name: str, pictures: dict[str, np.ndarray], columns: int) -> None:
         figure.figimage(picture, x, y)
         place = (x + width / 2) / (columns * across), (y + height + 7) / (rows * down)
         figure.text(*place, title, ha="center", fontsize=10)
-    figure.savefig(FOLDER / name)
-    Image.open(FOLDER / name).convert("RGB").save(FOLDER / name, optimize=True)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
+    picture.save(FOLDER / name, optimize=True, quality=92)
 
 
 def form() -> np.ndarray:
-    """A page of print in three inks, with the grain of a scan."""
-    figure = Figure((4.4, 2.6), dpi=400, facecolor="#f6f2e8")
+    """A page of print with a highlighter, a pen and a stamp, which filter its light as inks do."""
     lines = (
         "A total order ranks every colour.",
         "Dilation takes the highest one",
@@ -45,27 +47,39 @@ def form() -> np.ndarray:
         "takes the lowest. Neither makes",
         "a colour that was not there.",
     )
+    layers = [Figure((4.4, 2.6), dpi=200) for _ in range(4)]
+    printed, highlighter, pen, stamp = layers
     for number, line in enumerate(lines):
-        figure.text(0.06, 0.84 - 0.15 * number, line, family="serif", size=16, color="#202020")
-    figure.add_artist(Line2D([0.06, 0.62], [0.81, 0.81], color="#20803c", lw=2))
-    stamp = {"boxstyle": "round", "fc": "none", "ec": "#c82828", "lw": 2}
-    figure.text(0.7, 0.06, "PAID", size=20, weight="bold", color="#c82828", rotation=8, bbox=stamp)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    page = np.asarray(canvas.buffer_rgba())[..., :3]
+        printed.text(0.06, 0.84 - 0.15 * number, line, family="serif", size=16, color="#202020")
+    highlighter.add_artist(Line2D([0.08, 0.5], [0.71, 0.72], color="#fff05a", lw=18))
+    turns = np.linspace(0, 9, 400)
+    loops = 0.1 + turns / 14 + 0.04 * np.cos(6 * turns), 0.46 + 0.12 * np.sin(6 * turns)
+    pen.add_artist(Line2D(*loops, color="#4a68d8", lw=1.2))
+    frame = {"boxstyle": "round", "fc": "none", "ec": "#e04848", "lw": 2}
+    stamp.text(0.66, 0.1, "PAID", size=24, weight="bold", color="#e04848", rotation=12, bbox=frame)
+    page = np.array([246.0, 242, 232])
+    for layer in layers:
+        canvas = FigureCanvasAgg(layer)
+        canvas.draw()
+        page = page * np.asarray(canvas.buffer_rgba())[..., :3] / 255
     return (page + np.random.default_rng(0).normal(0, 2, page.shape)).clip(0, 255).astype(np.uint8)
 
 
-def jobs() -> None:
-    marked = cases.scribbled(form(), 9, 3, seed=3)[0]
-    pen = lutgen.build(order="learned", foreground="royalblue", background="white,black,red,green")
-    pages = {"A page at 400 dpi": marked, "remove": lm.remove(marked, order=pen)}
-    sheet(
-        "remove.png",
-        {title: np.asarray(Image.fromarray(page).reduce(3)) for title, page in pages.items()},
-        2,
-    )
+def first_steps() -> None:
+    photo = np.asarray(Image.open(EXAMPLES / "coffee.jpg"))
+    closed = lm.closing(photo, lm.disk(3), order=lutgen.table(levels=8))
+    pictures = {"examples/coffee.jpg": photo, "close, by a disk of radius 3": closed}
+    sheet("close.jpg", {title: one[:, 60:540] for title, one in pictures.items()}, 2)
 
+    Image.fromarray(form()).save(EXAMPLES / "page.jpg", quality=90)
+    page = np.asarray(Image.open(EXAMPLES / "page.jpg"))
+    pages = {"examples/page.jpg, drawn by a script": page}
+    pages |= {f"erase --ink {ink}": lutgen.erase(page, ink) for ink in ("blue", "red", "yellow")}
+    halved = {title: np.asarray(Image.fromarray(one).reduce(2)) for title, one in pages.items()}
+    sheet("erase.png", halved, 2)
+
+
+def jobs() -> None:
     tissue = data.immunohistochemistry()[200:460, 220:510]
     stain = lutgen.build(
         order="learned", foreground="#a0aac8", background="#96643c,#aa9b96,#dcdcdc"
@@ -83,8 +97,8 @@ def jobs() -> None:
 
     specked = cases.label_map(270)[1]
     palette, numbers = np.unique(specked.reshape(-1, 3), axis=0, return_inverse=True)
-    voted = palette[modal(numbers.reshape(specked.shape[:2]).astype(np.uint8), lm.disk(4))]
-    pictures = {"Label map": specked, "scikit-image's modal": voted}
+    by_gdal = palette[features.sieve(numbers.reshape(specked.shape[:2]).astype(np.uint8), 40)]
+    pictures = {"Label map": specked, "GDAL's sieve": by_gdal}
     sheet("sieve.png", pictures | {"sieve": lm.sieve(specked, 40)}, 3)
 
 
@@ -116,6 +130,7 @@ def orders() -> None:
 
 
 if __name__ == "__main__":
+    first_steps()
     jobs()
     lamps()
     orders()
