@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+import tifffile
 import zarr
 from numpy.testing import assert_array_equal
 from rasterio import features
@@ -181,6 +182,12 @@ def test_side_files_are_used_and_nothing_stale_is_kept(run, rng):
             assert not file.overviews(1) and "STATISTICS_MEAN" not in file.tags(1)
 
 
+def stored_tag(path, code):
+    with tifffile.TiffFile(path) as file:
+        tag = file.pages[0].tags[code]
+        return Path(path).read_bytes()[tag.valueoffset :][: tag.count]
+
+
 def test_statistics_inside_the_file_go(run, rng):
     write(rng.integers(1, 256, (1, 50, 70), np.uint8))
     with rasterio.open("in.tif", "r+") as file:
@@ -188,6 +195,7 @@ def test_statistics_inside_the_file_go(run, rng):
     run(f"{ERODE} -o out.tif")
     with rasterio.open("out.tif") as file:
         assert file.tags(1) == {"SOURCE": "a survey"}
+    assert stored_tag("out.tif", 42112).count(0) == 1
 
 
 def test_a_palette_with_alpha(run, rng):

@@ -152,4 +152,5 @@ def is_of_a_map(page: TiffPage) -> bool:
 
 
 def text_tag(code: int, text: bytes) -> RawTag:
-    return code, 2, None, text, True
+    """tifffile ends the text with a null, and GDAL warns of a second one."""
+    return code, 2, None, text.rstrip(b"\0"), True
