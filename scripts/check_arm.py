@@ -16,9 +16,10 @@ from pathlib import Path
 
 from cross import ROOT
 
-TESTS_NEED = (
-    "filelock hypothesis opencv-python-headless pytest pytest-xdist scikit-image scikit-learn"
-)
+TESTS_NEED = ["filelock", "hypothesis", "mpmath", "opencv-python-headless", "pytest"]
+TESTS_NEED += ["pytest-xdist", "scikit-image", "scikit-learn"]
+# qemu-user itself aborts when a process forks after it has started threads.
+NOT_EMULATED = "tests/runtime/tables/test_table.py::test_processes[fork]"
 BUILD = """
 import lutgen, lutgen.native, lutmorph, platform
 assert lutgen.native.compiled() and lutmorph.isa() != "numpy", "the kernels did not load"
@@ -67,7 +68,7 @@ def install_wheel(work: Path, python: Path) -> Path:
     options = ["--python-platform=aarch64-manylinux_2_36", f"--python-version={version}"]
     options += ["--only-binary=:all:", "--quiet", f"--constraint={ROOT / 'requirements.lock'}"]
     install = [sys.executable, "-m", "uv", "pip", "install", *options, "--target", work / "site"]
-    run([*install, f"lutgen[dask] @ {wheel.as_uri()}", *TESTS_NEED.split()])
+    run([*install, f"lutgen[dask] @ {wheel.as_uri()}", *TESTS_NEED])
     return work / "site"
 
 
@@ -89,7 +90,8 @@ def main() -> None:
     print(
         f"The default table's digest is {'the same' if is_same else 'another'}: {found}", flush=True
     )
-    tests = [python, "-m", "pytest", "-q", *(sys.argv[2:] or ["-n", "auto", "tests/runtime"])]
+    chosen = sys.argv[2:] or ["-n", "auto", "tests/runtime"]
+    tests = [python, "-m", "pytest", "-q", "--deselect", NOT_EMULATED, *chosen]
     status = subprocess.call(tests, cwd=copy, env=environment)
     sys.exit(status or not is_same)
 
