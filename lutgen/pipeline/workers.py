@@ -20,7 +20,10 @@ _FOR_ONE_THREAD = 4_000_000
 
 
 class _Room:
-    def __init__(self) -> None:
+    def __init__(self, items: int) -> None:
+        # Where every core can have an image of its own, sharing one only costs.
+        for_each_core = _MOST_PIXELS / threads() if items >= 2 * threads() else 0
+        self.for_one_thread = max(_FOR_ONE_THREAD, for_each_core)
         self.changed = threading.Condition()
         self.pixels: dict[int, float] = {}  # of each item that is inside
         self.is_closed = False
@@ -38,7 +41,7 @@ class _Room:
         with self.changed:
             self.changed.wait_for(fits)
             self.pixels[number] = max(pixels, self.pixels.get(number, 0))
-            native.on_one_thread.set(self.pixels[number] < _FOR_ONE_THREAD)
+            native.on_one_thread.set(self.pixels[number] < self.for_one_thread)
         self.stop_if_closed()
 
     def leave(self, number: int) -> None:
@@ -57,7 +60,7 @@ def in_order(work: Callable[[int, Admit], Result], numbers: range) -> Generator[
 
     Closing the iterator stops the work, and waits for any file that is being written.
     """
-    room = _Room()
+    room = _Room(len(numbers))
     # One more than the cores, as each waits for the disk now and then.
     count = threads() + 1
 
