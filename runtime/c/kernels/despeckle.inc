@@ -77,24 +77,55 @@ static void find_sound(int16_t *const rows[3], idx n, idx pitch) {
     }
 }
 
+/* A pixel's neighbours: the three above, the left one, the three below, and the right one. */
+typedef int32_t neighbours __attribute__((vector_size(32)));
+
+SPECIALISED void read_neighbours(int16_t *const rows[3], idx at, neighbours *found) {
+    typedef int64_t words __attribute__((vector_size(16)));
+    typedef int16_t samples __attribute__((vector_size(16)));
+    samples own = (samples)(words){*(const loose_int64 *)(rows[0] + at - 1), *(const loose_int64 *)(rows[2] + at - 1)};
+    own[3] = rows[1][at - 1];
+    own[7] = rows[1][at + 1];
+    *found = __builtin_convertvector(own, neighbours);
+}
+
 /* The sound neighbour nearest to the weighted mean of them all, as 3 * row + column; or 4. */
 static int best_neighbour(int16_t *const rows[3], idx x, idx pitch) {
-    int32_t weights[9], total = 0, mean[3] = {0}, best = INT32_MAX & ~15;
-    PRAGMA(GCC unroll 9)
-    for (int k = 0; k < 9; k++) {
-        const int16_t *other = rows[k / 3] + x + k % 3 - 1;
-        total += weights[k] = k == 4 ? 0 : other[SOUND * pitch] * (k % 2 ? 4 : 1);
-        for (int c = 0; c < 3; c++) mean[c] += weights[k] * other[c * pitch];
-    }
+    neighbours sound;
+    read_neighbours(rows, SOUND * pitch + x, &sound);
+    neighbours weights = sound * (neighbours){1, 4, 1, 4, 1, 4, 1, 4};
+    int32_t total = 0;
+    for (int i = 0; i < 8; i++) total += weights[i];
     if (!total) return 4;
-    PRAGMA(GCC unroll 9)
-    for (int k = 0; k < 9; k++) {
-        const int16_t *other = rows[k / 3] + x + k % 3 - 1;
-        int32_t error = weights[k] ? 0 : 1 << 24;
-        for (int c = 0; c < 3; c++) error += abs(other[c * pitch] * total - mean[c]);
-        if (k != 4) best = MIN(best, error * 16 + k);
+    neighbours errors = (1 - sound) << 24;
+    PRAGMA(GCC unroll 3)
+    for (int c = 0; c < 3; c++) {
+        neighbours levels;
+        read_neighbours(rows, c * pitch + x, &levels);
+        neighbours weighted = weights * levels;
+        int32_t mean = 0;
+        for (int i = 0; i < 8; i++) mean += weighted[i];
+        neighbours gaps = levels * total - mean;
+        errors += (gaps ^ gaps >> 31) - (gaps >> 31);
     }
+    errors = errors * 16 + (neighbours){0, 1, 2, 3, 6, 7, 8, 5};
+    int32_t best = INT32_MAX;
+    for (int i = 0; i < 8; i++) best = MIN(best, errors[i]);
     return best % 16;
+}
+
+/* List the places of the marks, which are 0 or 1. There is room after them for 64 more bytes. */
+static idx list_marks(uint8_t *marks, idx first, idx end, int16_t *list) {
+    idx count = 0;
+    memset(marks + end, 0, 64);
+    for (idx x = first; x < end; x += 64) {
+        uint64_t bits = 0;
+        /* The product gathers eight bytes' lowest bits in its top byte. */
+        for (int i = 0; i < 8; i++)
+            bits |= (uint64_t)((const loose_int64 *)(marks + x))[i] * 0x0102040810204080u >> 56 << 8 * i;
+        for (; bits; bits &= bits - 1) list[count++] = (int16_t)(x + __builtin_ctzll(bits));
+    }
+    return count;
 }
 
 static int is_stark(int16_t *const rows[3], idx x, idx pitch) {
@@ -108,12 +139,13 @@ static lm_status despeckle(const void *argument, lmi_tile tile, lmi_job *job) {
     const lmi_view *in = work->in, *out = work->out;
     idx columns = tile.x1 - tile.x0, n = columns + 2 * HALO, pitch = (n + 31) / 32 * 32 | 32;
     void *block;
-    int16_t *ring = lmi_scratch((size_t)((SPECK_RING * SPECK_FIELDS + 1) * pitch) * 2, &block);
+    int16_t *ring = lmi_scratch((size_t)((SPECK_RING * SPECK_FIELDS + 2) * pitch) * 2 + 64, &block);
     if (!ring) return LM_ERROR_MEMORY;
     int16_t *specks = ring + SPECK_RING * SPECK_FIELDS * pitch;
+    uint8_t *restrict marks = (uint8_t *)(specks + pitch);
     /* Each stage works one row behind the one before it. */
     for (idx turn = 0; turn < tile.y1 - tile.y0 + 2 * HALO; turn++) {
-        idx y = tile.y0 - 2 * HALO + turn, count = 0;
+        idx y = tile.y0 - 2 * HALO + turn;
         int16_t *rows[5];
         for (int i = 0; i < 5; i++) rows[i] = ring + (turn + i) % SPECK_RING * SPECK_FIELDS * pitch;
         read_levels(in, y + HALO, tile.x0 - HALO, n, rows[4], pitch);
@@ -122,10 +154,9 @@ static lm_status despeckle(const void *argument, lmi_tile tile, lmi_job *job) {
         if (y < tile.y0) continue;
         copy_row(out, in, y, tile.x0, columns);
         const int16_t *sound = rows[1] + SOUND * pitch;
-        for (idx x = HALO; x < n - HALO; x++) {
-            specks[count] = (int16_t)x;
-            count += !sound[x];
-        }
+        INDEPENDENT
+        for (idx x = HALO; x < n - HALO; x++) marks[x] = !sound[x];
+        idx count = list_marks(marks, HALO, n - HALO, specks);
         for (idx i = 0; i < count; i++) {
             if (rows[1][specks[i]] == HOLE_LEVEL) continue;
             idx x = tile.x0 - HALO + specks[i], k = best_neighbour(rows, specks[i], pitch);

@@ -98,7 +98,10 @@ SPECIALISED void stay_at_holes(const uint8_t *alpha, idx step, int32_t *restrict
 
 LOOK_BACK(look_back_tagged, uint32_t) {
 #if defined(HAS_AVX2) && defined(LMI_PYTHON)
-    if (look_back_planar(work, y, x0, n, keys, (uint8_t *)spare, out, out_y, out_x)) return;
+    if (work->in->pixel == 1 && out->pixel == 1 && !work->holes) {
+        look_back_planar(work, y, x0, n, keys, (uint8_t *)spare, out, out_y, out_x);
+        return;
+    }
 #endif
     int32_t *offsets = (int32_t *)spare, row = (int32_t)work->in->row, pixel = (int32_t)work->in->pixel;
     for (int32_t x = 0; x < (int32_t)n; x++) offsets[x] = tag_offset(keys[x], y, x0, x, row, pixel);

@@ -22,11 +22,11 @@ SPECIALISED void shuffle_block(const lmi_view *in, const uint8_t *from, __m256i 
     for (int c = 0; c < 3; c++) _mm256_storeu_si256((__m256i *)(to + c * to_channel), found[c]);
 }
 
-/* Returns whether the layout is such a one. */
-static int look_back_planar(const lmi_flat_work *work, idx y, idx x0, idx n, const uint32_t *restrict keys,
-                            uint8_t *restrict tags, const lmi_view *out, idx out_y, idx out_x) {
+/* It stays out of line, to keep the loop for packed pixels small. */
+__attribute__((noinline))
+static void look_back_planar(const lmi_flat_work *work, idx y, idx x0, idx n, const uint32_t *restrict keys,
+                             uint8_t *restrict tags, const lmi_view *out, idx out_y, idx out_x) {
     const lmi_view *in = work->in;
-    if (in->pixel != 1 || out->pixel != 1 || work->holes) return 0;
     idx reach = 0;
     for (const lmi_window *w = work->windows; w < work->windows + work->count; w++) reach += MAX(-w->top, w->bottom);
     reach = MIN(reach, TAG_REACH);
@@ -56,5 +56,4 @@ static int look_back_planar(const lmi_flat_work *work, idx y, idx x0, idx n, con
             int32_t offset = tag_offset(keys[x], y, x0, (int32_t)x, (int32_t)in->row, 1);
             copy_samples(to + x, out->channel, from + offset, in->channel, 1);
         }
-    return 1;
 }

@@ -55,7 +55,7 @@ static int has_noise(const uint8_t *counts, idx n) {
 
 /* Set the SOUND field of row y: 1 if sound, and 0 for a hole, a speck or a grain. List the grains. */
 static idx find_grains(const lmi_speck_work *work, int16_t *const rows[5], idx y, idx x0, idx n, idx pitch,
-                       const uint8_t *counts, int16_t *grains) {
+                       const uint8_t *counts, uint8_t *marks, int16_t *grains) {
     int16_t *sound = rows[2] + SOUND * pitch;
     idx count = 0;
     memset(sound, 0, (size_t)n * sizeof *sound);
@@ -63,13 +63,19 @@ static idx find_grains(const lmi_speck_work *work, int16_t *const rows[5], idx y
     const uint8_t *flags = work->flags + y * work->in->width;
     idx first = MAX(2, -x0);
     idx end = MIN(n - 2, work->in->width - x0);
-    for (idx x = first; x < end; x++) sound[x] = (rows[2][x] != HOLE_LEVEL) & !flags[x0 + x];
-    if (!has_noise(counts, n - 4)) return 0;
-    for (idx x = first; x < end; x++)
-        if (rows[2][PINNED * pitch + x] & (counts[x - 2] >= NOISY_SPECKS) && is_grain(rows, x, pitch, counts[x - 2])) {
-            sound[x] = 0;
-            grains[count++] = (int16_t)x;
-        }
+    const int16_t *own = rows[2];
+    INDEPENDENT
+    for (idx x = first; x < end; x++) {
+        sound[x] = (own[x] != HOLE_LEVEL) & !flags[x0 + x];
+        marks[x] = (uint8_t)(own[PINNED * pitch + x] & (counts[x - 2] >= NOISY_SPECKS));
+    }
+    idx candidates = list_marks(marks, first, end, grains);
+    for (idx i = 0; i < candidates; i++) {
+        int16_t x = grains[i];
+        if (!is_grain(rows, x, pitch, counts[x - 2])) continue;
+        sound[x] = 0;
+        grains[count++] = x;
+    }
     return count;
 }
 
@@ -79,6 +85,7 @@ static void replace_grains(const lmi_speck_work *work, lmi_tile tile, idx y0, id
     idx x0 = tile.x0 - SALT_HALO;
     idx n = tile.x1 - tile.x0 + 2 * SALT_HALO;
     int16_t *lists = ring + SPECK_RING * SPECK_FIELDS * pitch;
+    uint8_t *marks = (uint8_t *)(lists + 2 * pitch);
     idx found[2] = {0, 0};
     for (idx turn = 0; turn < y1 - y0 + 2 * SALT_HALO; turn++) {
         idx y = y0 - 2 * SALT_HALO + turn; /* the row to write; the next one's grains are found */
@@ -87,7 +94,7 @@ static void replace_grains(const lmi_speck_work *work, lmi_tile tile, idx y0, id
         read_pinned(work->in, y + SALT_HALO, x0, n, rows[4], pitch);
         if (y + 2 < y0) continue;
         const uint8_t *next_counts = counts + (y + 2 - tile.y0) * pitch;
-        found[turn % 2] = find_grains(work, rows, y + 1, x0, n, pitch, next_counts, lists + turn % 2 * pitch);
+        found[turn % 2] = find_grains(work, rows, y + 1, x0, n, pitch, next_counts, marks, lists + turn % 2 * pitch);
         const int16_t *grains = lists + (turn + 1) % 2 * pitch;
         for (idx i = 0; y >= y0 && i < found[(turn + 1) % 2]; i++) {
             idx x = x0 + grains[i];
@@ -102,7 +109,7 @@ static lm_status desalt(const void *argument, lmi_tile tile, lmi_job *job) {
     lmi_tile area = {.y0 = tile.y0 - 1, .y1 = tile.y1 + 1, .x0 = tile.x0 - 1, .x1 = tile.x1 + 1};
     idx columns = tile.x1 - tile.x0;
     idx pitch = (columns + 2 + 4 * NOISY_REACH + 31) / 32 * 32 | 32;
-    idx words = (SPECK_RING * SPECK_FIELDS + 2) * pitch;
+    idx words = (SPECK_RING * SPECK_FIELDS + 3) * pitch + 32;
     void *block;
     int16_t *ring = lmi_scratch((uint64_t)(2 * words + (area.y1 - area.y0) * pitch), &block);
     if (!ring) return LM_ERROR_MEMORY;
