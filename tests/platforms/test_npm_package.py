@@ -86,7 +86,7 @@ def app(tmp_path_factory, program, images, compact):
     shutil.copytree(Path(__file__).with_name("js"), folder)
     (folder / "package.json").write_text('{"type": "module"}')
     subprocess.run([npm, "pack", "--pack-destination", folder], cwd=ROOT / "runtime/js", check=True)
-    wanted = [f"./lutmorph-{lm.__version__}.tgz", "vite@8", "typescript@5"]
+    wanted = [f"./lutmorph-{lm.__version__}.tgz", "vite@7", "typescript@5"]
     subprocess.run([npm, "install", "--no-audit", "--no-fund", *wanted], cwd=folder, check=True)
 
     described = {
