@@ -75,7 +75,10 @@ def check(source: Path, folder: Path, options: list[str]) -> tuple[str, str]:
         is_right = "cut short" in said or "camera raw" in said
         return "refused" if is_right else "FAILED", said.rpartition(f"{source}: ")[2]
     kind = format_of(source).name
-    before = facts_of(source, kind)
+    try:
+        before = facts_of(source, kind)
+    except (OSError, SyntaxError, ValueError) as error:
+        return "unchecked", f"the other readers cannot read it: {error}"
     after = facts_of(target, kind)
     lost = {name for name in before | after if before.get(name) != after.get(name)}
     if not before.get("delays"):  # ffmpeg does not read every animation
