@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, settings
 
 import lutgen
 import lutmorph
-from lutgen.pipeline import job
+from lutgen.pipeline import blocks, job
 from lutgen.tables.recipe import resolve
 from lutmorph.internal import native
 
@@ -199,4 +199,5 @@ def run(capsys, monkeypatch, tmp_path, table):
 def whole_or_in_chunks(request, monkeypatch):
     if request.param == "in chunks":
         monkeypatch.setattr(job, "WHOLE_PIXELS", 0)
+        monkeypatch.setattr(blocks, "_WIDEST_WHOLE", 64)
         monkeypatch.setattr(job.Job, "_read_whole", lambda *_: pytest.fail("it was read whole"))

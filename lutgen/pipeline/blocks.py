@@ -30,8 +30,9 @@ from lutmorph.internal import (
 BAND = 1024
 # In a block of a mask, which is otherwise 0 or 255, this marks a pixel that took no part.
 UNCOUNTED = 1
-_READ_BYTES = 200_000_000
+_READ_BYTES = 50_000_000
 _BLOCK_COLUMNS = 2048
+_WIDEST_WHOLE = 16384
 
 
 def rounded_up(length: int, step: int) -> int:
@@ -98,7 +99,8 @@ class Sweep:
                         coming = reader.submit(self.source.read, slice(end, end + rows))
                 while start + len(held[0]) <= first:
                     start += len(held.pop(0))
-                held[0] = held[0][first - start :]
+                if first > start:  # a view of its last rows would keep all of it in memory
+                    held[0] = held[0][first - start :].copy()
                 start = first
                 cut = [*held[:-1], held[-1][: len(held[-1]) - (end - last)]]
                 yield top, first, np.concatenate(cut)
@@ -120,10 +122,38 @@ class Sweep:
         for top, first, window in self.windows():
             marks = None if mask is None else mask[first : first + len(window)]
             with progress.listen(None):
-                result = function(window, marks, order, top == middle)
+                rows = slice(top - first, top - first + BAND)
+                result = self._across(function, window, marks, order, rows, top == middle)
             del window
-            yield result[top - first : top - first + BAND]
+            yield result
             del result
+
+    def _across(
+        self,
+        function: BlockFilter,
+        window: Array,
+        marks: Array | None,
+        order: Order | None,
+        rows: slice,
+        is_sample: bool,
+    ) -> Array:
+        """A wide window goes in parts, since filtering makes several copies of each."""
+        width = window.shape[1]
+        if width <= _WIDEST_WHOLE:
+            return function(window, marks, order, is_sample)[rows]
+        step = max(_WIDEST_WHOLE // 4, 4 * self.reach[1])
+        band = None
+        for left in range(0, width, step):
+            start = max(left - self.reach[1], 0)
+            columns = slice(start, left + step + self.reach[1])
+            own = None if marks is None else marks[:, columns]
+            is_middle = left <= width // 2 < left + step
+            part = function(window[:, columns], own, order, is_sample and is_middle)[rows]
+            if band is None:
+                band = np.empty((len(part), width, *part.shape[2:]), part.dtype)
+            band[:, left : left + step] = part[:, left - start : left - start + step]
+        assert band is not None
+        return band
 
     def _lazy_windows(self) -> Iterator[tuple[int, int, Lazy]]:
         da = extra_package("dask.array")

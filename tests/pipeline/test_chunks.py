@@ -8,13 +8,14 @@ from numpy.testing import assert_array_equal
 
 import lutgen
 import lutmorph as lm
-from lutgen.pipeline import job
+from lutgen.pipeline import blocks, job
 from profiles import matrix_profile
 
 
 @pytest.fixture(autouse=True)
 def only_in_chunks(monkeypatch):
     monkeypatch.setattr(job, "WHOLE_PIXELS", 0)
+    monkeypatch.setattr(blocks, "_WIDEST_WHOLE", 256)
     monkeypatch.setattr(job.Job, "_read_whole", lambda *_: pytest.fail("the image was read whole"))
 
 

@@ -61,7 +61,8 @@ class Map:
             dataset.read(window=window, out=np.moveaxis(samples, 2, 0))
             valid = None
             if self.has_gaps:
-                valid = np.moveaxis(dataset.read_masks(window=window), 0, 2) != 0
+                masks = dataset.read_masks(window=window)
+                valid = np.moveaxis(np.minimum(masks, 1, out=masks).view(bool), 0, 2)
             # Where a map has both, GDAL goes by the mask, and other programs by the value.
             if valid is not None and self.has_mask and dataset.nodata is not None:
                 valid &= samples != dataset.nodata
@@ -69,8 +70,7 @@ class Map:
 
     def mask(self, rows: slice = slice(None)) -> Array:
         """Where every band is valid."""
-        with _opened(self.name) as dataset:
-            return dataset.read_masks(window=_window(dataset, rows, slice(None))).all(axis=0)
+        return np.asarray(_valid_samples(self.name, rows).all(axis=0))
 
 
 def _scale(dataset: Dataset) -> Scale | None:
@@ -99,14 +99,21 @@ def map_of(path: Path, page: int, dtype: DType) -> Map | None:
     return Map(name, dtype, meanings, has_mask, any("nodata" in own for own in flags), files, scale)
 
 
+def _valid_samples(name: str | Path, rows: slice) -> Array:
+    """GDAL caches what it has read until the file is closed, so it is opened for each band."""
+    with _opened(name) as dataset:
+        return dataset.read_masks(window=_window(dataset, rows, slice(None)))
+
+
 def keep_valid(source: Map, written: Path) -> bool:
     """Give a result the source's mask, if any valid pixel of it has become nodata."""
-    with _opened(source.name) as before, _opened(written, "r+") as after:
-        tops = range(0, before.height, _ROWS_AT_A_TIME)
-        windows = [_window(before, slice(y, y + _ROWS_AT_A_TIME), slice(None)) for y in tops]
-        if all((before.read_masks(window=w) == after.read_masks(window=w)).all() for w in windows):
-            return False
+    with _opened(written) as after:
+        bands = [slice(y, y + _ROWS_AT_A_TIME) for y in range(0, after.height, _ROWS_AT_A_TIME)]
+    pairs = ((_valid_samples(source.name, rows), _valid_samples(written, rows)) for rows in bands)
+    if all(np.array_equal(*pair) for pair in pairs):
+        return False
+    with _opened(written, "r+") as after:
         after.nodata = None
-        for window in windows:
-            after.write_mask(before.read_masks(window=window).all(axis=0), window=window)
+        for rows in bands:
+            after.write_mask(source.mask(rows), window=_window(after, rows, slice(None)))
     return True
