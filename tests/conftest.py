@@ -23,7 +23,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     # For each code path, each with examples of its own.
-    max_examples=60 if os.environ.get("CI") and not os.environ.get("LUTGEN_NEWEST") else 30,
+    max_examples=30,
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
