@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from lutgen.errors import extra_package
+from lutgen.errors import Refusal, extra_package
 
 
 @contextmanager
@@ -16,6 +16,6 @@ def connected(address: str | None) -> Iterator[Any]:
     try:
         client = extra_package("distributed").Client(address)
     except OSError as error:
-        raise ValueError(f"no Dask scheduler answers at {address}") from error
+        raise Refusal(f"no Dask scheduler answers at {address}") from error
     with client:
         yield client

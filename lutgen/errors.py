@@ -1,6 +1,5 @@
 """What lutgen raises and says."""
 
-import dis
 import importlib
 import platform
 import traceback
@@ -8,12 +7,13 @@ from types import ModuleType
 
 import lutmorph
 from lutmorph import Notice as Notice
+from lutmorph.internal import Refusal as Refusal
 from lutmorph.internal import notice as notice
 
 _OURS = ("lutgen", "lutmorph")
 
 
-class OptionError(ValueError):
+class OptionError(Refusal):
     """An option is unknown, malformed, or at odds with another."""
 
 
@@ -22,7 +22,7 @@ def extra_package(name: str, extra: str = "dask") -> ModuleType:
     try:
         return importlib.import_module(name)
     except ImportError as error:
-        raise ValueError(
+        raise Refusal(
             f"this needs the package {name}; in lutgen's folder, run: pip install '.[{extra}]'"
         ) from error
 
@@ -35,15 +35,7 @@ def packages_behind(error: BaseException) -> list[str]:
 
 def is_deliberate(error: BaseException) -> bool:
     """Whether it is one of our own messages. NumPy raises ValueError from our lines too."""
-    last = error.__traceback__
-    if not isinstance(error, ValueError | OSError):
-        return False
-    if last is None:
-        return True
-    while last.tb_next:
-        last = last.tb_next
-    instruction = dis.opname[last.tb_frame.f_code.co_code[last.tb_lasti]]
-    return instruction == "RAISE_VARARGS" and packages_behind(error)[-1] in _OURS
+    return isinstance(error, Refusal)
 
 
 def evidence(error: BaseException, *libraries: str) -> str:

@@ -1,6 +1,5 @@
 """Import colour-science late: it takes most of a second."""
 
-import warnings
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -11,9 +10,8 @@ if TYPE_CHECKING:
 def colour_science() -> ModuleType:
     import numpy as np
 
-    # On import it warns of optional packages and changes NumPy's print options.
-    with warnings.catch_warnings(), np.printoptions():
-        warnings.simplefilter("ignore")
+    # On import it changes NumPy's print options.
+    with np.printoptions():
         import colour
     return colour
 

@@ -2,7 +2,6 @@
 
 import functools
 import re
-import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -76,8 +75,7 @@ def curve(spec: Transfer, count: int = CURVE_SAMPLES) -> Array:
     else:
         colour = colour_science()
         decode = colour.CCTF_DECODINGS.get(spec) or colour.RGB_COLOURSPACES[spec].cctf_decoding
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with np.errstate(all="ignore"):
             light = np.asarray(decode(values), np.float64)
     if not np.isfinite(light).all() or light[-1] <= max(light[0], 0):
         raise OptionError("the transfer curve does not rise from black to a finite white")

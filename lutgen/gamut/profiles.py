@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from lutgen import images
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.gamut import curves, spaces, tags, whites
 from lutgen.gamut.matrices import rgb_to_xyz
 from lutgen.images.details import CICP, ICC
@@ -72,7 +72,7 @@ def options_of(profile: bytes, name: object = "the image") -> dict[str, object] 
         with np.errstate(all="raise", under="ignore"):
             return _options_of(profile, name)
     except (ValueError, IndexError, struct.error, FloatingPointError) as error:
-        raise ValueError("the ICC profile is damaged") from error
+        raise Refusal("the ICC profile is damaged") from error
 
 
 def _options_of(profile: bytes, owner: object) -> dict[str, object] | None:
@@ -132,10 +132,10 @@ def profile_options(path: PathLike) -> dict[str, object]:
         profile = found if isinstance(found, bytes) else None
     with images.reading(Path(path)):
         if not profile:
-            raise ValueError("the image has no ICC profile")
+            raise Refusal("the image has no ICC profile")
         options = options_of(profile, path)
         if not options:
-            raise ValueError("the ICC profile has no RGB primaries and curves to build from")
+            raise Refusal("the ICC profile has no RGB primaries and curves to build from")
     return options
 
 

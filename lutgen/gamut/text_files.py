@@ -3,6 +3,7 @@
 import codecs
 import os
 
+from lutgen.errors import Refusal
 from lutmorph.internal import PathLike
 
 
@@ -12,7 +13,7 @@ def read_text(path: PathLike, limit: int, hint: str = "", legacy: bool = False) 
         size = os.fstat(file.fileno()).st_size
         data = b"" if size > limit else file.read(size or min(limit, 1 << 28) + 1)
     if max(size, len(data)) > limit:
-        raise ValueError(f"{os.fspath(path)}: the file is over the limit of {limit:,} bytes{hint}")
+        raise Refusal(f"{os.fspath(path)}: the file is over the limit of {limit:,} bytes{hint}")
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -26,7 +27,7 @@ def read_text(path: PathLike, limit: int, hint: str = "", legacy: bool = False) 
     except UnicodeDecodeError as error:
         if not legacy:
             line = data.count(b"\n", 0, error.start) + 1
-            raise ValueError(
+            raise Refusal(
                 f"{os.fspath(path)}: line {line} is not {encoding.upper()} text; save it as UTF-8"
             ) from None
         text = data.decode("cp1252", errors="replace")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from lutgen.errors import evidence, is_deliberate, packages_behind
+from lutgen.errors import Refusal, evidence, is_deliberate, packages_behind
 
 _DECODERS = ("tifffile", "imagecodecs", "rasterio", "PIL", "zarr")
 # No content of a file should lead to these.
@@ -45,4 +45,4 @@ def reading(path: Path) -> Iterator[None]:
     except Exception as error:
         if isinstance(error, OSError) and error.filename:
             raise
-        raise ValueError(f"{path}: {_cause(error)}") from error
+        raise Refusal(f"{path}: {_cause(error)}") from error

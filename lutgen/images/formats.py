@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol, cast
 
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutgen.images.details import Output
 from lutgen.images.frame import Frame, Input
 
@@ -122,15 +122,15 @@ def format_of(path: Path) -> Format:
     with open(path, "rb") as file:
         start = file.read(64)
     if re.match(_RAW_MAGIC, start, re.DOTALL) or _RAW_SUFFIXES.fullmatch(path.suffix.lower()):
-        raise ValueError(f"this is {CAMERA_RAW}")
+        raise Refusal(f"this is {CAMERA_RAW}")
     for one in FORMATS:
         if re.match(one.magic, start, re.DOTALL):
             return one
     if BY_SUFFIX.get(path.suffix.lower()) is TGA:
         return TGA
     if re.match(_VIDEO_MAGIC, start, re.DOTALL) or path.suffix.lower() in VIDEO_SUFFIXES:
-        raise ValueError(f"this is {_VIDEO}")
-    raise ValueError(f"not an image in a known format ({', '.join(one.name for one in FORMATS)})")
+        raise Refusal(f"this is {_VIDEO}")
+    raise Refusal(f"not an image in a known format ({', '.join(one.name for one in FORMATS)})")
 
 
 def format_for(path: Path) -> Format:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.images.channels import as_colour, with_alpha
 from lutgen.images.details import OF_COLOURS, PALETTE, RESOLUTION, XMP, Details, Resolution
 from lutgen.images.palettes import Palette
@@ -34,7 +34,7 @@ class Input:
 
     def check_size(self, pixels: int) -> None:
         if pixels > self.limit:
-            raise ValueError(
+            raise Refusal(
                 f"{pixels:,} pixels is over the limit of {self.limit:,}; raise it with --max-pixels"
             )
         if self.admit:

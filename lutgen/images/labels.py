@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.images.details import PALETTE
 from lutgen.images.frame import MAX_PIXELS, Frame
 from lutgen.images.palettes import Palette
@@ -153,7 +154,7 @@ def labels_of(image: object, name: str, max_pixels: int = MAX_PIXELS) -> Labels:
     if array.dtype == bool:
         array = array * np.uint8(255)
     if array.ndim not in (2, 3) or array.shape[2:] > (4,) or array.dtype.kind not in "iuf":
-        raise ValueError(f"expected {name} to be an image; got {array.dtype} {array.shape}")
+        raise Refusal(f"expected {name} to be an image; got {array.dtype} {array.shape}")
     white = 1 if array.dtype.kind == "f" else np.iinfo(array.dtype).max
     return _of_array(name, np.atleast_3d(array), white, None)
 

@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.images import classes
 from lutgen.images.channels import as_colour
 from lutgen.images.classes import FOREGROUND, Classes
@@ -37,7 +37,7 @@ class Mask:
         """For an image of that size. With its pixels, the mask may be a copy that was drawn on."""
         if self.shape != size:
             sizes = [f"{one[1]}×{one[0]}" for one in (self.shape, size)]
-            raise ValueError(f"the mask is {sizes[0]} pixels, but the image is {sizes[1]}")
+            raise Refusal(f"the mask is {sizes[0]} pixels, but the image is {sizes[1]}")
         marks = self._marks
         labels = self._labels
         if pixels is not None and len(labels.tally[0]) > 2:

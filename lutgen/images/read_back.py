@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.images.blame import reading
 from lutgen.images.channels import as_colour, with_alpha
 from lutgen.images.details import EXIF, LAYOUT, Details, Output, Resolution, Timing
@@ -16,8 +17,8 @@ from lutgen.images.side_files import SideFile
 from lutmorph.internal import Array, peak
 
 
-def refusal(path: Path, reason: str) -> ValueError:
-    return ValueError(f"{path} is not overwritten, as {reason}; write to another file")
+def refusal(path: Path, reason: str) -> Refusal:
+    return Refusal(f"{path} is not overwritten, as {reason}; write to another file")
 
 
 def _as_seen(frame: Frame) -> Array:

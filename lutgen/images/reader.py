@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.images.blame import reading
 from lutgen.images.channels import as_colour
 from lutgen.images.formats import format_of
@@ -23,10 +24,10 @@ def frames_of(source: Input) -> list[Frame]:
     with reading(source.path):
         kind = format_of(source.path)
         if source.bands and "bands" not in kind.holds:
-            raise ValueError(f"--bands serves TIFF, Zarr and JPEG 2000, and this is {kind.name}")
+            raise Refusal(f"--bands serves TIFF, Zarr and JPEG 2000, and this is {kind.name}")
         frames = kind.codec.read(source)
         if not frames or not all(frame.pixels.size for frame in frames):
-            raise ValueError("the image is cut short or has no pixels")
+            raise Refusal("the image is cut short or has no pixels")
     return frames
 
 
@@ -43,7 +44,7 @@ def as_array(image: object, max_pixels: int = MAX_PIXELS) -> Array:
 def only_frame(path: PathLike, max_pixels: int = MAX_PIXELS) -> Frame:
     frames = read(path, max_pixels)
     if len(frames) > 1:
-        raise ValueError(f"{os.fspath(path)}: expected one image here; it has {len(frames)} frames")
+        raise Refusal(f"{os.fspath(path)}: expected one image here; it has {len(frames)} frames")
     return frames[0]
 
 

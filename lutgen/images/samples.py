@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutmorph.internal import Array, DType, peak
 
 
@@ -31,13 +31,13 @@ def from_samples(values: Array, full: int | None = None) -> tuple[Array, Samples
     if values.dtype.kind == "f" and values.itemsize <= 8:
         return values, None
     if values.dtype.kind not in "biu":
-        raise ValueError(f"samples of type {values.dtype} are not supported")
+        raise Refusal(f"samples of type {values.dtype} are not supported")
     if (
         values.itemsize == 8
         and max(int(values.max(initial=0)), -int(values.min(initial=0))) > 2**53
     ):
         # They travel as floats, which hold no more than that exactly.
-        raise ValueError("whole numbers beyond 2^53 are not supported")
+        raise Refusal("whole numbers beyond 2^53 are not supported")
     full = 1 if values.dtype.kind == "b" else full or np.iinfo(values.dtype).max
     if values.dtype.kind == "i" or values.itemsize >= 4:
         return values / full, Samples(values.dtype, full)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.images import read_back, side_files
 from lutgen.images.channels import as_colour, with_alpha
 from lutgen.images.details import BANDS_OF, Output
@@ -20,17 +20,17 @@ def check_fit(frames: list[Frame], path: Path) -> None:
     kind = format_for(path)
     are_bands = "bands" in kind.holds and frames[0].details.get(BANDS_OF) == kind.name
     if len(frames) > 1 and "frames" not in kind.holds and not are_bands:
-        raise ValueError(f"{path}: {kind.name} holds one image, not {len(frames)}; write a TIFF")
+        raise Refusal(f"{path}: {kind.name} holds one image, not {len(frames)}; write a TIFF")
     if len({frame.pixels.shape[:2] for frame in frames}) > 1 and "pages" not in kind.holds:
-        raise ValueError(f"{path}: {kind.name} cannot hold pages of several sizes; write a TIFF")
+        raise Refusal(f"{path}: {kind.name} cannot hold pages of several sizes; write a TIFF")
     for frame in frames:
         if max(frame.pixels.shape[:2]) > kind.longest:
-            raise ValueError(f"{path}: {kind.name} holds at most {kind.longest} pixels a side")
+            raise Refusal(f"{path}: {kind.name} holds at most {kind.longest} pixels a side")
         if frame.pixels.shape[0] * frame.pixels.shape[1] > kind.most_pixels:
-            raise ValueError(f"{path}: {kind.name} holds at most {kind.most_pixels:,} pixels")
+            raise Refusal(f"{path}: {kind.name} holds at most {kind.most_pixels:,} pixels")
         loses_alpha = frame.has_alpha and "alpha" not in kind.holds
         if loses_alpha and frame.pixels[..., -1].min() < peak(frame.pixels.dtype):
-            raise ValueError(f"{path}: {kind.name} cannot hold transparency; write a PNG or a TIFF")
+            raise Refusal(f"{path}: {kind.name} cannot hold transparency; write a PNG or a TIFF")
 
 
 def _converted(pixels: Array, dtype: DType, output: Output) -> Array:

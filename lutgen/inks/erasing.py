@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.inks import beneath, names
 from lutgen.inks.extent import extent
 from lutgen.inks.finding import Ink, find_inks, matching
@@ -36,7 +36,7 @@ def is_grey(image: Array) -> bool:
 def _page(image: Array, valid: Array | None) -> Page:
     colours = image[..., :3]
     if is_grey(image):
-        raise ValueError(GREY_IMAGE)
+        raise Refusal(GREY_IMAGE)
     shown = valid
     if image.shape[2] == 4:
         shown = image[..., 3] > 0 if valid is None else valid & (image[..., 3] > 0)
@@ -93,9 +93,9 @@ def erase(image: ArrayLike, ink: object) -> Array:
     wishes = names.wishes(ink)
     array = np.asarray(from_any(image))
     if array.ndim == 2 or (array.ndim == 3 and array.shape[2] < 3):
-        raise ValueError(GREY_IMAGE)
+        raise Refusal(GREY_IMAGE)
     if not array.size:
-        raise ValueError("the image has no pixels")
+        raise Refusal("the image has no pixels")
     erasure = erased(as_image(array), wishes)
     for complaint in erasure.complaints:
         notice(complaint)

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 from lutgen import options as parsers
 from lutgen.cluster import connected
-from lutgen.errors import OptionError, cause
+from lutgen.errors import OptionError, Refusal, cause
 from lutgen.files import check_writable
 from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.frame import MAX_PIXELS
@@ -94,7 +94,7 @@ class Batch:
             source, target = self.pairs[number]
             try:
                 if refusals[number]:
-                    raise ValueError(refusals[number])
+                    raise Refusal(refusals[number])
                 if target and (number == 0 or target.parent != self._folder_of(number - 1)):
                     check_writable(target)
                 replaces_input = bool(target) and paths.identity(target) == paths.identity(source)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from lutgen import images
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.images import side_files
 from lutgen.images.details import NEW_VALUES, PALETTE
 from lutgen.images.frame import Frame, Input
@@ -24,7 +24,7 @@ class EraseJob:
         frames = images.frames_of(Input(task.source, self.max_pixels, admit=task.admit))
         are_grey = [erasing.is_grey(frame.pixels) for frame in frames]
         if all(are_grey):
-            raise ValueError(erasing.GREY_IMAGE)
+            raise Refusal(erasing.GREY_IMAGE)
         if task.target:
             images.check_fit(frames, task.target)
         lines = []

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import lutmorph
 from lutgen import images, parsing
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutmorph.internal import Array, as_mask
 
 MAX_SIDE = 4097
@@ -69,10 +69,10 @@ def _drawn(path: Path, limit: int) -> Shape:
     try:
         mask = images.bright_pixels(path, limit * limit)
     except ValueError as error:
-        raise ValueError(str(error).replace("--max-pixels", "--max-footprint")) from None
+        raise Refusal(str(error).replace("--max-pixels", "--max-footprint")) from None
     _check_side(max(mask.shape), limit)
     if not mask.any():
-        raise ValueError(f"{path}: the footprint is empty; draw it in white on black")
+        raise Refusal(f"{path}: the footprint is empty; draw it in white on black")
     return Shape("mask", drawn=mask)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lutgen import images
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.images import side_files
 from lutgen.images.details import SELECTION, Details
 from lutgen.images.formats import TIFF, ZARR, format_for, format_of
@@ -66,7 +66,7 @@ class Job:
         if regions and not self._can_run_on(regions, target):
             regions = None
         if self.on_cluster and not regions:
-            raise ValueError(
+            raise Refusal(
                 "--scheduler needs a Zarr array or a TIFF of one image, a Zarr or TIFF output, "
                 "and operators and an order that do not depend on the whole image"
             )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lutgen import options as parsers
 from lutgen import parsing
-from lutgen.errors import OptionError, notice
+from lutgen.errors import OptionError, Refusal, notice
 from lutgen.files import check_writable
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.images import as_array, classes
@@ -80,7 +80,7 @@ def morph(
     if failures:
         causes = "; ".join(map(str, failures))
         count = f"{len(failures)} of {len(work.pairs)} images failed"
-        raise ValueError(f"{count}: {causes}") from failures[0].error
+        raise Refusal(f"{count}: {causes}") from failures[0].error
     return [target for _, target in work.pairs if target]
 
 

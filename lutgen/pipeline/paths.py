@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from lutgen.errors import OptionError, notice
+from lutgen.errors import OptionError, Refusal, notice
 from lutgen.images.formats import BY_SUFFIX, files_in, format_for, is_zarr
 
 
@@ -51,7 +51,7 @@ def images_among(inputs: list[Path], skipped: Path | None = None) -> list[tuple[
         files = list(files_in(path, skipped))
         images = [one for one in files if one.suffix.lower() in BY_SUFFIX or one.is_dir()]
         if not images:
-            raise ValueError(f"{path}: the folder holds no image")
+            raise Refusal(f"{path}: the folder holds no image")
         others = set(files) - set(images)
         if others:
             notice(f"{path}: skipped {len(others)} not named as images, like {min(others).name}")

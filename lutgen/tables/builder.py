@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from dataclasses import dataclass
 
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutgen.files import check_writable
 from lutgen.options import Options, path, switch, with_options
 from lutgen.orders import KeysWithDatasets, KeysWithForeground
@@ -58,7 +58,7 @@ class Request:
 
     def check_digest(self, table: Table) -> None:
         if self.digest not in (None, table.digest):
-            raise ValueError(
+            raise Refusal(
                 f"the table's digest is {table.digest}, not the recipe's {self.digest}; "
                 "if you changed the recipe, remove its digest"
             )

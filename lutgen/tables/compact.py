@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutgen.tables import cache, correlation
 from lutgen.tables.either_kind import keys_of
 from lutgen.tables.recipe import Recipe
@@ -96,7 +96,7 @@ def compact_table(table: Table, size: int | None = None) -> CompactTable:
     # At the edge of a level a colour may fall on its other side, which is a whole level away.
     jumps = agreement["rare_move"] > _JUMP and not _levels(table)
     if jumps or agreement["windows_changed"] > _MOST_CHANGED:
-        raise ValueError(
+        raise Refusal(
             f"the order {table.recipe.get('order')} jumps between neighbouring colours, which a "
             "compact table would blur; export it with --format raw"
         )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lutgen import native
+from lutgen.errors import Refusal
 from lutgen.tables.either_kind import keys_of
 from lutmorph import Table
 from lutmorph.internal import COLOURS, Array, from_codes, map_blocks
@@ -36,7 +37,7 @@ def kendall_tau(permutation: Array) -> float:
     """Against 0 .. n - 1. With no ties, τ = 1 − 4 · inversions / (n (n − 1))."""
     n = len(permutation)
     if permutation.max() >= n:
-        raise ValueError("the table is damaged: its ranks are not a permutation")
+        raise Refusal("the table is damaged: its ranks are not a permutation")
     if not native.compiled():
         from scipy.stats import kendalltau
 

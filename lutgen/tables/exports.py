@@ -13,7 +13,7 @@ import numpy as np
 
 import lutmorph
 from lutgen import parsing
-from lutgen.errors import OptionError, notice
+from lutgen.errors import OptionError, Refusal, notice
 from lutgen.files import check_writable
 from lutgen.gamut.recipe import GamutRecipe, describe
 from lutgen.options import whole_number
@@ -191,14 +191,14 @@ def _read_raw(path: Path) -> tuple[Arrays, About]:
         version = int.from_bytes(header[8:12], "little")
         stored = int.from_bytes(header[32:36], "little")
         if len(header) > 12 and version not in (1, 2, 3):
-            raise ValueError("the raw table has a format version that this release does not read")
+            raise Refusal("the raw table has a format version that this release does not read")
         threshold = stored % COLOURS if version > 1 else None
         expected = _raw_header(threshold, version == 3)
         if header != expected or path.stat().st_size != len(header) + 8 * COLOURS:
-            raise ValueError("the table is cut short or damaged")
+            raise Refusal("the table is cut short or damaged")
         rank, colour = np.fromfile(file, "<u4").reshape(2, COLOURS)
     if not are_inverse(rank, colour):
-        raise ValueError("the table is damaged: its two arrays disagree")
+        raise Refusal("the table is damaged: its two arrays disagree")
     about: About = {}
     if threshold is not None:
         about["recipe"] = {"order": "unknown", "threshold": threshold}
@@ -214,7 +214,7 @@ def _read_npy(path: Path) -> tuple[Arrays, About]:
         rank = rank.view("<u4")
         about["recipe"] = {"order": "unknown", "stretch": True}
     if rank.shape != CUBE or rank.dtype.newbyteorder("=") != np.uint32:
-        raise ValueError(f"not a table: expected uint32 {CUBE}; got {rank.dtype} {rank.shape}")
+        raise Refusal(f"not a table: expected uint32 {CUBE}; got {rank.dtype} {rank.shape}")
     return {"rank": np.array(rank)}, about
 
 
@@ -224,12 +224,12 @@ def _read_hald(path: Path) -> tuple[Arrays, About]:
 
     data = path.read_bytes()
     if data[16:25] != struct.pack(">IIB", _HALD_SIDE, _HALD_SIDE, 8):
-        raise ValueError(f"not a table: a Hald PNG has {_HALD_SIDE}x{_HALD_SIDE} 8-bit pixels")
+        raise Refusal(f"not a table: a Hald PNG has {_HALD_SIDE}x{_HALD_SIDE} 8-bit pixels")
     texts = (body for kind, body in png.chunks(data) if kind == b"tEXt")
     found = [text.removeprefix(_HALD_KEYWORD) for text in texts if text.startswith(_HALD_KEYWORD)]
     about = json.loads(found[0]) if found else {}
     if about.get("format_version", 1) > 2:
-        raise ValueError("the Hald table has a newer format than this release reads; upgrade it")
+        raise Refusal("the Hald table has a newer format than this release reads; upgrade it")
     pixels = images.read(path, COLOURS)[0].image.reshape(*CUBE, -1)
     rank = np.empty(CUBE, np.uint32)
     for green in range(256):
@@ -254,7 +254,7 @@ def load(path: PathLike) -> Table:
             gamut = GamutRecipe.from_dict(recipe).build() if has_gamut else srgb()
             table = assemble(arrays, gamut, recipe)
             if about.get("digest", table.digest) != table.digest:
-                raise ValueError("the table is damaged: its ranks do not match its digest")
+                raise Refusal("the table is damaged: its ranks do not match its digest")
     except ValueError as error:
         raise TableError(str(error)) from error
     if not has_gamut:

@@ -11,6 +11,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.orders import ESTIMATE_ERROR, Keys, KeysWithEstimate
 from lutgen.potential import cube
 from lutmorph import Gamut
@@ -84,7 +85,7 @@ def _sorted(words: Array) -> Array:
 def _as_words(key: Array) -> Array:
     if key.dtype.kind == "f":
         if np.isnan(key).any():
-            raise ValueError("the order gave NaN as a key")
+            raise Refusal("the order gave NaN as a key")
         return sortable(key.astype(np.float64) + 0.0)  # adding zero makes -0.0 equal 0.0
     return key.astype(np.uint64) if key.dtype.kind in "ub" else sortable(key.astype(np.int64))
 

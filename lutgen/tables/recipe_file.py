@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 
 from lutgen import parsing
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutgen.gamut import whites
 from lutgen.gamut.text_files import read_text
 from lutgen.options import Options
@@ -32,11 +32,11 @@ def read_recipe(path: PathLike, max_bytes: int = MAX_BYTES) -> dict[str, object]
                 raise OptionError(f"the key {name} is given twice")
             options[name] = _from_folder(Path(path).parent, name, value)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ValueError(f"{os.fspath(path)}: not valid TOML: {error}") from None
+        raise Refusal(f"{os.fspath(path)}: not valid TOML: {error}") from None
     except OptionError as error:
         raise OptionError(f"{os.fspath(path)}: {error}") from None
     if not options:
-        raise ValueError(f"{os.fspath(path)}: the recipe holds no option")
+        raise Refusal(f"{os.fspath(path)}: the recipe holds no option")
     return options
 
 

@@ -3,6 +3,7 @@
 from ._arrays.chunks import Lazy, as_node, overlap
 from ._base import native, progress
 from ._base.checks import as_image, from_any, judging_depth
+from ._base.errors import Refusal
 from ._base.files import PathLike, beside, replacing
 from ._base.footprints import as_mask, map_windows, offsets
 from ._base.native import threads
@@ -52,6 +53,7 @@ __all__ = [
     "PathLike",
     "Pixels",
     "Plane",
+    "Refusal",
     "SortingOrder",
     "are_inverse",
     "as_image",

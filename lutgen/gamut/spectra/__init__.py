@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.gamut.colour_library import standard_observer
 from lutgen.gamut.spectra import standards, tables
 from lutgen.gamut.spectra.candidates import Candidate, choose
@@ -30,13 +30,13 @@ def _chosen(text: str, wanted: str) -> tuple[Candidate, list[str]]:
 def _rising(one: Candidate) -> tuple[Array, Array]:
     pairs = np.unique(np.column_stack([one.wavelengths, one.power]), axis=0)
     if not np.isfinite(pairs).all():
-        raise ValueError("a value is too large")
+        raise Refusal("a value is too large")
     wavelengths, power = pairs.T
     repeated = wavelengths[1:][np.diff(wavelengths) == 0]
     if len(repeated):
-        raise ValueError(f"the wavelength {repeated[0]:g} nm has two values; keep one spectrum")
+        raise Refusal(f"the wavelength {repeated[0]:g} nm has two values; keep one spectrum")
     if wavelengths[0] > 420 or wavelengths[-1] < 680:
-        raise ValueError("its wavelengths do not span at least 420 to 680 nm")
+        raise Refusal("its wavelengths do not span at least 420 to 680 nm")
     return wavelengths, power
 
 
@@ -68,7 +68,7 @@ def read_spectrum(path: PathLike) -> tuple[Array, Array]:
         one, remarks = _chosen(text, wanted)
         wavelengths, power = _rising(one)
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise Refusal(f"{name}: {error}") from None
     shift = _shift_by_the_ends(wavelengths, power)
     if shift > _NOTABLE_SHIFT:
         remarks.append(
@@ -90,5 +90,5 @@ def chromaticity(wavelengths: Array, power: Array) -> list[float]:
     responses = (np.interp(wavelengths, known, bar, left=0, right=0) for bar in observer.values.T)
     xyz = np.array([np.trapezoid(power * response, wavelengths) for response in responses])
     if xyz.min() <= 0:
-        raise ValueError("the spectrum has no visible power, so it gives no white")
+        raise Refusal("the spectrum has no visible power, so it gives no white")
     return list((xyz[:2] / xyz.sum()).round(7).tolist())

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.parsing import fold
 from lutmorph.internal import Array
 
@@ -51,13 +52,13 @@ def _is_in_photons(one: Candidate, others: list[Candidate]) -> bool:
     return False
 
 
-def _refusal(candidates: list[Candidate], wanted: str, hint: str) -> ValueError:
+def _refusal(candidates: list[Candidate], wanted: str, hint: str) -> Refusal:
     titles = list(dict.fromkeys(f"{one.column} {one.title}".strip() for one in candidates))
     listed = ", ".join(titles[:_MOST_LISTED])
     if len(titles) > _MOST_LISTED:
         listed += f", and {len(titles) - _MOST_LISTED} more"
     problem = f"no one column is {wanted!r}" if wanted else "several columns hold values"
-    return ValueError(f"{problem} ({listed}); choose one as FILE#COLUMN{hint}")
+    return Refusal(f"{problem} ({listed}); choose one as FILE#COLUMN{hint}")
 
 
 def choose(candidates: list[Candidate], wanted: str, hint: str = "") -> tuple[Candidate, list[str]]:
@@ -75,7 +76,7 @@ def choose(candidates: list[Candidate], wanted: str, hint: str = "") -> tuple[Ca
     finest, *others = sorted(left, key=lambda one: one.step)
     if not all(_are_alike(finest, other) for other in others):
         lines = " and ".join(str(one.line) for one in left[:_MOST_LISTED])
-        raise ValueError(f"more than one table of numbers, from lines {lines}; keep only one")
+        raise Refusal(f"more than one table of numbers, from lines {lines}; keep only one")
     if others:
         steps = " and ".join(f"{one.step:.3g}" for one in left)
         remarks.append(f"it holds one spectrum at {steps} nm; the {finest.step:.3g} nm one is used")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutmorph.internal import Array
 
 FEWEST_ROWS = 7
@@ -90,7 +91,7 @@ def _decimal_mark(cells: list[str], lines: list[int], delimiter: str) -> str:
     if len(used) < 2 and len(marked) in (0, len(cells)):
         return str(min(used, default="."))  # either reading scales all alike, and gives one white
     line, cell = marked[0]
-    raise ValueError(
+    raise Refusal(
         f"line {line}: {cell!r} is ambiguous, as its mark may be a decimal one or part "
         "thousands; save the numbers without thousands marks, or with more decimals"
     )
@@ -102,7 +103,7 @@ def values_of(rows: list[Row], column: int, delimiter: str) -> Array:
     lines = [row.line for row in rows]
     for line, cell in zip(lines, cells, strict=True):
         if not is_number(cell):
-            raise ValueError(f"line {line}: expected a number; got {cell!r}")
+            raise Refusal(f"line {line}: expected a number; got {cell!r}")
     decimal = _decimal_mark(cells, lines, delimiter)
     other = "," if decimal == "." else "."
     values = []
@@ -110,7 +111,7 @@ def values_of(rows: list[Row], column: int, delimiter: str) -> Array:
         whole, _, rest = cell.partition(decimal)
         is_stray = other in whole and not re.fullmatch(_GROUPED % re.escape(other), whole)
         if is_stray or re.search("[.,]", rest):
-            raise ValueError(f"line {line}: {cell!r} does not use {decimal!r} as other lines do")
+            raise Refusal(f"line {line}: {cell!r} does not use {decimal!r} as other lines do")
         values.append(float(cell.replace(other, "").replace(decimal, ".")))
     return np.array(values)
 

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.gamut.spectra import units
 from lutgen.gamut.spectra.candidates import Candidate
 from lutgen.gamut.spectra.cells import Row, rough_value, values_of
@@ -15,7 +16,7 @@ _OF_A_SURFACE = re.compile(r"(?i)reflect|transmi|absor|\b[RT]\W?Factor")
 
 def _check_is_light(quantity: str) -> None:
     if _OF_A_SURFACE.search(quantity):
-        raise ValueError(f"it is the spectrum of a surface or a filter ({quantity}), not of a lamp")
+        raise Refusal(f"it is the spectrum of a surface or a filter ({quantity}), not of a lamp")
 
 
 def _keyword(text: str, name: str) -> str:
@@ -27,7 +28,7 @@ def _block(text: str, name: str) -> tuple[list[str], int]:
     """The words between BEGIN_ and END_, and the line where they start."""
     found = re.search(rf"(?s)\bBEGIN_{name}\s(.*?)\bEND_{name}\b", text)
     if not found:
-        raise ValueError(f"the CGATS file is cut short: it has no END_{name}")
+        raise Refusal(f"the CGATS file is cut short: it has no END_{name}")
     words = re.findall(r'"[^"]*"|\S+', re.sub(r"(?m)^\s*#.*", "", found[1]))
     return [word.strip('"') for word in words], text.count("\n", 0, found.start()) + 2
 
@@ -43,9 +44,9 @@ def of_cgats(text: str) -> list[Candidate]:
         if found:
             bands[place] = float(found[1])
     if len(bands) < 2:
-        raise ValueError("the CGATS file has no spectral fields, such as SPEC_380")
+        raise Refusal("the CGATS file has no spectral fields, such as SPEC_380")
     if not words or len(words) % len(fields):
-        raise ValueError(f"its {len(words)} values do not fill rows of {len(fields)} fields")
+        raise Refusal(f"its {len(words)} values do not fill rows of {len(fields)} fields")
     wavelengths = np.array(list(bands.values()))
     # The fields' names are rounded, where a step of 3.33 nm is not.
     ends = [rough_value(_keyword(text, f"SPECTRAL_{end}_NM")) for end in ("START", "END")]
@@ -61,11 +62,11 @@ def of_cgats(text: str) -> list[Candidate]:
 
 def of_tm27(text: str) -> list[Candidate]:
     if "<!DOCTYPE" in text:
-        raise ValueError("an IES TM-27 file has no DOCTYPE")
+        raise Refusal("an IES TM-27 file has no DOCTYPE")
     try:
         root = ElementTree.fromstring(text.strip())
     except ElementTree.ParseError as error:
-        raise ValueError(f"not valid XML: {error}") from None
+        raise Refusal(f"not valid XML: {error}") from None
     quantity = root.findtext(".//{*}SpectralQuantity") or ""
     _check_is_light(quantity)
     pairs = []
@@ -73,6 +74,6 @@ def of_tm27(text: str) -> list[Candidate]:
         cells = element.get("wavelength", ""), element.text or ""
         pairs.append([rough_value(cell.strip()) for cell in cells])
     if len(pairs) < 2 or np.isnan(pairs).any():
-        raise ValueError("expected each SpectralData to have a wavelength and a number")
+        raise Refusal("expected each SpectralData to have a wavelength and a number")
     wavelengths, values = np.array(pairs).T
     return [Candidate(wavelengths, values, counts_photons=units.counts_photons(quantity, []))]

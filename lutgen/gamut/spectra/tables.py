@@ -4,6 +4,7 @@ import unicodedata
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.gamut.spectra import units
 from lutgen.gamut.spectra.candidates import Candidate
 from lutgen.gamut.spectra.cells import FEWEST_ROWS, Row, is_number, rough_value, rows_of, values_of
@@ -57,9 +58,7 @@ def _columns(body: list[Row], titles: Row, delimiter: str) -> dict[int, Array]:
         if sum(map(is_number, cells)) > len(cells) / 2:
             columns[place] = values_of(body, place, delimiter)
         elif delimiter == "," and place >= len(titles.cells) and any(map(str.isdecimal, cells)):
-            raise ValueError(
-                "commas seem to part both the columns and the decimals; use semicolons"
-            )
+            raise Refusal("commas seem to part both the columns and the decimals; use semicolons")
     return columns
 
 
@@ -82,7 +81,7 @@ def _candidates(
                 Candidate(wavelengths, values, column + 1, title, body[0].line, in_photons)
             )
     if not found:
-        raise ValueError("found wavelengths but no values")
+        raise Refusal("found wavelengths but no values")
     return found
 
 
@@ -93,7 +92,7 @@ def candidates_of(text: str) -> tuple[list[Candidate], str]:
     rows, delimiter = rows_of(lines)
     data = [row for row in rows if row.numbers >= 2]
     if len(data) < FEWEST_ROWS:
-        raise ValueError("found no table of wavelengths and values")
+        raise Refusal("found no table of wavelengths and values")
     for place in range(len(data[len(data) // 2].cells)):
         keys = np.array([rough_value(row.cell(place)) for row in rows])
         found: list[Candidate] = []

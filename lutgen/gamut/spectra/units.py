@@ -2,6 +2,7 @@
 
 import re
 
+from lutgen.errors import Refusal
 from lutmorph.internal import Array
 
 _PHOTONS = re.compile(
@@ -37,15 +38,15 @@ def in_nanometres(values: Array, header: list[str]) -> Array | None:
     for unit in 1, 1000, 0.1:
         if 100 <= values.min() * unit <= 420 and 680 <= values.max() * unit <= 5000:
             if _NO_WAVELENGTH.search(words) and not re.search(r"(?i)wavelength|\bnm\b", words):
-                raise ValueError(_IN_WAVENUMBERS)
+                raise Refusal(_IN_WAVENUMBERS)
             if spans_wavenumbers and not _ANGSTROMS.search(words):
-                raise ValueError(f"{_IN_WAVENUMBERS}, or title the column Å")
+                raise Refusal(f"{_IN_WAVENUMBERS}, or title the column Å")
             return values * unit
     return None
 
 
-def refusal(header: list[str], first_column: Array) -> ValueError:
+def refusal(header: list[str], first_column: Array) -> Refusal:
     """For a table in which no column is of wavelengths."""
     if _NO_WAVELENGTH.search(" ".join(header)) or 5000 <= first_column.min() <= 1e7 / 680:
-        return ValueError(_IN_WAVENUMBERS)
-    return ValueError("no column holds wavelengths in order that span at least 420 to 680 nm")
+        return Refusal(_IN_WAVENUMBERS)
+    return Refusal("no column holds wavelengths in order that span at least 420 to 680 nm")

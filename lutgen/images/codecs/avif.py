@@ -7,6 +7,7 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.images.channels import with_channels, without_lone_channel
 from lutgen.images.codecs import exif
 from lutgen.images.codecs.boxes import Box, box, boxes, joined, unread_boxes
@@ -99,9 +100,7 @@ def read(source: Input) -> list[Frame]:
     data = source.path.read_bytes()
     top = dict(boxes(data))
     if b"moov" in top:
-        raise ValueError(
-            "an AVIF animation is a video; examples/video.py filters one through ffmpeg"
-        )
+        raise Refusal("an AVIF animation is a video; examples/video.py filters one through ffmpeg")
     meta = dict(boxes(top[b"meta"][4:]))
     properties = _properties(meta)
     items = _items(meta, data)
@@ -109,7 +108,7 @@ def read(source: Input) -> list[Frame]:
     source.check_size(width * height)
     limits = BY_SUFFIX[".avif"]
     if max(width, height) > limits.longest or width * height > limits.most_pixels:
-        raise ValueError(f"an AVIF of {width}×{height} pixels is larger than libavif supports")
+        raise Refusal(f"an AVIF of {width}×{height} pixels is larger than libavif supports")
     stored = with_channels(imagecodecs.avif_decode(data, numthreads=threads()))
     pixels, samples = from_samples(stored, 2 ** _bits(meta, dict(properties)) - 1)
     details: dict[str, object] = {XMP: items[b"mime"]} if b"mime" in items else {}

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 
+from lutgen.errors import Refusal
 from lutgen.images.details import Lost, unread
 
 Box = tuple[bytes, bytes]
@@ -19,7 +20,7 @@ def boxes(data: bytes) -> Iterator[Box]:
             (size,) = struct.unpack_from(">Q", data, at + 8)
             header = 16
         if size < header or at + size > len(data):
-            raise ValueError("the file is cut short or damaged")
+            raise Refusal("the file is cut short or damaged")
         yield kind, data[at + header : at + size]
         at += size
 

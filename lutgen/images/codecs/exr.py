@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from lutgen.errors import extra_package
+from lutgen.errors import Refusal, extra_package
 from lutgen.images.details import CHROMATICITIES, GAMMA, LAYOUT, Lost, Output
 from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import premultiply, straighten
@@ -59,9 +59,9 @@ def _image_channels(channels: dict[str, Array]) -> tuple[str, list[str]]:
     layer = next(iter(found)) if len(found) == 1 else ""
     if found and layer not in found:
         layers = ", ".join(name[:-1] for name in found)
-        raise ValueError(f"OpenEXR with several layers and no main one is not supported ({layers})")
+        raise Refusal(f"OpenEXR with several layers and no main one is not supported ({layers})")
     if not found or channels[found[layer][0]].dtype.kind != "f":
-        raise ValueError(
+        raise Refusal(
             "OpenEXR without flat channels R, G and B, or Y, is not supported; "
             f"it has {', '.join(channels)}"
         )
@@ -72,15 +72,15 @@ def read(source: Input) -> list[Frame]:
     library = extra_package("OpenEXR", "formats")
     parts = library.File(str(source.path), header_only=True).parts
     if not parts:
-        raise ValueError("the file is damaged")
+        raise Refusal("the file is damaged")
     if len(parts) > 1:
-        raise ValueError("OpenEXR files of several parts are not supported")
+        raise Refusal("OpenEXR files of several parts are not supported")
     header = parts[0].header
     width, height = (header["dataWindow"][1].astype(int) - header["dataWindow"][0] + 1).tolist()
     source.check_size(width * height * max(len(header["channels"]) // 4, 1))
     file = library.File(str(source.path), separate_channels=True)
     if not file.parts:
-        raise ValueError("the file is cut short or damaged")
+        raise Refusal("the file is cut short or damaged")
     channels = {name: channel.pixels for name, channel in file.channels().items()}
     layer, names = _image_channels(channels)
     stored = np.dstack([channels.pop(name) for name in names])

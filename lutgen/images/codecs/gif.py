@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image
 from PIL.GifImagePlugin import GifImageFile
 
+from lutgen.errors import Refusal
 from lutgen.images.channels import as_colour, with_alpha
 from lutgen.images.codecs import animation
 from lutgen.images.codecs.pillow import encoded
@@ -68,7 +69,7 @@ def _blocks(data: bytes) -> Iterator[bytes]:
             yield data[start:at]
     except IndexError:
         if not has_strayed:
-            raise ValueError("the GIF file is cut short") from None
+            raise Refusal("the GIF file is cut short") from None
         yield _TRAILER + data[start:]  # it was no block after all
 
 

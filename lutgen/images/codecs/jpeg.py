@@ -10,6 +10,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 import simplejpeg
 
+from lutgen.errors import Refusal
 from lutgen.images.codecs import cmyk, exif, photoshop
 from lutgen.images.codecs.directories import Directories
 from lutgen.images.details import EXIF, ICC, RESOLUTION, XMP, Lost, Output, Resolution
@@ -47,7 +48,7 @@ def _segments(data: bytes) -> Iterator[tuple[int, bytes, int]]:
     while marker != _SCAN:
         found = _MARKER.search(data, at)
         if not found or found.end() + 2 > len(data):
-            raise ValueError(_ENDS_EARLY)
+            raise Refusal(_ENDS_EARLY)
         marker = found[1][0]
         start = found.end()
         at = start + int.from_bytes(data[start : start + 2])
@@ -64,11 +65,11 @@ def _header(data: bytes) -> tuple[int, int, int, int]:
         if 0xC0 <= marker <= 0xCF and marker not in _OF_TABLES:
             bits, height, width, channels = struct.unpack_from(">BHHB", body)
             if bits != 8:
-                raise ValueError(f"JPEG of {bits} bits is not supported")
+                raise Refusal(f"JPEG of {bits} bits is not supported")
             if channels not in _MODES:
-                raise ValueError(f"JPEG of {channels} channels is not supported")
+                raise Refusal(f"JPEG of {channels} channels is not supported")
             return marker, height, width, channels
-    raise ValueError("the JPEG has no frame header: the file is damaged")
+    raise Refusal("the JPEG has no frame header: the file is damaged")
 
 
 def _decode(data: bytes, source: Input) -> tuple[Array, str]:
@@ -76,13 +77,13 @@ def _decode(data: bytes, source: Input) -> tuple[Array, str]:
     source.check_size(height * width)
     # Huffman coding takes at least a bit for each block; arithmetic coding can do with less.
     if 8 * (len(data) - _start_of_scan(data)) < height * width / 64 and coding < _ARITHMETIC:
-        raise ValueError(_ENDS_EARLY)
+        raise Refusal(_ENDS_EARLY)
     mode = _MODES[channels]
     try:
         return simplejpeg.decode_jpeg(data, mode), mode
     except ValueError as error:
         if re.search("(?i)premature|bad (huffman|arithmetic)|instead of RST", str(error)):
-            raise ValueError(_ENDS_EARLY) from None
+            raise Refusal(_ENDS_EARLY) from None
     from PIL.JpegImagePlugin import JpegImageFile
 
     # What is left are harmless oddities, such as stray bytes, and rare samplings.

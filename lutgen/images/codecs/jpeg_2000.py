@@ -6,6 +6,7 @@ from typing import BinaryIO, NamedTuple
 
 import imagecodecs
 
+from lutgen.errors import Refusal
 from lutgen.images.bands import Bands, choose_groups, take_bands
 from lutgen.images.channels import with_channels, without_lone_channel
 from lutgen.images.codecs.boxes import Box, box, boxes, joined
@@ -44,7 +45,7 @@ def _header_details(header: bytes) -> dict[str, object]:
         if kind == b"colr" and body[0] in (2, 3):
             details[ICC] = body[3:]
         elif kind == b"colr" and int.from_bytes(body[3:7]) not in (0, 16, 17, 18):
-            raise ValueError("JPEG 2000 in CMYK, L*a*b* or another rare space is not supported")
+            raise Refusal("JPEG 2000 in CMYK, L*a*b* or another rare space is not supported")
         elif kind == b"pclr":
             details["the palette"] = Lost()
         elif kind == b"res ":
@@ -104,7 +105,7 @@ def read(source: Input) -> list[Frame]:
     source.check_size((right - left) * (bottom - top) * max(count // 4, 1))
     depths = set(stream[42 : 42 + 3 * count : 3])
     if len(depths) > 1:
-        raise ValueError(
+        raise Refusal(
             "JPEG 2000 whose channels differ in depth, as with 1-bit alpha, is not supported"
         )
     depth = depths.pop()
@@ -131,7 +132,7 @@ def _samples(frames: list[Frame], output: Output) -> tuple[Array, int, list[tupl
         opacity = _PREMULTIPLIED if bands.premultiplied else _OPACITY
     else:
         if len(frames) > 1:
-            raise ValueError(f"{output.path}: JPEG 2000 holds one image; write a TIFF")
+            raise Refusal(f"{output.path}: JPEG 2000 holds one image; write a TIFF")
         values, bits = at_bits(frames[0].pixels, frames[0].samples)
         alpha = values.shape[2] - 1 if frames[0].has_alpha else None
         is_grey = frames[0].is_grey

@@ -5,6 +5,7 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.images.channels import with_channels, without_lone_channel
 from lutgen.images.codecs import exif
 from lutgen.images.codecs.boxes import boxes, joined
@@ -41,11 +42,9 @@ def read(source: Input) -> list[Frame]:
     stream, found = _unpacked(data)
     header = header_of(stream)
     if header.is_animated or header.extra_channels not in ((), (0,)):
-        raise ValueError(
-            "JPEG XL with an animation, or with channels besides alpha, is not supported"
-        )
+        raise Refusal("JPEG XL with an animation, or with channels besides alpha, is not supported")
     if header.loses_its_profile:
-        raise ValueError(
+        raise Refusal(
             "lossy JPEG XL with an ICC profile is not supported, as the decoder gives other "
             "colours; convert it with djxl"
         )

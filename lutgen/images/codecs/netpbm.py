@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 import netpbmfile
 
+from lutgen.errors import Refusal
 from lutgen.images.details import Output, unread
 from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import from_samples, to_samples
@@ -38,7 +39,7 @@ def read(source: Input) -> list[Frame]:
             bilevel = file.magicnumber in ("P1", "P4")
             source.check_size(height * width + sum(one.pixels[..., 0].size for one in frames))
             if file.depth > 4:
-                raise ValueError(f"expected at most 4 channels; got {file.depth}")
+                raise Refusal(f"expected at most 4 channels; got {file.depth}")
             count = height * width * file.depth
             is_text = file.magicnumber <= "P3"
             if bilevel:
@@ -48,7 +49,7 @@ def read(source: Input) -> list[Frame]:
             body = rest[file.dataoffset :]
             is_whole = _samples_in(body, bilevel) >= count if is_text else len(body) >= size
             if not is_whole:
-                raise ValueError("the file is cut short")
+                raise Refusal("the file is cut short")
             stored = file.asarray().reshape(-1, height, width, file.depth)[0]
             comments = b"".join(re.findall(rb"#[^\r\n]*[\r\n]", rest[: file.dataoffset]))
             rest = _after_text(body, count, bilevel) if is_text else body[size:].lstrip()

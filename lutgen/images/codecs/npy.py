@@ -6,6 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.images.channels import without_lone_channel
 from lutgen.images.details import Output, unread
 from lutgen.images.frame import Frame, Input
@@ -17,9 +18,9 @@ def frames_shape(shape: tuple[int, ...], dtype: DType) -> tuple[int, ...]:
     """An array's shape as (frames, H, W, channels)."""
     found = {2: (1, *shape, 1), 3: (1, *shape), 4: shape}.get(len(shape))
     if found is None or found[3] > 4 or 0 in found:
-        raise ValueError(f"expected an array of shape (height, width, 1 to 4); got {shape}")
+        raise Refusal(f"expected an array of shape (height, width, 1 to 4); got {shape}")
     if dtype.kind not in "biuf":
-        raise ValueError(f"expected an array of whole numbers or floats; got {dtype}")
+        raise Refusal(f"expected an array of whole numbers or floats; got {dtype}")
     return found
 
 
@@ -44,7 +45,7 @@ def read(source: Input) -> list[Frame]:
         source.check_size(math.prod(shape[:3]))
         size = math.prod(shape) * dtype.itemsize
         if source.path.stat().st_size - file.tell() < size:
-            raise ValueError("the file is cut short")
+            raise Refusal("the file is cut short")
         file.seek(size, os.SEEK_CUR)
         details = unread(file.read(4096))
     pixels, samples = from_samples(np.load(source.path, allow_pickle=False).reshape(shape))

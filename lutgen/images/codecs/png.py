@@ -9,6 +9,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.images import details as names
 from lutgen.images.channels import with_channels
 from lutgen.images.codecs import animation, exif
@@ -145,7 +146,7 @@ def _animation(found: list[Chunk], details: dict[str, object]) -> list[Frame]:
     shared = [chunk for chunk in found if chunk[0] in (b"PLTE", b"tRNS")]
     count, plays = struct.unpack(">II", dict(found)[b"acTL"])
     if kinds.count(b"fcTL") < count:
-        raise ValueError("the animation is cut short")
+        raise Refusal("the animation is cut short")
     if kinds.index(b"IDAT") < kinds.index(b"fcTL"):
         details["the still image that hides behind the animation"] = Lost()
     width, height = struct.unpack_from(">II", header)
@@ -155,7 +156,7 @@ def _animation(found: list[Chunk], details: dict[str, object]) -> list[Frame]:
         across, down, left, top = struct.unpack_from(">4I", control, 4)
         part, whole, afterwards, blends = struct.unpack_from(">2H2B", control, 20)
         if left + across > width or top + down > height:
-            raise ValueError("a frame of the animation lies outside its canvas")
+            raise Refusal("a frame of the animation lies outside its canvas")
         pixels = _decoded([(b"IHDR", control[4:12] + header[8:]), *shared, *data])
         is_over_another = bool(blends and patches)
         patches.append(animation.Patch(pixels, top, left, is_over_another, afterwards))
@@ -173,7 +174,7 @@ def read(source: Input) -> list[Frame]:
     data = source.path.read_bytes()
     found = list(chunks(data))
     if not found or found[0][0] != b"IHDR":
-        raise ValueError("the PNG file is cut short or damaged")
+        raise Refusal("the PNG file is cut short or damaged")
     kinds = [kind for kind, _ in found]
     is_still = b"acTL" not in kinds or b"fcTL" not in kinds
     width, height = struct.unpack_from(">II", found[0][1])
@@ -190,7 +191,7 @@ def read(source: Input) -> list[Frame]:
     except imagecodecs.PngError:
         if b"IEND" in kinds:
             raise
-        raise ValueError("the PNG file is cut short") from None
+        raise Refusal("the PNG file is cut short") from None
     frames = [exif.with_exif(frame, dict(found).get(b"eXIf")) for frame in frames]
     # A PNG's resolution is its pHYs chunk, whatever its EXIF says.
     return [one if names.RESOLUTION in details else one.without(names.RESOLUTION) for one in frames]

@@ -3,6 +3,7 @@
 import os
 from typing import NamedTuple
 
+from lutgen.errors import Refusal
 from lutgen.images.codecs.directories import Directories
 
 NAMES = {34665: "EXIF", 34853: "the GPS tags"}
@@ -37,12 +38,12 @@ def read(tiff: Directories, code: int, place: int) -> Subdirectory:
             continue
         size = count * _SIZES[kind]
         if size > _MOST_BYTES:
-            raise ValueError("a value is too large")
+            raise Refusal("a value is too large")
         if size > len(field):
             tiff.file.seek(tiff.offset_in(entry))
             field = tiff.file.read(size)
         if len(field) < size:
-            raise ValueError("a value is cut short")
+            raise Refusal("a value is cut short")
         values[tag] = kind, field[:size]
     return Subdirectory(code, tiff.order, values, tuple(inner))
 

@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from lutgen.errors import extra_package
+from lutgen.errors import Refusal, extra_package
 from lutgen.images.bands import Bands, choose_groups, take_bands
 from lutgen.images.codecs import npy
 from lutgen.images.details import (
@@ -80,15 +80,13 @@ def _multiscale(group: Node) -> tuple[list[str], list[str]]:
     """An OME-Zarr image's arrays, and the names of their axes."""
     images = dict(group.attrs).get("ome", dict(group.attrs)).get("multiscales")
     if not images:
-        raise ValueError(
-            f"a Zarr group; name one of its arrays or images: {', '.join(group.keys())}"
-        )
+        raise Refusal(f"a Zarr group; name one of its arrays or images: {', '.join(group.keys())}")
     names = [_axis_name(axis) for axis in images[0].get("axes", "tczyx")]
     if _named_axes(names) is None:
         names[-2:] = "y", "x"
     levels = [dataset["path"] for dataset in images[0]["datasets"]]
     if any(Path(level).is_absolute() or ".." in Path(level).parts for level in levels):
-        raise ValueError("the OME-Zarr image names an array outside itself")
+        raise Refusal("the OME-Zarr image names an array outside itself")
     return levels, names
 
 
@@ -131,7 +129,7 @@ def _refuse_a_draft(path: Path) -> None:
     """GDAL writes version 3 without the fill value that its standard demands."""
     for about in path / "zarr.json", *path.glob("*/zarr.json"):
         if about.is_file() and re.search(rb'"fill_value"\s*:\s*null', about.read_bytes()):
-            raise ValueError(
+            raise Refusal(
                 "Zarr 3 with no fill value, as GDAL writes it, is not supported; "
                 "have GDAL write Zarr 2 or a GeoTIFF"
             )
@@ -216,7 +214,7 @@ def replacing_folder(path: Path) -> Iterator[Path]:
     target = path.resolve()
     is_empty = not target.exists() or (target.is_dir() and not any(target.iterdir()))
     if not is_empty and not (is_zarr(target) and _is_image(target)):
-        raise ValueError(f"{path} exists and is no Zarr image, so it is not replaced")
+        raise Refusal(f"{path} exists and is no Zarr image, so it is not replaced")
     part = beside(target)
     try:
         yield part
@@ -290,4 +288,4 @@ def write_folder(folder: Path, frames: list[Frame], output: Output) -> None:
 
 
 def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
-    raise ValueError("a Zarr array is a folder, not a file")
+    raise Refusal("a Zarr array is a folder, not a file")

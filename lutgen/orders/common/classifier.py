@@ -1,11 +1,10 @@
 """Tell two classes of colours apart: logistic regression on distances from k-means centres."""
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.cluster.vq import kmeans2
+from scipy.cluster.vq import kmeans2, vq
 from scipy.spatial.distance import cdist
 from scipy.special import expit
 
@@ -16,6 +15,7 @@ from lutmorph import Gamut
 from lutmorph.internal import Array
 
 CENTRES = 32  # of each class
+_ROUNDS = 10  # of k-means
 _MOST_SAMPLES = 30_000  # of each class; more add time and no accuracy
 _HELD_OUT = 5  # one sample in this many
 _FEWEST_TO_HOLD_OUT = 25
@@ -63,8 +63,13 @@ def centres_of(lab: Array, rng: np.random.Generator) -> Array:
     distinct = np.unique(lab.round(), axis=0)
     if len(distinct) <= CENTRES:
         return distinct
-    with warnings.catch_warnings(action="ignore"):  # an empty cluster keeps its place
-        return kmeans2(distinct, CENTRES, minit="++", seed=rng)[0]
+    # SciPy warns of an empty cluster, which the first round cannot have. Here one keeps its place.
+    centres = kmeans2(distinct, CENTRES, iter=1, minit="++", seed=rng)[0]
+    for _ in range(_ROUNDS - 1):
+        nearest = vq(distinct, centres)[0]
+        for number in np.unique(nearest):
+            centres[number] = distinct[nearest == number].mean(axis=0)
+    return centres
 
 
 def features_of(lab: Array, centres: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 import lutmorph
 from lutgen import images, options, parsing
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutgen.images.channels import as_pixels
 from lutgen.images.classes import BACKGROUND, FOREGROUND, Classes
 from lutgen.orders.common.labelled import SIDES, colours_at, labelled
@@ -101,7 +101,7 @@ def _listed(array: Array) -> Array:
 
 def _joined(parts: list[Array], name: str) -> Array:
     if any(part.dtype.kind == "f" and part.max(initial=0) > 1.5 for part in parts):
-        raise ValueError(
+        raise Refusal(
             f"float colours run from 0 to 1, and the {name}'s go far past that; scale them"
         )
     if len({part.dtype for part in parts}) > 1:

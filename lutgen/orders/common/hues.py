@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lutgen import parsing
+from lutgen.errors import Refusal
 from lutgen.images.channels import as_pixels
 from lutgen.orders.common import hls
 from lutmorph.internal import Array, as_image, finite, from_hexcone, hexcone, map_rows, peak
@@ -70,7 +71,7 @@ def hue_histogram(
     weight = parsing.choose(weight, MODELS, "hue weight")
     pixels = as_pixels(as_image(image))
     if bins < 1:
-        raise ValueError(f"expected 1 or more bins; got {bins}")
+        raise Refusal(f"expected 1 or more bins; got {bins}")
 
     def count(rows: slice) -> Array:
         colours = pixels.rgb[rows]
@@ -90,7 +91,7 @@ def hue_histogram(
 def references_of(histogram: Array) -> list[tuple[float, float]]:
     """Each run of bins at or above the mean gives its peak and its share of the volume."""
     if not histogram.any():
-        raise ValueError("the image has no coloured pixel, so it has no reference hue")
+        raise Refusal("the image has no coloured pixel, so it has no reference hue")
     kept = histogram >= min(histogram.mean(), histogram.max())
     # Starting at a gap keeps a run across 360° in one piece.
     turned = np.roll(np.arange(len(histogram)), -int(kept.argmin()))
@@ -118,7 +119,7 @@ def replace_hue(image: ArrayLike, source: ArrayLike) -> Array:
     original = as_image(image)
     hues = as_image(source, "source")
     if original.shape[:2] != hues.shape[:2]:
-        raise ValueError(f"expected images of one size; got {original.shape} and {hues.shape}")
+        raise Refusal(f"expected images of one size; got {original.shape} and {hues.shape}")
     out = original.copy()
 
     def fill(rows: slice) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutgen.orders import Keys
 from lutmorph.internal import Array, peak
 
@@ -30,7 +30,7 @@ def _load(order: str) -> KeyFunction:
     except OSError:
         raise
     except Exception as error:
-        raise ValueError(f"{path} failed: {type(error).__name__}: {error}") from error
+        raise Refusal(f"{path} failed: {type(error).__name__}: {error}") from error
     if not callable(function):
         raise OptionError(f"{path} defines no function {name}")
     return function
@@ -46,10 +46,10 @@ def keys_of(order: str | KeyFunction) -> Keys:
             several = found if isinstance(found, tuple | list | Iterator) else [found]
             arrays = [np.asarray(key) for key in several]
         except Exception as error:
-            raise ValueError(f"the key function failed: {type(error).__name__}: {error}") from error
+            raise Refusal(f"the key function failed: {type(error).__name__}: {error}") from error
         for key in arrays:
             if key.shape != (len(colours),) or key.dtype.kind not in "biuf":
-                raise ValueError(
+                raise Refusal(
                     "expected the key function to give an array of one number for each colour, "
                     f"or a tuple of them; for {len(colours)} it gave {key.dtype} {key.shape}"
                 )

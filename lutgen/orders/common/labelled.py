@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lutgen import images
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.images import classes
 from lutgen.images.classes import BACKGROUND, FOREGROUND, NOTHING, Classes
 from lutgen.images.labels import Labels, bands_of, labels_of
@@ -24,7 +24,7 @@ def _read(pair: Pair) -> tuple[Array, Labels]:
     if picture.shape[:2] != labels.numbers.shape:
         sizes = [f"{one.shape[1]}×{one.shape[0]}" for one in (labels.numbers, picture)]
         where = f"{labels.name}: " if isinstance(pair[1], str | os.PathLike) else ""
-        raise ValueError(f"{where}the labels are {sizes[0]} pixels, but their image is {sizes[1]}")
+        raise Refusal(f"{where}the labels are {sizes[0]} pixels, but their image is {sizes[1]}")
     return picture, labels.beside(picture)
 
 
@@ -113,7 +113,7 @@ def labelled(pairs: list[Pair], named: Classes | None, given: set[int]) -> list[
         readings.append(survey.other if survey.other and is_two_valued else survey.usual)
     for side in lacking(readings):
         hint = f": {surveys[0].advice}" if surveys else f"; give --{SIDES[side]}, or --labels"
-        raise ValueError(f"the {SIDES[side]} has no examples{hint}")
+        raise Refusal(f"the {SIDES[side]} has no examples{hint}")
     for survey, reading in zip(surveys, readings, strict=True):
         # Strokes leave most of an image unmarked, and mean to.
         is_odd = 0.01 < survey.unmarked < 0.5 or not any(reading.counts.values())

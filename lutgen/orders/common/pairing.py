@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from lutgen.errors import OptionError, notice
+from lutgen.errors import OptionError, Refusal, notice
 from lutgen.images.formats import BY_SUFFIX, files_in, is_zarr
 
 Pair = tuple[object, object]
@@ -35,7 +35,7 @@ def _named_files(values: list[object]) -> dict[Path, str]:
             continue
         paths = [path for path in files_in(Path(value)) if path.suffix.lower() in BY_SUFFIX]
         if not paths:
-            raise ValueError(f"{value}: the folder holds no image")
+            raise Refusal(f"{value}: the folder holds no image")
         for path in paths:
             found[path] = path.relative_to(value).with_suffix("").as_posix().casefold()
     return found
@@ -79,7 +79,7 @@ def _by_name(images: dict[Path, str], labels: dict[Path, str]) -> list[Pair]:
     alone = [str(path) for path in {**images, **labels} if path not in taken]
     names = ", ".join(alone[:_NAMED]) + (f" and {len(alone) - _NAMED} more" * (len(alone) > _NAMED))
     if not pairs:
-        raise ValueError(f"no example has labels of its name, as a.png has in a-mask.png: {names}")
+        raise Refusal(f"no example has labels of its name, as a.png has in a-mask.png: {names}")
     if alone:
         notice(f"these have no partner of their name, and are not used: {names}")
     return [(image, pairs[image]) for image in images if image in pairs]

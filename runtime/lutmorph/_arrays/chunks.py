@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from .._base.errors import Refusal
 from .._base.pixels import Array, DType, Mask
 from .._tables.orders import Order
 from .._tables.table import Table
@@ -29,7 +30,7 @@ def as_lazy(image: object) -> Array:
 
 def refuse(*images: object, reason: str) -> None:
     if any(map(is_lazy, images)):
-        raise ValueError(
+        raise Refusal(
             f"{reason}, so it cannot run on a Dask array chunk by chunk; call .compute() first"
         )
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
+from .._base.errors import Refusal
 from .._base.pixels import Array, Mask, Pixels, Reach, as_three
 from .._tables.orders import Marginal, Order
 
@@ -116,7 +117,7 @@ def _filter_floats(
         images = [np.where(mask[..., None], image, 0) for image in images]
         highest = float(images[0].max())
     if any(np.isnan(other.max()) for other in images[1:]):
-        raise ValueError("the seed or marker holds NaN where the image does not")
+        raise Refusal("the seed or marker holds NaN where the image does not")
     _check_range(filter, images[0], highest)
     _write(filter, order, given, images, mask, out)
 

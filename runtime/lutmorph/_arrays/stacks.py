@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
+from .._base.errors import Refusal
 from .._base.notices import notice
 from .._base.pixels import Array, DType, Mask
 from .._filters.borders import MODES
@@ -46,7 +47,7 @@ def apply(
 
     if chunks.is_lazy(array):
         if given.out is not None:
-            raise ValueError("a Dask array gives a lazy result, so out= cannot be used")
+            raise Refusal("a Dask array gives a lazy result, so out= cannot be used")
         assert filter.reach is not None
         function = partial(_filter_chunk, filter, given._replace(mask=None))
         channels = stack.shape[-1] if has_channels else None
@@ -68,25 +69,25 @@ def apply(
 
 def _check_conventions(filter: Filter, given: Conventions) -> None:
     if given.mode not in MODES:
-        raise ValueError(f"expected a mode among {', '.join(MODES)}; got {given.mode!r}")
+        raise Refusal(f"expected a mode among {', '.join(MODES)}; got {given.mode!r}")
     if given.mode == "wrap" and filter.reach is None and not filter.wraps:
-        raise ValueError(f"{filter.name} follows regions, which cannot wrap around the image")
+        raise Refusal(f"{filter.name} follows regions, which cannot wrap around the image")
     if given.alpha not in ("keep", "move"):
-        raise ValueError(f"expected alpha to be 'keep' or 'move'; got {given.alpha!r}")
+        raise Refusal(f"expected alpha to be 'keep' or 'move'; got {given.alpha!r}")
     if given.alpha == "move" and not filter.moves_alpha:
-        raise ValueError(f"{filter.name} goes by colour alone, so it cannot move alpha")
+        raise Refusal(f"{filter.name} goes by colour alone, so it cannot move alpha")
 
 
 def _channel_axis(array: Array, axis: int | None) -> int | None:
     """None for grey images."""
     if array.ndim < 2:
-        raise ValueError(f"expected an image of shape (height, width, 3); got {array.shape}")
+        raise Refusal(f"expected an image of shape (height, width, 3); got {array.shape}")
     if axis is None or (array.ndim == 2 and axis == -1):
         return None
     if array.ndim == 2 or not -array.ndim <= operator.index(axis) < array.ndim:
-        raise ValueError(f"channel_axis={axis} does not fit an image of shape {array.shape}")
+        raise Refusal(f"channel_axis={axis} does not fit an image of shape {array.shape}")
     if not 1 <= array.shape[axis] <= 4:
-        raise ValueError(
+        raise Refusal(
             f"expected an image of shape (height, width, 3), or 4 with alpha; got {array.shape}. "
             "Give channel_axis=0 if the channels come first, or None for a stack of grey images"
         )
@@ -106,7 +107,7 @@ def _checked_mask(mask: ArrayLike | None, shape: tuple[int, ...]) -> Mask | None
         return None
     array = chunks.as_lazy(mask) if chunks.is_lazy(mask) else np.asarray(checks.from_any(mask))
     if array.shape not in (shape, shape[-2:]) or array.dtype.kind not in "biuf":
-        raise ValueError(
+        raise Refusal(
             f"expected the mask to be a bool array of shape {shape[-2:]}; "
             f"got {array.dtype} {array.shape}"
         )
@@ -123,12 +124,12 @@ def _like(stack: Array, other: ArrayLike, name: str, given: Conventions) -> Arra
     array = np.asarray(checks.from_any(other))
     found = _channels_last(array, _channel_axis(array, given.channel_axis))
     if found.shape[:-1] != stack.shape[:-1] or found.dtype.type != stack.dtype.type:
-        raise ValueError(
+        raise Refusal(
             f"expected the {name} to have the image's size and type, "
             f"{stack.dtype} {stack.shape[:-1]}; got {found.dtype} {found.shape[:-1]}"
         )
     if given.alpha == "move" and has_alpha(stack) and not has_alpha(found):
-        raise ValueError(f"alpha moves, so the {name} needs alpha too")
+        raise Refusal(f"alpha moves, so the {name} needs alpha too")
     return found
 
 

@@ -6,6 +6,7 @@ from contextvars import ContextVar
 
 import numpy as np
 
+from .errors import Refusal
 from .notices import notice
 from .pixels import Array, DType
 
@@ -27,7 +28,7 @@ def from_any(image: object) -> Array:
         elif mode in _PIL_CONVERTED:
             image = image.convert(_PIL_CONVERTED[mode])
         else:
-            raise ValueError(f"a PIL image in {mode} is not RGB; call image.convert('RGB') first")
+            raise Refusal(f"a PIL image in {mode} is not RGB; call image.convert('RGB') first")
     return image if isinstance(image, np.ma.MaskedArray) else np.asarray(image)
 
 
@@ -39,7 +40,7 @@ def check_type(dtype: DType, name: str) -> None:
 
 def check_layout(image: Array, name: str = "image") -> None:
     if image.ndim != 3 or image.shape[2] not in (3, 4):
-        raise ValueError(
+        raise Refusal(
             f"expected the {name} to have shape (height, width, 3), or 4 with alpha; "
             f"got {image.shape}"
         )
@@ -55,16 +56,16 @@ def as_image(image: object, name: str = "image") -> Array:
     array = np.asarray(from_any(image))
     check_layout(array, name)
     if array.dtype.kind == "f" and array.size and np.isnan(array.min()):
-        raise ValueError(f"the {name} holds NaN, which has no place in an order of colours")
+        raise Refusal(f"the {name} holds NaN, which has no place in an order of colours")
     return in_native_order(array)
 
 
 def check_out(out: object, shape: tuple[int, ...], dtype: DType) -> None:
     if not isinstance(out, np.ndarray) or out.shape != shape or out.dtype != dtype:
         got = f"{out.dtype} {out.shape}" if isinstance(out, np.ndarray) else type(out).__name__
-        raise ValueError(f"expected out to be a {dtype} array of shape {shape}; got {got}")
+        raise Refusal(f"expected out to be a {dtype} array of shape {shape}; got {got}")
     if not out.flags.writeable:
-        raise ValueError("expected out to be writable; it is read-only")
+        raise Refusal("expected out to be writable; it is read-only")
 
 
 def check_float_range(colours: Array, highest: float) -> None:

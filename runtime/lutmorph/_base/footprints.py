@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .errors import Refusal
 from .notices import notice
 from .pixels import Array, Mask, Plane
 from .threads import map_blocks
@@ -20,7 +21,7 @@ FootprintLike = ArrayLike | Sequence[tuple[ArrayLike, int]] | None
 
 def _size(value: int, name: str, least: int) -> int:
     if operator.index(value) < least:
-        raise ValueError(f"expected a {name} of {least} or more; got {value}")
+        raise Refusal(f"expected a {name} of {least} or more; got {value}")
     return operator.index(value)
 
 
@@ -72,7 +73,7 @@ def line(length: int, angle: float = 0.0) -> Footprint:
     [[0, 0, 1], [0, 1, 0], [1, 0, 0]]
     """
     if not math.isfinite(angle):
-        raise ValueError(f"expected a finite angle; got {angle}")
+        raise Refusal(f"expected a finite angle; got {angle}")
     direction = np.array([-math.sin(math.radians(angle)), math.cos(math.radians(angle))])
     major = direction[np.abs(direction).argmax()]
     before = round(_size(length, "length", 1) // 2 * abs(major))
@@ -93,12 +94,12 @@ def as_mask(footprint: FootprintLike) -> Mask:
         return rectangle(rows, columns).view(bool)
     if array.ndim != 2 or array.dtype.kind not in "biuf":
         got = repr(footprint) if array.ndim == 0 else f"{array.dtype} of shape {array.shape}"
-        raise ValueError(
+        raise Refusal(
             f"expected the footprint to be a 2-D mask, such as disk(3), or a size; got {got}"
         )
     mask = np.ascontiguousarray(array, bool)
     if not mask.any():
-        raise ValueError("the footprint is empty; expected at least one pixel to be set")
+        raise Refusal("the footprint is empty; expected at least one pixel to be set")
     if array.dtype.kind != "b":
         weights = array[mask]
         if weights.min() != weights.max():

@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from . import progress
+from .errors import Refusal
 from .pixels import Array, Pixels
 
 ISAS = ("portable", "avx2", "avx512")
@@ -100,7 +101,7 @@ def isa() -> str:
     paths = available()
     wanted = os.environ.get("LUTMORPH_ISA", "").strip().lower()
     if wanted and wanted not in paths:
-        raise ValueError(f"LUTMORPH_ISA is {wanted!r}, but this machine offers {', '.join(paths)}")
+        raise Refusal(f"LUTMORPH_ISA is {wanted!r}, but this machine offers {', '.join(paths)}")
     if not wanted and not _library():
         _say_no_kernels()
     return wanted or paths[-1]
@@ -132,7 +133,7 @@ def threads() -> int:
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1
     if not wanted.isdecimal() or int(wanted) < 1:
-        raise ValueError(f"LUTMORPH_THREADS is {wanted!r}; expected a whole number of 1 or more")
+        raise Refusal(f"LUTMORPH_THREADS is {wanted!r}; expected a whole number of 1 or more")
     return min(int(wanted), 256)
 
 

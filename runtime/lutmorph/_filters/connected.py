@@ -5,6 +5,7 @@ from ctypes import c_int
 import numpy as np
 
 from .._base import native
+from .._base.errors import Refusal
 from .._base.pixels import Array, Plane
 from .._base.threads import map_rows
 
@@ -15,13 +16,13 @@ _MOST_PIXELS = (1 << 31) - 1
 def neighbours(connectivity: int) -> int:
     """4 or 8, from either of them or from scikit-image's 1 and 2."""
     if connectivity not in (1, 2, 4, 8):
-        raise ValueError(f"expected a connectivity of 4 or 8; got {connectivity!r}")
+        raise Refusal(f"expected a connectivity of 4 or 8; got {connectivity!r}")
     return 4 if connectivity in (1, 4) else 8
 
 
 def check_pixel_count(count: int) -> None:
     if count > _MOST_PIXELS:
-        raise ValueError(f"a connected filter takes at most {_MOST_PIXELS:,} pixels")
+        raise Refusal(f"a connected filter takes at most {_MOST_PIXELS:,} pixels")
 
 
 def bordered(plane: Plane) -> Plane:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from .._base.errors import Refusal
 from .._base.pixels import COLOURS, Array, Pixels, Plane, peak
 from .._tables.orders import Marginal, Order, TotalOrder
 from .._tables.table import Table
@@ -33,7 +34,7 @@ def on_planes(function: OnPlanes, order: Order, images: Sequence[Pixels], out: P
 
 def _table_ranks(order: TotalOrder, palette: Array, plane: Plane) -> Array:
     if not isinstance(order, Table):
-        raise ValueError("toggle contrast measures gaps between ranks, so it needs a table")
+        raise Refusal("toggle contrast measures gaps between ranks, so it needs a table")
     return order._nearest_ranks(palette).take(plane.astype(np.intp) - 1)
 
 
@@ -100,7 +101,7 @@ def write_reconstruction(
         if wrong.any():
             row, column = np.unravel_index(wrong.argmax(), wrong.shape)
             side, method = ("above", "dilation") if dilate else ("below", "erosion")
-            raise ValueError(
+            raise Refusal(
                 f"reconstruction by {method} needs a seed that is nowhere {side} the mask in "
                 f"this order; {np.count_nonzero(wrong)} pixels are, the first at row {row}, "
                 f"column {column}"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base import native
+from .._base.errors import Refusal
 from .._base.native import KERNEL_TYPES, view_of
 from .._base.pixels import COLOURS, Array, Pixels
 from .._tables.lookups import gamut_structure
@@ -32,7 +33,7 @@ def write_delta_e(
     pixels: Pixels,
 ) -> None:
     if pixels.rgb.dtype.kind == "f" and np.isinf([pixels.rgb.min(), pixels.rgb.max()]).any():
-        raise ValueError("an infinite value has no L*a*b*; expected finite colours")
+        raise Refusal("an infinite value has no L*a*b*; expected finite colours")
     if mode == "ignore" and paths.choose(first, order, pixels) is paths.Path.FUSED:
         flats = [step for step in (*first, *second) if isinstance(step, Flat)]
         result = flat.AS_GRADIENT if second else flat.AS_TOPHAT

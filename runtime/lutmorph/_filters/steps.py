@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._base.errors import Refusal
 from .._base.footprints import FootprintLike, as_mask, cropped, reach
 from .._base.pixels import Array, Mask, Plane, Reach
 from . import borders, percentiles
@@ -97,20 +98,20 @@ def alternating_sequential(
 ) -> list[Step]:
     """Each footprint is cut to what can land ``within`` an image of that shape, as it comes."""
     if first not in ("opening", "closing"):
-        raise ValueError(f"expected first to be 'opening' or 'closing'; got {first!r}")
+        raise Refusal(f"expected first to be 'opening' or 'closing'; got {first!r}")
     turns = (False, True, True, False) if first == "opening" else (True, False, False, True)
     masks: list[Mask] = []
     for footprint in footprints:
         mask = as_mask(footprint) if within is None else cropped(as_mask(footprint), within)
         masks.append(masks[-1] if masks and np.array_equal(mask, masks[-1]) else mask)
     if not masks:
-        raise ValueError("expected at least one footprint")
+        raise Refusal("expected at least one footprint")
     return [Flat(mask, dilate) for mask in masks for dilate in turns]
 
 
 def percentile(footprint: FootprintLike = None, *, percentile: float) -> list[Step]:
     if not 0 <= percentile <= 100:
-        raise ValueError(f"expected a percentile from 0 to 100; got {percentile}")
+        raise Refusal(f"expected a percentile from 0 to 100; got {percentile}")
     return [Percentile(as_mask(footprint), percentile)]
 
 
@@ -132,7 +133,7 @@ def closing_by_reconstruction(footprint: FootprintLike = None, connectivity: int
 
 def checked_area(area_threshold: int) -> int:
     if operator.index(area_threshold) < 1:
-        raise ValueError(f"expected an area threshold of 1 or more; got {area_threshold}")
+        raise Refusal(f"expected an area threshold of 1 or more; got {area_threshold}")
     return int(area_threshold)
 
 

@@ -6,6 +6,7 @@ from ctypes import c_double, c_int
 import numpy as np
 
 from .._base import native
+from .._base.errors import Refusal
 from .._base.footprints import cropped, map_windows, offsets
 from .._base.notices import notice
 from .._base.pixels import Array, Mask, Pixels, Plane
@@ -53,11 +54,11 @@ def whitening(covariance: Array) -> Array:
     """W such that ``|d @ W|`` is the Mahalanobis length of d. Flat directions are dropped."""
     matrix = np.asarray(covariance, np.float64)
     if matrix.shape != (3, 3) or not np.isfinite(matrix).all() or not np.allclose(matrix, matrix.T):
-        raise ValueError("expected the covariance to be a symmetric 3x3 matrix")
+        raise Refusal("expected the covariance to be a symmetric 3x3 matrix")
     variances, axes = np.linalg.eigh(matrix)
     least = 1e-12 * np.abs(variances).max()
     if variances.min() < -least:
-        raise ValueError("expected the covariance to be positive semi-definite")
+        raise Refusal("expected the covariance to be positive semi-definite")
     return np.asarray(axes / np.sqrt(np.where(variances > least, variances, np.inf)))
 
 

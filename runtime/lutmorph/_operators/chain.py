@@ -9,6 +9,7 @@ from typing import cast
 from numpy.typing import ArrayLike
 
 from .._arrays.one_image import Conventions
+from .._base.errors import Refusal
 from .._base.footprints import FootprintLike
 from .._base.pixels import Array
 from .._filters import steps as steps_of
@@ -55,13 +56,13 @@ def _parsed(link: Link, footprint: FootprintLike) -> tuple[str, dict[str, object
     name, own = (link, {}) if isinstance(link, str) else link
     function = _FUNCTIONS.get(name) or COMMAND_NAMES.get(name.strip().lower().replace("_", "-"))
     if function is None:
-        raise ValueError(f"expected an operator among {', '.join(COMMAND_NAMES)}; got {name!r}")
+        raise Refusal(f"expected an operator among {', '.join(COMMAND_NAMES)}; got {name!r}")
     arguments = {"area_threshold" if key == "area" else key: value for key, value in own.items()}
     if "footprint" in _PARAMETERS[function]:
         arguments.setdefault("footprint", footprint)
     for needed in "footprints", "percentile", "seed":
         if needed in _PARAMETERS[function] and needed not in arguments:
-            raise ValueError(f"{name} needs an argument: write ({name!r}, {{{needed!r}: ...}})")
+            raise Refusal(f"{name} needs an argument: write ({name!r}, {{{needed!r}: ...}})")
     return function.__name__, arguments
 
 
@@ -75,7 +76,7 @@ def _apply_one(
     if name != "reconstruction":
         return function(image, **keywords)
     if given.mask is not None:
-        raise ValueError("reconstruction takes the image as its mask, so it takes no other")
+        raise Refusal("reconstruction takes the image as its mask, so it takes no other")
     return function(**{**keywords, "mask": image})
 
 
@@ -118,11 +119,11 @@ def chain(
     written = operators.split(",") if isinstance(operators, str) else operators
     links = [_parsed(link, footprint) for link in written]
     if not links:
-        raise ValueError("expected at least one operator in the chain")
+        raise Refusal("expected at least one operator in the chain")
     for number, (name, _) in enumerate(links[:-1], 1):
         is_sieved = name == "select" and all(later == "sieve" for later, _ in links[number:])
         if name in _ONLY_LAST and not is_sieved:
-            raise ValueError(f"{name} gives no colours, so it can only end a chain")
+            raise Refusal(f"{name} gives no colours, so it can only end a chain")
 
     steps: list[Step] = []
     for number, (name, arguments) in enumerate(links, 1):

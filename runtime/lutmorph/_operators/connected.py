@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import stacks
 from .._arrays.one_image import Conventions, Filter
+from .._base.errors import Refusal
 from .._base.footprints import FootprintLike
 from .._base.pixels import Array
 from .._filters import steps as steps_of
@@ -117,7 +118,7 @@ def reconstruction(
     given = Conventions(out, bgr, None, mode, channel_axis, alpha)
     checked_order(order, "reconstruction")
     if method not in ("dilation", "erosion"):
-        raise ValueError(f"expected method to be 'dilation' or 'erosion'; got {method!r}")
+        raise Refusal(f"expected method to be 'dilation' or 'erosion'; got {method!r}")
     filter = Filter(
         "reconstruction",
         partial(write_reconstruction, neighbours(connectivity), method == "dilation"),

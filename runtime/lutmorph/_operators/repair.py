@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import stacks
 from .._arrays.one_image import Conventions, Filter
+from .._base.errors import Refusal
 from .._base.pixels import COLOURS, Array, Mask, Pixels
 from .._filters import filling
 from .._filters import steps as steps_of
@@ -26,14 +27,14 @@ def _selection(order: object, above: int | None) -> Filter:
     if above is None and isinstance(order, Table):
         above = order.threshold
     if above is None and not (isinstance(order, SortingOrder) and order.has_foreground):
-        raise ValueError(
+        raise Refusal(
             "only a learned order has a foreground of its own; with another table, give the "
             "rank to select above (above=, --above)"
         )
     if above is not None and not isinstance(order, Table):
-        raise ValueError("selecting above a rank needs a table")
+        raise Refusal("selecting above a rank needs a table")
     if above is not None and not 0 <= operator.index(above) < COLOURS:
-        raise ValueError(f"expected above to be a rank from 0 to {COLOURS - 1}; got {above}")
+        raise Refusal(f"expected above to be a rank from 0 to {COLOURS - 1}; got {above}")
     return Filter(
         "select", partial(write_selected, above), (0, 0), gives="mask", needs_range="always"
     )
@@ -70,7 +71,7 @@ def select(
 
 def _checked_growth(grow: int) -> int:
     if operator.index(grow) < 0:
-        raise ValueError(f"expected grow to be 0 or more pixels; got {grow}")
+        raise Refusal(f"expected grow to be 0 or more pixels; got {grow}")
     return int(grow)
 
 

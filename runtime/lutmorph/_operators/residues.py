@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import stacks
 from .._arrays.one_image import Conventions, Filter
+from .._base.errors import Refusal
 from .._base.footprints import FootprintLike, as_mask
 from .._base.pixels import Array
 from .._filters import steps as steps_of
@@ -26,11 +27,11 @@ def _residue(
 ) -> Filter:
     """No step stands for the image itself."""
     if residue not in RESIDUES:
-        raise ValueError(f"expected a residue among {', '.join(RESIDUES)}; got {residue!r}")
+        raise Refusal(f"expected a residue among {', '.join(RESIDUES)}; got {residue!r}")
     on_colours = steps_filter(first, order, mode)
     if residue == "rank":
         if not isinstance(order, Table):
-            raise ValueError("the residue 'rank' is a difference of ranks, so it needs a table")
+            raise Refusal("the residue 'rank' is a difference of ranks, so it needs a table")
         order._check_ranks("the residue 'rank'")
     writers: dict[str, Callable[..., None]] = {
         "delta-e": write_delta_e,

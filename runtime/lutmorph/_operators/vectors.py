@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import chunks, stacks
 from .._arrays.one_image import Conventions, Filter
+from .._base.errors import Refusal
 from .._base.footprints import FootprintLike, as_mask, reach
 from .._base.pixels import Array, Pixels
 from .._filters import borders, levellings, specks, vector_medians
@@ -64,7 +65,7 @@ def vector_median(
     window = as_mask(footprint)
     if metric not in vector_medians.METRICS:
         names = ", ".join(vector_medians.METRICS)
-        raise ValueError(f"expected a metric among {names}; got {metric!r}")
+        raise Refusal(f"expected a metric among {names}; got {metric!r}")
     if chunks.is_lazy(image):
         if metric == "mahalanobis" and covariance is None:
             chunks.refuse(image, reason="without covariance=, this metric needs the whole image")

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import stacks
 from .._arrays.one_image import Conventions, Filter
+from .._base.errors import Refusal
 from .._base.footprints import FootprintLike
 from .._base.pixels import Array
 from .._filters import paths
@@ -28,7 +29,7 @@ def checked_order(order: object, needs_total: str = "") -> Order:
             f"or one of DLES(), LES(), Marginal() and WhiteDistance(); got {got}"
         )
     if needs_total and isinstance(order, DLES | LES):
-        raise ValueError(
+        raise Refusal(
             f"{needs_total} needs one order on all colours, and {type(order).__name__} "
             "compares them anew in each window; use a table"
         )

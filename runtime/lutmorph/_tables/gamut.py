@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._base import native
 from .._base.checks import as_image, check_layout
+from .._base.errors import Refusal
 from .._base.pixels import Array
 from .._base.threads import map_blocks, map_rows
 
@@ -39,7 +40,7 @@ class Gamut:
         """L*a*b* of uint8, uint16 or float colours of shape (..., 3), as float64."""
         array = np.asarray(colours)
         if array.shape[-1:] != (3,):
-            raise ValueError(f"expected colours of shape (..., 3); got {array.shape}")
+            raise Refusal(f"expected colours of shape (..., 3); got {array.shape}")
         flat = as_image(array.reshape(1, -1, 3), "array of colours")[0]
         lab = np.empty(flat.shape)
 
@@ -54,7 +55,7 @@ class Gamut:
         check_layout(first)
         check_layout(second)
         if first.shape[:2] != second.shape[:2]:
-            raise ValueError(f"expected images of one size; got {first.shape} and {second.shape}")
+            raise Refusal(f"expected images of one size; got {first.shape} and {second.shape}")
         out = np.empty(first.shape[:2], np.float32)
 
         def fill(rows: slice) -> None:
@@ -72,7 +73,7 @@ def _linear_light(curve: Array, values: Array) -> Array:
     if values.dtype == np.uint16:
         return np.take(curve, values)
     if not np.isfinite(values).all():
-        raise ValueError("an infinite value has no L*a*b*; expected finite colours")
+        raise Refusal("an infinite value has no L*a*b*; expected finite colours")
     # Past 0 and 1 the end segments go on straight.
     place = np.ascontiguousarray(values, np.float64) * (CURVE_SAMPLES - 1)
     below = np.clip(np.floor(place), 0, CURVE_SAMPLES - 2).astype(np.intp)

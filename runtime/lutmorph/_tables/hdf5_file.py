@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from .._base.errors import Refusal
 from .._base.files import PathLike, replacing
 from .._base.pixels import COLOURS, Array
 from .gamut import CURVE_SAMPLES
@@ -39,7 +40,7 @@ _REQUIRED = ("rank", "gamut/curve", "gamut/matrix", "gamut/white")
 _FILTERS = {1, 2, 3}  # HDF5's own: deflate, shuffle and Fletcher32
 
 
-class TableError(ValueError):
+class TableError(Refusal):
     """A file is not a table that this version can use, or a table is damaged."""
 
 

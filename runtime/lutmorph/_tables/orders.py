@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._base.errors import Refusal
 from .._base.pixels import Array, peak
 from .gamut import Gamut, srgb
 
@@ -66,7 +67,7 @@ class DLES(Order):
     def __post_init__(self) -> None:
         if self.distance not in DLES_DISTANCES:
             names = ", ".join(DLES_DISTANCES)
-            raise ValueError(f"expected a distance among {names}; got {self.distance!r}")
+            raise Refusal(f"expected a distance among {names}; got {self.distance!r}")
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Marginal(Order):
 
     def __post_init__(self) -> None:
         if not self.channels or set(self.channels.lower()) - set("rgb"):
-            raise ValueError(f"expected channels among r, g and b; got {self.channels!r}")
+            raise Refusal(f"expected channels among r, g and b; got {self.channels!r}")
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class WhiteDistance(TotalOrder):
 
 def finite(colours: Array) -> Array:
     if colours.dtype.kind == "f" and not np.isfinite(colours).all():
-        raise ValueError("distances between colours need finite values; the image holds infinity")
+        raise Refusal("distances between colours need finite values; the image holds infinity")
     return np.ascontiguousarray(colours, np.float64)
 
 

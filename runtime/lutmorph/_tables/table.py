@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import native
+from .._base.errors import Refusal
 from .._base.files import PathLike
 from .._base.pixels import COLOURS, Array, Pixels, nearest_8_bit, to_codes
 from .._base.sorting import sort_words
@@ -108,7 +109,7 @@ class Table(TotalOrder):
         self._check_ranks("to_ranks")
         colours = np.asarray(image)
         if colours.shape[-1:] != (3,):
-            raise ValueError(f"expected colours of shape (..., 3); got {colours.shape}")
+            raise Refusal(f"expected colours of shape (..., 3); got {colours.shape}")
         if colours.dtype != np.uint8:
             raise TypeError(f"only uint8 colours have a rank in a table; got {colours.dtype}")
         rows = colours if colours.ndim == 3 else colours.reshape(-1, 1, 3)
@@ -123,7 +124,7 @@ class Table(TotalOrder):
         if array.dtype.kind not in "iu":
             raise TypeError(f"expected ranks of an integer type; got {array.dtype}")
         if array.size and not 0 <= int(array.min()) <= int(array.max()) < COLOURS:
-            raise ValueError(f"expected ranks from 0 to {COLOURS - 1}")
+            raise Refusal(f"expected ranks from 0 to {COLOURS - 1}")
         keys = (array if array.ndim == 2 else array.reshape(-1, 1)).astype(np.uint32, order="C")
         keys += 1
         colours = np.empty((*keys.shape, 3), np.uint8)
