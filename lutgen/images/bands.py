@@ -1,13 +1,12 @@
 """Cut a stored array's bands into frames, and put the filtered frames back in their places."""
 
 import functools
-import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from lutgen.errors import notice
+from lutgen.errors import Refusal, notice
 from lutgen.images.details import NEW_VALUES, PALETTE, Details, Output
 from lutgen.images.frame import Frame, Input
 from lutgen.images.palettes import Palette
@@ -44,7 +43,7 @@ class Bands:
         return Frame(pixels, samples=samples)
 
     def cut(self, stored: Array, details: Details, valid: Array | None = None) -> Iterator[Frame]:
-        """A frame for each group. A pixel has no data if any of its bands has none.
+        """A frame for each group. As in GDAL, a colour has data if any of its bands has.
 
         ``valid`` is like ``stored``, or has one band for all.
         """
@@ -55,12 +54,15 @@ class Bands:
             yield self._frame(stored, group, details, self.valid_in(group, stored, valid))
 
     def valid_in(self, group: tuple[int, ...], stored: Array, valid: Array | None) -> Array | None:
-        found = []
-        if valid is not None:
-            found += [valid[..., band] for band in (group if valid.shape[2] > 1 else [0])]
-        for value in self.nodata:
-            found += [stored[..., band] != value for band in group]
-        return functools.reduce(np.logical_and, found) if found else None
+        def has_data(band: int) -> Array:
+            found = [stored[..., band] != value for value in self.nodata]
+            if valid is not None:
+                found.append(valid[..., band if valid.shape[2] > 1 else 0])
+            return functools.reduce(np.logical_and, found)
+
+        if valid is None and not self.nodata:
+            return None
+        return functools.reduce(np.logical_or, map(has_data, group))
 
     def _frame(
         self, stored: Array, group: tuple[int, ...], details: Details, valid: Array | None
@@ -126,15 +128,15 @@ class Bands:
 
     def _move_off_nodata(self, result: Array, group: tuple[int, ...], valid: Array) -> None:
         """Without a mask, that is the only way to keep a pixel valid."""
-        for band, value in itertools.product(group, self.nodata):
-            lost = valid & (result[..., band] == value)
+        for value in self.nodata:
+            lost = valid & (result[..., group] == value).all(axis=2)
             if not lost.any():
                 continue
             if result.dtype.kind == "f":
                 nearest = np.nextafter(result.dtype.type(value), result.dtype.type(value <= 0))
             else:
                 nearest = value + 1 if value <= 0 else value - 1
-            result[lost, band] = nearest
+            result[lost, group[0]] = nearest
             notice(f"{value:g} means no data, so a result of {value:g} is written as {nearest:g}")
 
 
@@ -145,7 +147,7 @@ def choose_groups(
     if source.bands is not None:
         if max(source.bands) >= count or alpha in source.bands:
             but = "" if alpha is None else f", of which {alpha + 1} is alpha"
-            raise ValueError(f"--bands does not fit the image's {count} bands{but}")
+            raise Refusal(f"--bands does not fit the image's {count} bands{but}")
         return (source.bands,)
     bands = [band for band in range(count) if band != alpha]
     if colour is not None and len(bands) > 3:

@@ -3,32 +3,67 @@
 GDAL defines what a GeoTIFF means, so it is asked. It is slow to import, and only a map needs it.
 """
 
-import warnings
+import functools
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lutgen.images.details import Scale
+from lutgen.images.side_files import near as side_files_of
 from lutmorph.internal import Array, DType, threads
 
 _ROWS_AT_A_TIME = 512
+_ALIAS = "map"
 # rasterio has no annotations.
 Dataset = Any
 
 
-@contextmanager
-def _opened(name: str | Path, mode: str = "r") -> Iterator[Dataset]:
-    import rasterio
-    from rasterio.errors import NotGeoreferencedWarning
+@functools.cache
+def _dataset_class(mode: str) -> type:
+    from rasterio.io import DatasetReader, DatasetWriter
 
-    with rasterio.Env(GDAL_NUM_THREADS=str(threads()), GDAL_TIFF_INTERNAL_MASK=True):
-        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-            dataset = rasterio.open(name, mode, driver="GTiff")
-        with dataset:
+    class Tolerant(DatasetReader if mode == "r" else DatasetWriter):  # type: ignore[misc]
+        def _has_gcps_or_rpcs(self) -> bool:
+            """Spare the warning for an image with no place, which no thread can safely filter."""
+            return True
+
+        def read_crs(self) -> object:
+            try:
+                return super().read_crs()
+            except UnicodeError:  # its name is in a legacy encoding
+                return None
+
+    return Tolerant
+
+
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[Path]:
+    """Give a path that rasterio can take: it needs UTF-8, so any other is reached by links."""
+    if str(path).encode(errors="ignore").decode() == str(path):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for one in path, *side_files_of(path):
+            Path(folder, _ALIAS + one.name.removeprefix(path.stem)).symlink_to(one)
+        yield Path(folder, _ALIAS + path.suffix)
+
+
+@contextmanager
+def _opened(path: Path, page: int = 0, mode: str = "r") -> Iterator[Dataset]:
+    import rasterio
+
+    with (
+        rasterio.Env(GDAL_NUM_THREADS=str(threads()), GDAL_TIFF_INTERNAL_MASK=True),
+        _plainly_named(path.absolute()) as plain,
+    ):
+        name = f"GTIFF_DIR:{page + 1}:{plain}" if page else str(plain)
+        arguments = () if mode == "r" else (mode,)
+        with _dataset_class(mode)(name, *arguments, driver="GTiff") as dataset:
             yield dataset
 
 
@@ -38,13 +73,15 @@ def _window(dataset: Dataset, rows: slice, columns: slice) -> tuple[tuple[int, i
 
 @dataclass(frozen=True)
 class Map:
-    name: str  # as GDAL opens it
+    path: Path
+    page: int
     dtype: DType  # as the file has it; GDAL widens single bits and half floats
     meanings: dict[str, int]  # the bands that are red, green, blue or alpha
     has_mask: bool  # of its own, inside the file or beside it
     has_nodata: bool
     side_files: tuple[Path, ...]
     scale: Scale | None
+    colour: tuple[int, ...] = ()  # the three bands that are filtered as one
 
     @property
     def has_gaps(self) -> bool:
@@ -54,7 +91,7 @@ class Map:
         self, rows: slice = slice(None), columns: slice = slice(None)
     ) -> tuple[Array, Array | None]:
         """The samples as (H, W, bands), and which of them are valid if some may not be."""
-        with _opened(self.name) as dataset:
+        with _opened(self.path, self.page) as dataset:
             window = _window(dataset, rows, columns)
             shape = [end - start for start, end in window]
             samples = np.empty((*shape, dataset.count), dataset.dtypes[0])
@@ -69,8 +106,16 @@ class Map:
         return samples.astype(self.dtype, copy=False), valid
 
     def mask(self, rows: slice = slice(None)) -> Array:
-        """Where every band is valid."""
-        return np.asarray(_valid_samples(self.name, rows).all(axis=0))
+        """Where every band is valid; the bands of a colour are, if any of them is."""
+        return np.asarray(self.valid_samples(rows).all(axis=0))
+
+    def valid_samples(self, rows: slice) -> Array:
+        """GDAL caches what it has read until the file is closed, so it is opened for each band."""
+        with _opened(self.path, self.page) as dataset:
+            valid = dataset.read_masks(window=_window(dataset, rows, slice(None)))
+        if self.colour:
+            valid[[*self.colour]] = valid[[*self.colour]].max(axis=0)
+        return valid
 
 
 def _scale(dataset: Dataset) -> Scale | None:
@@ -86,33 +131,31 @@ def map_of(path: Path, page: int, dtype: DType) -> Map | None:
     """None if this build of GDAL cannot open the page, as when it lacks its codec."""
     from rasterio.errors import RasterioIOError
 
-    name = f"GTIFF_DIR:{page + 1}:{path.absolute()}" if page else str(path.absolute())
     try:
-        with _opened(name) as dataset:
+        with _opened(path, page) as dataset:
             flags = [{flag.name for flag in own} for own in dataset.mask_flag_enums]
             meanings = {meaning.name: band for band, meaning in enumerate(dataset.colorinterp)}
-            files = () if page else tuple(map(Path, dataset.files[1:]))
+            own, *others = (Path(name) for name in dataset.files)
             scale = _scale(dataset)
     except (RasterioIOError, UnicodeError):
         return None
+    names = [] if page else [other.name.replace(own.stem, path.stem, 1) for other in others]
+    files = tuple(path.absolute().with_name(name) for name in names)
     has_mask = any(not own & {"all_valid", "alpha", "nodata"} for own in flags)
-    return Map(name, dtype, meanings, has_mask, any("nodata" in own for own in flags), files, scale)
-
-
-def _valid_samples(name: str | Path, rows: slice) -> Array:
-    """GDAL caches what it has read until the file is closed, so it is opened for each band."""
-    with _opened(name) as dataset:
-        return dataset.read_masks(window=_window(dataset, rows, slice(None)))
+    has_nodata = any("nodata" in own for own in flags)
+    return Map(path.absolute(), page, dtype, meanings, has_mask, has_nodata, files, scale)
 
 
 def keep_valid(source: Map, written: Path) -> bool:
     """Give a result the source's mask, if any valid pixel of it has become nodata."""
+    result = replace(source, path=written, page=0)
     with _opened(written) as after:
         bands = [slice(y, y + _ROWS_AT_A_TIME) for y in range(0, after.height, _ROWS_AT_A_TIME)]
-    pairs = ((_valid_samples(source.name, rows), _valid_samples(written, rows)) for rows in bands)
-    if all(np.array_equal(*pair) for pair in pairs):
+    if all(
+        np.array_equal(source.valid_samples(rows), result.valid_samples(rows)) for rows in bands
+    ):
         return False
-    with _opened(written, "r+") as after:
+    with _opened(written, mode="r+") as after:
         after.nodata = None
         for rows in bands:
             after.write_mask(source.mask(rows), window=_window(after, rows, slice(None)))

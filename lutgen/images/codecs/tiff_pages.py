@@ -4,13 +4,14 @@ import itertools
 import math
 import re
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, cast
 
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
+from lutgen.errors import Refusal
 from lutgen.images import side_files
 from lutgen.images.bands import Bands, choose_groups
 from lutgen.images.codecs import tiff_tags
@@ -103,10 +104,10 @@ def _check(file: TiffFile, page: TiffPage) -> None:
     kind = page.photometric
     needed = _colour_samples(page)
     if needed is None or page.samplesperpixel < needed or page.dtype is None:
-        raise ValueError(f"TIFF colours of kind {getattr(kind, 'name', kind)} are not supported")
+        raise Refusal(f"TIFF colours of kind {getattr(kind, 'name', kind)} are not supported")
     ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=False))
     if max(ends, default=file.filehandle.size + 1) > file.filehandle.size:
-        raise ValueError("the TIFF file is cut short")
+        raise Refusal("the TIFF file is cut short")
 
 
 def _palette(colormap: Array) -> Array:
@@ -156,7 +157,7 @@ def _bands(
     else:
         groups = choose_groups(source, count, alpha, colour)
     if page.dtype.kind == "c":
-        raise ValueError("complex samples are not supported")
+        raise Refusal("complex samples are not supported")
     return Bands(
         groups,
         alpha,
@@ -219,7 +220,7 @@ def _main_pages(file: TiffFile, pages: list[TiffPage]) -> tuple[list[TiffPage], 
         return main, {}
     if file.series[0].kind in _SLIDES:
         return main, {"the slide's pyramid, thumbnail and label": Lost()}
-    return main, {"its reduced-resolution copies": Lost()}
+    return main, {"its reduced-resolution copies": Lost(is_preview=True)}
 
 
 def _mask_index(pages: list[TiffPage], page: TiffPage) -> int | None:
@@ -259,15 +260,15 @@ def _unlisted_pages(file: TiffFile, source: Input, first: Page) -> list[Page]:
     """Those that have no directory, as in MetaMorph's stacks and in ImageJ's of over 4 GB."""
     if not any(series.is_truncated for series in file.series):
         if (file.imagej_metadata or {}).get("images", 1) > file.series[0].size // _area(file):
-            raise ValueError("the ImageJ stack is cut short or damaged")
+            raise Refusal("the ImageJ stack is cut short or damaged")
         return []
     page = page_at(file, 0)
     if len(file.series) > 1 or len(file.pages) > 1 or not page.is_final:
-        raise ValueError("several stacks with no directory for each page are not supported")
+        raise Refusal("several stacks with no directory for each page are not supported")
     count = file.series[0].size // page.size
     source.check_size(count * _area(file))
     if page.dataoffsets[0] + count * page.nbytes > file.filehandle.size:
-        raise ValueError("the TIFF file is cut short")
+        raise Refusal("the TIFF file is cut short")
     # What describes the whole stack stands on its first page alone.
     details = {
         name: value for name, value in first.details.items() if name in (ICC, RESOLUTION, SCALE)
@@ -280,12 +281,19 @@ def _area(file: TiffFile) -> int:
     return page.imagelength * page.imagewidth
 
 
+def _knowing(page: Page, bands: Bands) -> Page:
+    """Tell a map which of its bands are one colour."""
+    if page.map and len(bands.groups[0]) == 3 and page.options["planarconfig"]:
+        return replace(page, map=replace(page.map, colour=bands.groups[0]))
+    return page
+
+
 def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
     pages = [page_at(file, index) for index in range(len(file.pages))]
     if not pages:
-        raise ValueError("the TIFF file holds no page")
+        raise Refusal("the TIFF file holds no page")
     if file.is_dng or any(page.photometric in _RAW for page in pages):
-        raise ValueError(f"this is {CAMERA_RAW}")
+        raise Refusal(f"this is {CAMERA_RAW}")
     main, lost = _main_pages(file, pages)
     if _ends_early(file, pages[-1]):
         lost[f"whatever follows page {len(pages)}, where the file is cut short or damaged"] = Lost()
@@ -327,5 +335,5 @@ def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
             bands = _bands(
                 source, directory, described[index].map, len(group), intensities or len(group) > 1
             )
-            scenes.append(Scene([described[one] for one in group], bands))
+            scenes.append(Scene([_knowing(described[one], bands) for one in group], bands))
     return scenes
