@@ -3,11 +3,14 @@
 import importlib
 import platform
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 import lutmorph
 from lutmorph import Notice as Notice
 from lutmorph.internal import Refusal as Refusal
+from lutmorph.internal import hearing
 from lutmorph.internal import notice as notice
 
 _OURS = ("lutgen", "lutmorph")
@@ -15,6 +18,18 @@ _OURS = ("lutgen", "lutmorph")
 
 class OptionError(Refusal):
     """An option is unknown, malformed, or at odds with another."""
+
+
+@contextmanager
+def notices_at_the_end() -> Iterator[list[str]]:
+    """Collect the notices of a block, and give them once it has ended."""
+    held: list[str] = []
+    try:
+        with hearing(held.append):
+            yield held
+    finally:
+        for text in held:
+            notice(text)
 
 
 def extra_package(name: str, extra: str = "dask") -> ModuleType:

@@ -12,10 +12,10 @@ def write_text(path: PathLike, text: str) -> None:
         file.write(text.encode(errors="backslashreplace"))
 
 
-def check_writable(path: PathLike) -> None:
+def check_writable(path: PathLike, is_folder: bool = False) -> None:
     """Find out now, not after the work, that nothing can be written there."""
     target = Path(os.path.realpath(path))
-    folder = next(parent for parent in target.parents if os.path.lexists(parent))
+    folder = next(one for one in [target] * is_folder + [*target.parents] if os.path.lexists(one))
     try:
         probe = beside(folder / "probe")
         probe.touch(exist_ok=False)

@@ -9,8 +9,13 @@ from lutgen.cli import console
 from lutgen.pipeline.batch import Batch, Outcome
 
 
-def run(batch: Batch, output: str | None, tell: Callable[[str], None] = console.say) -> None:
-    count = len(batch.pairs)
+def run(
+    batch: Batch,
+    output: str | None,
+    tell: Callable[[str], None] = console.say,
+    conclude: Callable[[str], None] = console.result,
+) -> None:
+    count = len(batch.tasks)
 
     def announce(number: int, source: Path) -> None:
         if count > 1:
@@ -25,11 +30,11 @@ def run(batch: Batch, output: str | None, tell: Callable[[str], None] = console.
     try:
         batch.run(announce, report)
     finally:
-        if len(batch.outcomes) < count and count > 1:
-            console.say(f"stopped after {len(batch.outcomes)} of {count} images")
-    if count > 1 and output is not None:
         done = len(batch.outcomes) - len(batch.failures)
-        console.result(f"wrote {done} of {count} images to {output}")
+        if len(batch.outcomes) < count and count > 1:
+            console.say(f"stopped after {done} of {count} images")
+    if count > 1 and output is not None:
+        conclude(f"wrote {done} of {count} images to {output}")
 
 
 def exit_if_failed(batch: Batch) -> None:

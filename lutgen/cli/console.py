@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from lutgen.errors import Notice, cause
-from lutmorph.internal import progress
+from lutmorph.internal import hearing, progress
 
 if TYPE_CHECKING:
     import rich.progress
@@ -96,16 +96,19 @@ def session() -> Iterator[None]:
     """Show progress, print each notice once, and keep the libraries' own chatter out."""
     said: set[str] = set()
 
+    def tell(text: str) -> None:
+        if text not in said:
+            said.add(text)
+            say(f"notice: {text}")
+
     def show(message: object, *_: object, **__: object) -> None:
-        is_ours = isinstance(message, Notice) or str(message).startswith("the C kernels")
-        if is_ours and str(message) not in said:
-            said.add(str(message))
-            say(f"notice: {message}")
+        if isinstance(message, Notice) or str(message).startswith("the C kernels"):
+            tell(str(message))
 
     bar = _Bar()
     logging.disable(logging.CRITICAL)
     try:
-        with warnings.catch_warnings(), progress.listen(bar):
+        with warnings.catch_warnings(), progress.listen(bar), hearing(tell):
             warnings.simplefilter("always", Notice)
             warnings.filterwarnings("always", "the C kernels")
             warnings.showwarning = show

@@ -7,11 +7,11 @@ import typer
 
 from lutgen.cli import batches, console, flags
 from lutgen.errors import OptionError
-from lutgen.images.frame import MAX_PIXELS
 from lutgen.inks.names import wishes
 from lutgen.options import Options, take
-from lutgen.pipeline.batch import OPTIONS, Batch, paired
+from lutgen.pipeline.batch import OPTIONS, Batch, paired, tasks_of
 from lutgen.pipeline.erase import EraseJob
+from lutgen.plan import Plan
 
 
 @flags.with_options({"Options": OPTIONS})
@@ -41,9 +41,7 @@ def erase(
     if output is not None and not wanted:
         raise OptionError("give --ink, the colour to erase; without -o, the inks are listed")
     own = take(dict(options), OPTIONS)
-    max_pixels = own.get("max_pixels", MAX_PIXELS)
-    assert isinstance(max_pixels, int)
     with paired(images, output, own.get("format")) as pairs:
-        batch = Batch(EraseJob(wanted, max_pixels), pairs, overwrite=bool(own.get("overwrite")))
+        batch = Batch(EraseJob(wanted), tasks_of(Plan(), pairs, output, own))
         batches.run(batch, output, console.say if wanted else console.result)
     batches.exit_if_failed(batch)

@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from lutgen.cli import batches, flags
+from lutgen.cli import batches, console, flags
 from lutgen.options import Options
 from lutgen.pipeline.morph import OPTIONS, planned
 from lutgen.pipeline.operators import OPERATORS
 from lutgen.pipeline.operators import OPTIONS as OPERATOR_OPTIONS
+from lutgen.pipeline.pipes import PIPE
 
 
 def _operators(incomplete: str) -> list[str]:
@@ -36,5 +37,6 @@ def morph(
 ) -> None:
     """Erode, dilate, select and otherwise filter images."""
     with planned(operators, images, output, options) as batch:
-        batches.run(batch, output)
+        prints_rows = options.get("measure") == PIPE
+        batches.run(batch, output, conclude=console.say if prints_rows else console.result)
     batches.exit_if_failed(batch)

@@ -11,15 +11,14 @@ import typer
 from lutgen import images
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError, notice
-from lutgen.files import check_writable
 from lutgen.gamut import recipe as gamut_recipe
 from lutgen.images.formats import format_for
-from lutgen.images.frame import MAX_PIXELS
+from lutgen.images.frame import MAX_PIXELS, Input
 from lutgen.options import Options
 from lutgen.orders import potential
 from lutgen.orders.common.hues import hue_histogram, references_of
-from lutgen.pipeline import paths
 from lutgen.pipeline.order_choice import with_profile
+from lutgen.plan import Plan, files_named
 from lutgen.tables.recipe import resolve
 from lutgen.tables.weights import potential_keys, weigh, weight_range
 from lutmorph.internal import Array, replacing
@@ -50,9 +49,8 @@ def hues(
     """Find an image's reference hues, and plot its weighted hue histogram."""
     if output and output.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise OptionError(f"{output}: expected the plot's name to end in .png, .svg or .pdf")
-    paths.check_apart(output, [image])
     if output:
-        check_writable(output)
+        Plan([(image, "the image")]).writes(output, "the plot")
     frames = images.read(image, max_pixels)
     histogram = np.mean([hue_histogram(frame.image, hue_weight) for frame in frames], axis=0)
     references = references_of(histogram)
@@ -84,8 +82,9 @@ def weights(
 ) -> None:
     """Draw each pixel's potential: dark near the gamut's rim, white on the grey axis."""
     scaled = format_for(output).bits < 64
-    paths.check_apart(output, [image, *options.values()])
-    check_writable(output)
+    plan = Plan(files_named({"the image": image, **options}))
+    plan.check_unread(output, "the weights")
+    place = plan.writes_image(output, Input(image))
     frames = images.read(image, max_pixels)
     recipe = resolve(with_profile(options, frames[0], image))
     gamut = recipe.gamut.build()
@@ -97,4 +96,4 @@ def weights(
         for i, frame in enumerate(frames):
             greys = np.rint(np.interp(frame.pixels, (low, high), (0, 255)))
             frames[i] = replace(frame, pixels=greys.astype(np.uint8))
-    images.write(output, frames)
+    images.write(output, frames, place)

@@ -1,6 +1,7 @@
 """The commands that write reports: study, compare and sweep."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +10,9 @@ import typer
 from lutgen import parsing, studies
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
-from lutgen.files import check_writable
 from lutgen.images.frame import MAX_PIXELS
+from lutgen.plan import Plan
+from lutgen.studies.report import PAGE, is_earlier
 
 Picture = Annotated[
     Path | None, typer.Option("--image", metavar="IMAGE", help="Also measure this image.")
@@ -20,7 +22,7 @@ _MOST_TEMPERATURES = 200
 
 def _check(output: Path | None) -> None:
     if output:
-        check_writable(output / "report.html")
+        Plan().writes(output / PAGE, "the report", partial(is_earlier, b""))
 
 
 def _deliver(report: studies.Report, output: Path | None, as_json: bool) -> None:

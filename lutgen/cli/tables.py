@@ -3,6 +3,7 @@
 import json
 import os
 import time
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,10 +12,9 @@ import typer
 from lutgen import orders
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
-from lutgen.files import check_writable
 from lutgen.gamut.recipe import describe
 from lutgen.options import Options
-from lutgen.pipeline import paths
+from lutgen.plan import Plan, SharedName
 from lutgen.tables import builder, exports, recipe_file
 from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import unusual_options
@@ -43,30 +43,36 @@ def build(
     sources: list[Path | None] = [*recipes] if recipes else [None]
     to_folder = bool(output) and (len(sources) > 1 or str(output).endswith(("/", os.sep)))
     options = {**options, "output": output, "compress": compress or None}
-    requests = {}
-    for source in sources:
-        request = builder.Request.read(source, options, max_recipe_size)
-        if source:
-            usual = source.with_suffix(".h5")
-        else:
-            usual = Path("luts", f"{request.recipe.default_name()}.h5")
-        target = Path(request.output or usual)
-        if to_folder or target.is_dir():
-            target /= usual.name
-        paths.check_apart(target, [source, *request.given.values()])
-        if target in requests:
-            raise OptionError(f"two recipes would both write {target}")
-        check_writable(target)
-        requests[target] = request
-    for target, request in requests.items():
+    requests = [builder.Request.read(source, options, max_recipe_size) for source in sources]
+    plan = Plan(read for request in requests for read in request.inputs)
+    targets = []
+    for source, request in zip(sources, requests, strict=True):
+        target = Path(request.output or "")
+        is_typed = bool(request.output) and not (to_folder or target.is_dir())
+        if not is_typed:
+            usual = source.with_suffix(".h5") if source else _usual_path(request)
+            target = target / usual.name if request.output else usual
+        is_ours = None if is_typed else partial(exports.is_export, kind="h5")
+        try:
+            plan.writes(target, f"the table of {source}" if source else "the table", is_ours)
+        except SharedName as error:
+            raise OptionError(str(error)) from None
+        targets.append(target)
+    # A bad recipe fails before any table is built.
+    resolved = [request.recipe for request in requests]
+    for target, request, recipe in zip(targets, requests, resolved, strict=True):
         start = time.monotonic()
-        table = builder.table_of(request.recipe)
+        table = builder.table_of(recipe)
         request.check_digest(table)
         with progress.stage("writing"):
             table.save(target, compress=request.compress)
         console.result(f"{_summary(table, target)}\n  built in   {time.monotonic() - start:.1f} s")
-        for line in orders.trial(request.recipe.order, table.gamut, request.given):
+        for line in orders.trial(recipe.order, table.gamut, request.given):
             console.result(f"  {line}")
+
+
+def _usual_path(request: builder.Request) -> Path:
+    return Path("luts", f"{request.recipe.default_name()}.h5")
 
 
 def _summary(table: Table, path: Path) -> str:
@@ -170,7 +176,7 @@ def export(
         raise OptionError("give --format, or a file for -o")
     kind = exports.format_for(output or file, format)
     target = output or file.with_suffix(exports.SUFFIXES[kind])
-    paths.check_apart(target, [file])
-    check_writable(target)
+    is_ours = None if output else partial(exports.is_export, kind=kind)
+    Plan([(file, "the table")]).writes(target, "the export", is_ours)
     written = exports.write_export(exports.load(file), target, kind, size)
     console.result(_listing(target, _compact_rows(written)))

@@ -78,7 +78,7 @@ class Output:
         self._left = [dict(one) for one in details]
         self.changes: list[str] = []  # of the pixels, as in rounding
         self.remarks: list[str] = []  # that lose nothing of the input
-        self.beside: dict[Path, bytes | None] = {}  # side files to write, or to remove
+        self.beside: dict[Path, bytes] = {}  # the side files that are carried over
         self.tolerance = 0.0  # of a lossy format: the mean error, as a share of a full channel
 
     def peek(self, name: str, kind: type[Value], frame: int = 0) -> Value | None:

@@ -1,7 +1,7 @@
 """One image of a file, with all that describes it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from lutgen.images.channels import as_colour, with_alpha
 from lutgen.images.details import OF_COLOURS, PALETTE, RESOLUTION, XMP, Details, Resolution
 from lutgen.images.palettes import Palette
 from lutgen.images.samples import Samples
+from lutgen.images.side_files import side_files_of
 from lutmorph.internal import Array, as_image
 
 MAX_PIXELS = 1_000_000_000
@@ -27,6 +28,10 @@ class Input:
     is_quiet: bool = False  # for a file that is only read to check it
     # Told the pixels before any is decoded, it may wait until there is memory for them.
     admit: Callable[[float], None] | None = None
+    beside: Sequence[Path] | None = None  # its side files, if a plan has listed them
+
+    def side_files(self) -> Sequence[Path]:
+        return side_files_of(self.path) if self.beside is None else self.beside
 
     def say(self, text: str) -> None:
         if not self.is_quiet:

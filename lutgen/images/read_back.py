@@ -1,42 +1,40 @@
 """Read a result back, and compare it with what was meant, before it replaces its input."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from lutgen.errors import Refusal
-from lutgen.images.blame import reading
 from lutgen.images.channels import as_colour, with_alpha
 from lutgen.images.details import EXIF, LAYOUT, Details, Output, Resolution, Timing
-from lutgen.images.formats import Format
+from lutgen.images.formats import format_for
 from lutgen.images.frame import Frame, Input
 from lutgen.images.side_files import SideFile
 from lutmorph.internal import Array, peak
 
-
-def refusal(path: Path, reason: str) -> Refusal:
-    return Refusal(f"{path} is not overwritten, as {reason}; write to another file")
+_BAND_PIXELS = 1 << 18
 
 
-def _as_seen(frame: Frame) -> Array:
-    """From 0 to 1, and multiplied by alpha, as some formats store it."""
-    rgba = with_alpha(as_colour(frame.pixels)) / np.float32(peak(frame.pixels.dtype))
+def _as_seen(pixels: Array) -> Array:
+    """Give RGBA from 0 to 1, and multiplied by alpha, as some formats store it."""
+    rgba = with_alpha(as_colour(pixels)) / np.float32(peak(pixels.dtype))
     rgba[..., :3] *= rgba[..., 3:]
     return rgba
 
 
 def _same_pixels(meant: Frame, found: Frame, lossy_tolerance: float) -> bool:
-    if meant.pixels.shape[:2] != found.pixels.shape[:2]:
+    """Compare band by band, since a whole image as floats takes many times its own memory."""
+    height, width = meant.pixels.shape[:2]
+    if found.pixels.shape[:2] != (height, width):
         return False
-    if np.array_equal(meant.pixels, found.pixels, equal_nan=meant.pixels.dtype.kind == "f"):
-        return True
-    first = _as_seen(meant)
-    second = _as_seen(found)
+    rows = max(_BAND_PIXELS // width, 1)
+    bands = (
+        (meant.pixels[y : y + rows], found.pixels[y : y + rows]) for y in range(0, height, rows)
+    )
+    pairs = ((_as_seen(a), _as_seen(b)) for a, b in bands if not np.array_equal(a, b))
     if lossy_tolerance:
-        return bool(np.abs(first - second).mean() <= lossy_tolerance)
+        error = sum(float(np.abs(a - b).sum()) for a, b in pairs)
+        return error <= lossy_tolerance * 4 * height * width
     # A value is rounded once where it is multiplied by alpha, or stored in fewer bits.
     step = 0.0
     if meant.samples:
@@ -44,13 +42,13 @@ def _same_pixels(meant: Frame, found: Frame, lossy_tolerance: float) -> bool:
     elif meant.has_alpha and meant.pixels.dtype.kind != "f":
         step = 1 / peak(meant.pixels.dtype)
     relative = 2e-3 if meant.has_alpha else 1e-6
-    return np.allclose(first, second, rtol=relative, atol=step, equal_nan=True)
+    return all(np.allclose(a, b, rtol=relative, atol=step, equal_nan=True) for a, b in pairs)
 
 
 def _same_gaps(meant: Frame, found: Frame) -> bool:
-    everywhere = np.ones(meant.pixels.shape[:2], bool)
-    first, second = (everywhere if one.valid is None else one.valid for one in (meant, found))
-    return np.array_equal(first, second)
+    if meant.valid is None or found.valid is None:
+        return all(one.valid is None or one.valid.all() for one in (meant, found))
+    return np.array_equal(meant.valid, found.valid)
 
 
 def missing_details(meant: Details, found: Details) -> Iterator[str]:
@@ -68,7 +66,12 @@ def missing_details(meant: Details, found: Details) -> Iterator[str]:
             yield name
 
 
-def _differences(meant: list[Frame], found: list[Frame], output: Output) -> Iterator[str]:
+def differences(part: Input, meant: list[Frame], output: Output) -> Iterator[str]:
+    """Name whatever in a new file is not as it was meant."""
+    # A mask or a difference has one band, whichever were chosen.
+    if output.peek(LAYOUT, object) is None:
+        part = replace(part, bands=None)
+    found = format_for(output.path).codec.read(part)
     if len(meant) != len(found):
         yield f"the number of frames, {len(found)} for {len(meant)}"
         return
@@ -76,31 +79,6 @@ def _differences(meant: list[Frame], found: list[Frame], output: Output) -> Iter
         if not _same_pixels(wanted, got, output.tolerance):
             yield "the pixels"
         # A nodata value in a side file cannot count before that file is beside the result.
-        elif not _same_gaps(wanted, got) and not any(output.beside.values()):
+        elif not _same_gaps(wanted, got) and not output.beside:
             yield "the pixels that have no data"
         yield from missing_details(output.taken(number), got.details)
-
-
-@contextmanager
-def reading_result(output: Output) -> Iterator[None]:
-    try:
-        with reading(Path("the result")):
-            yield
-    except ValueError as error:
-        raise refusal(output.path, f"lutgen cannot read back {error}") from error
-
-
-def refuse(output: Output, differences: Iterable[str]) -> None:
-    """Raise if there are any."""
-    found = "; ".join(dict.fromkeys(differences))
-    if found:
-        raise refusal(output.path, f"the result, read back, differs from what was meant in {found}")
-
-
-def check(part: Path, kind: Format, meant: list[Frame], output: Output, replaced: Input) -> None:
-    """``part`` is the new file, which has not yet taken the input's place."""
-    # A mask or a difference has one band, whichever were chosen.
-    bands = replaced.bands if output.peek(LAYOUT, object) is not None else None
-    with reading_result(output):
-        found = kind.codec.read(replace(replaced, path=part, bands=bands, is_quiet=True))
-    refuse(output, _differences(meant, found, output))

@@ -1,16 +1,18 @@
 """The files that programs keep beside an image: a place on Earth, a mask, overviews, XMP."""
 
+import os
 import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from lutgen.errors import notice
 from lutgen.images.details import USED_FILES, Details, Lost, Output
-from lutmorph.internal import replacing
 
-# GDAL finds these by the image's whole name, so they belong to that one file.
 _NOTES, _MASK = ".aux.xml", ".msk"
 _OVERVIEWS = (".ovr", ".msk.ovr")
+# GDAL finds these by the image's whole name, so they belong to that one file.
+_OWN = (_NOTES, _MASK, *_OVERVIEWS)
 _STALE = re.compile(
     rb'\s*<Histograms>.*?</Histograms>|\s*<MDI key="STATISTICS_[^>]*>[^<]*</MDI>', re.DOTALL
 )
@@ -20,71 +22,93 @@ _OF_BANDS = re.compile(rb"\s*<PAMRasterBand[^>]*[^/]>.*?</PAMRasterBand>", re.DO
 class SideFile(NamedTuple):
     """One that GDAL reads with a map, and that goes with its result."""
 
-    ending: str
-    follows_suffix: bool  # as in map.tif.aux.xml; otherwise as in map.tfw
+    path: Path
+    image: Path
     content: bytes
 
 
-def _after_name(image: Path, ending: str) -> Path:
-    return image.with_name(image.name + ending)
+def names_beside(name: str) -> list[str]:
+    """List the names that the side files of an image may have."""
+    stem, suffix = os.path.splitext(name)
+    world_file = f"{suffix[:2]}{suffix[-1:]}w"  # as .tfw
+    shared = [".wld", ".prj", ".xmp", ".tab", world_file, world_file.upper()] if suffix else []
+    return [name + ending for ending in ("w", ".xmp", *_OWN)] + [stem + one for one in shared]
 
 
-def near(image: Path) -> list[Path]:
-    """Those of the usual names."""
-    paths = [_after_name(image, ending) for ending in ("w", _NOTES, _MASK, ".xmp")]
-    if image.suffix:
-        world_file = f"{image.suffix[:2]}{image.suffix[-1]}w"  # as .tfw
-        endings = ".wld", ".prj", ".xmp", ".tab", world_file, world_file.upper()
-        paths += [image.with_suffix(ending) for ending in endings]
-    return [path for path in dict.fromkeys(paths) if path.is_file()]
+def side_files_of(image: Path) -> list[Path]:
+    """List the files beside an image that describe it, such as map.tfw for map.tif."""
+    paths = (image.parent / name for name in dict.fromkeys(names_beside(image.name)))
+    return [path for path in paths if os.path.isfile(path)]
+
+
+def belongs_only_to(image: Path, side: Path) -> bool:
+    """Tell map.tif.msk from map.tfw, which may be that of map.tiff too."""
+    return side.name.removeprefix(image.name) in _OWN
+
+
+def carried_name(side: Path, image: Path, result: Path) -> Path:
+    """Give the path that a side file of an image has beside that image's result."""
+    if side.name.startswith(image.name):
+        return result.with_name(result.name + side.name.removeprefix(image.name))
+    return result.with_name(result.stem + side.name.removeprefix(image.stem))
 
 
 def details_of(image: Path, used: tuple[Path, ...]) -> dict[str, object]:
-    """Of the files that GDAL has used. A mask moves into the result itself."""
+    """Describe the files that GDAL has used. A mask moves into the result itself."""
     details: dict[str, object] = {USED_FILES: tuple(path.name for path in used)}
     for path in used:
         name = f"the side file {path.name}"
-        follows_suffix = path.name.startswith(image.name)
-        ending = path.name.removeprefix(image.name if follows_suffix else image.stem)
+        ending = path.name.removeprefix(image.name)
         if ending in _OVERVIEWS:
             details[f"the overviews in {path.name}"] = Lost(is_preview=True)
-        elif ending == path.name or ending.lower().endswith((".aux", ".rrd", ".ovr")):
+        elif not path.name.startswith(image.stem) or ending.lower().endswith(
+            (".aux", ".rrd", ".ovr")
+        ):
             details[name] = Lost()
         elif ending != _MASK:
-            details[name] = SideFile(ending, follows_suffix, path.read_bytes())
+            details[name] = SideFile(path, image, path.read_bytes())
     return details
 
 
-def say_unused(image: Path, details: Details) -> None:
+def say_unused(image: Path, beside: Sequence[Path], details: Details) -> None:
     used = details.get(USED_FILES, ())
     assert isinstance(used, tuple)
-    unused = [path.name for path in near(image) if path.name not in used]
+    unused = [path.name for path in beside if path.name not in used]
     if unused:
         notice(f"{image}: the files beside it are neither used nor copied: {', '.join(unused)}")
 
 
 def take(output: Output, keeps_bands: bool) -> None:
-    """For the writer of a TIFF, which holds its mask itself, and gets only its source's notes."""
-    output.beside[_after_name(output.path, _MASK)] = None
-    output.beside[_after_name(output.path, _NOTES)] = None
+    """Carry a map's side files over, for the writer of a TIFF."""
     for own in output.take_all(SideFile):
-        start = output.path.name if own.follows_suffix else output.path.stem
         content = _STALE.sub(b"", own.content)
         if not keeps_bands:
             content = _OF_BANDS.sub(b"", content)
-        output.beside[output.path.with_name(start + own.ending)] = content
+        output.beside[carried_name(own.path, own.image, output.path)] = content
 
 
-def renew(output: Output) -> None:
-    """Once the image is in its place: nothing beside it may go on describing the old pixels."""
-    wanted: dict[Path, bytes | None] = {_after_name(output.path, end): None for end in _OVERVIEWS}
-    notes = _after_name(output.path, _NOTES)
-    if notes.is_file():
-        wanted[notes] = _STALE.sub(b"", notes.read_bytes())
-    for path, content in (wanted | output.beside).items():
-        if content is None and path.is_file():
-            path.unlink()
-            notice(f"{path} described the old {output.path.name}, and is removed")
-        elif content is not None and not (path.is_file() and path.read_bytes() == content):
-            with replacing(path) as file:
-                file.write(content)
+def changes_beside(
+    output: Output, old: Sequence[Path], replaces_input: bool, say: Callable[[str], None]
+) -> dict[Path, bytes | None]:
+    """Decide what each side file must hold, or None if it must go. ``old`` are those it has now."""
+    name = output.path.name
+    changes: dict[Path, bytes | None] = {}
+    for path, content in output.beside.items():
+        if not os.path.isfile(path):
+            changes[path] = content
+        elif path.read_bytes() != content:
+            changes[path] = content
+            if not replaces_input:
+                say(f"{path} described the old {name}, and is replaced")
+    for path in (path for path in old if path not in output.beside):
+        ending = path.name.removeprefix(name)
+        is_inside_now = ending == _MASK and path.name in (output.peek(USED_FILES, tuple) or ())
+        if ending in _OVERVIEWS or is_inside_now or (ending in _OWN and not replaces_input):
+            changes[path] = None
+            say(f"{path} described the old {name}, and is removed")
+        elif not replaces_input:
+            say(f"{path} is left as it was, and programs will apply it to the new {name}")
+        elif ending == _NOTES and _STALE.search(notes := path.read_bytes()):
+            changes[path] = _STALE.sub(b"", notes)
+            say(f"{path} held statistics of the old {name}, which are removed")
+    return changes

@@ -2,17 +2,19 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from lutgen.errors import Refusal, notice
-from lutgen.images import read_back, side_files
+from lutgen.images import read_back
 from lutgen.images.channels import as_colour, with_alpha
+from lutgen.images.commit import Place, commit
 from lutgen.images.details import BANDS_OF, Output
-from lutgen.images.formats import ZARR, Format, format_for
-from lutgen.images.frame import Frame, Input
+from lutgen.images.formats import Format, format_for
+from lutgen.images.frame import Frame
 from lutgen.images.samples import rescale
-from lutmorph.internal import Array, DType, PathLike, peak, replacing
+from lutmorph.internal import Array, DType, peak
 
 
 def check_fit(frames: list[Frame], path: Path) -> None:
@@ -76,61 +78,29 @@ def _fitted(frames: list[Frame], kind: Format, output: Output) -> list[Frame]:
     return [fit(frame) for frame in frames]
 
 
-def refuse_losses(output: Output) -> None:
-    """For a result that is to replace its input."""
-    losses = dict.fromkeys(output.left_out(previews=False) + output.changes)
-    if losses:
-        raise read_back.refusal(
-            output.path, f"the result would lose something ({'; '.join(losses)})"
-        )
-
-
-def finish(output: Output) -> None:
-    """Call this once the new file has taken its place."""
-    for text in dict.fromkeys(output.changes + output.remarks):
-        notice(f"{output.path}: {text}")
-    if output.left_out():
-        notice(f"{output.path}: left out: {'; '.join(output.left_out())}")
-    side_files.renew(output)
-
-
-def write(path: PathLike, frames: list[Frame], replaced: Input | None = None) -> None:
-    """In the format that the name says, with a notice for whatever that format changes.
-
-    If the file is the ``replaced`` input, it stays unless the result is shown to be whole.
-    """
-    target = Path(path)
-    check_fit(frames, target)
-    kind = format_for(target)
-    output = Output(target, [frame.details for frame in frames])
+def write(path: Path, frames: list[Frame], place: Place | None = None) -> None:
+    """Write in the format that the name says, with a notice for whatever that format changes."""
+    check_fit(frames, path)
+    kind = format_for(path)
+    output = Output(path, [frame.details for frame in frames])
     if (kind.bits < 64 or "pages" not in kind.holds) and output.peek(BANDS_OF, str) != kind.name:
         frames = _fitted(frames, kind, output)
 
-    def check(part: Path) -> None:
-        if replaced:
-            refuse_losses(output)
-            read_back.check(part, kind, frames, output, replaced)
+    def encode(part: BinaryIO | Path) -> None:
+        if isinstance(part, Path):
+            from lutgen.images.codecs import zarr
 
-    if kind is ZARR:
-        from lutgen.images.codecs import zarr
+            zarr.write_folder(part, frames, output)
+        else:
+            kind.codec.write(part, frames, output)
 
-        with zarr.replacing_folder(target) as folder:
-            zarr.write_folder(folder, frames, output)
-            check(folder)
-    else:
-        with replacing(target) as file:
-            kind.codec.write(file, frames, output)
-            file.flush()
-            check(Path(file.name))
-    finish(output)
+    commit(
+        output, place or Place(), encode, lambda part: read_back.differences(part, frames, output)
+    )
 
 
 def write_differences(
-    path: Path,
-    frames: list[Frame],
-    unit: str,
-    white: float | None = None,
-    replaced: Input | None = None,
+    path: Path, frames: list[Frame], place: Place, unit: str, white: float | None = None
 ) -> None:
     """As float where the format has it, else scaled so that ``white`` is 255."""
     if format_for(path).bits < 64:
@@ -143,4 +113,4 @@ def write_differences(
             notice(f"{path}: values over {white:.6g} are clipped")
         scaled = [np.rint(one * (255 / white)).clip(0, 255).astype(np.uint8) for one in values]
         frames = [replace(frame, pixels=one) for frame, one in zip(frames, scaled, strict=True)]
-    write(path, frames, replaced)
+    write(path, frames, place)

@@ -3,20 +3,22 @@
 import errno
 import traceback
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from lutgen import options as parsers
 from lutgen.cluster import connected
-from lutgen.errors import OptionError, Refusal, cause
-from lutgen.files import check_writable
+from lutgen.errors import OptionError, cause
+from lutgen.images.commit import Place
 from lutgen.images.formats import BY_SUFFIX
-from lutgen.images.frame import MAX_PIXELS
-from lutgen.options import Option
+from lutgen.images.frame import MAX_PIXELS, Input
+from lutgen.interrupts import deferred
+from lutgen.options import Option, Options
 from lutgen.pipeline import paths, pipes, workers
 from lutgen.pipeline.workers import Admit
+from lutgen.plan import Plan, SharedName
 from lutmorph.internal import progress
 
 # Those of every command that goes through files.
@@ -43,10 +45,10 @@ Pair = tuple[Path, Path | None]
 
 
 class Task(NamedTuple):
-    source: Path
+    source: Input
     target: Path | None  # None if the file is only measured
-    replaces_input: bool
-    admit: Admit | None
+    place: Place | None = None
+    refusal: Exception | None = None  # why its result cannot be written
 
 
 class Outcome(NamedTuple):
@@ -69,14 +71,34 @@ class Job(Protocol):
     def run(self, task: Task) -> Outcome: ...
 
 
+def tasks_of(plan: Plan, pairs: Sequence[Pair], output: object, options: Options) -> list[Task]:
+    """Put each image and its result into the plan. ``options`` are those above, parsed."""
+    limit = options.get("max_pixels", MAX_PIXELS)
+    assert isinstance(limit, int)
+    sources = [Input(path, limit, beside=plan.reads(path, "an image")) for path, _ in pairs]
+    tasks = []
+    for source, (_, target) in zip(sources, pairs, strict=True):
+        try:
+            is_typed = len(pairs) == 1 and (target == Path(str(output)) or output == pipes.PIPE)
+            overwrite = bool(options.get("overwrite"))
+            place = plan.writes_image(target, source, overwrite, is_typed) if target else None
+            tasks.append(Task(source, target, place))
+        except (SharedName, OSError) as error:
+            tasks.append(Task(source, target, refusal=error))
+    return tasks
+
+
 @dataclass(frozen=True)
 class Batch:
     job: Job
-    pairs: Sequence[Pair]  # each source and its target
-    also_read: Sequence[object] = ()  # options, of which some name files
-    overwrite: bool = False
+    tasks: Sequence[Task]
     scheduler: str | None = None
-    outcomes: list[Outcome] = field(default_factory=list)  # of the files so far
+    _done: dict[int, Outcome] = field(default_factory=dict)
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        """Those of the files that are finished, even if the run was stopped."""
+        return [self._done[number] for number in sorted(self._done)]
 
     @property
     def failures(self) -> list[Outcome]:
@@ -88,60 +110,34 @@ class Batch:
         after: Callable[[Outcome], None] = lambda outcome: None,
     ) -> None:
         """A file's notices come between those two calls."""
-        refusals = self._refusals()
+        # The first file goes alone, as it may build a table; and a cluster is busy with one.
+        alone = len(self.tasks) if self.scheduler else 1
+        others = workers.in_order(self._work, range(alone, len(self.tasks)))
+        with connected(self.scheduler), closing(others):
+            for number, task in enumerate(self.tasks):
+                before(number + 1, task.source.path)
+                with progress.stage(f"{self.job} {task.source.path.name}"):
+                    outcome = self._work(number) if number < alone else next(others)
+                after(outcome)
+                if outcome.stops_all:
+                    return
 
-        def work(number: int, admit: Admit | None = None) -> Outcome:
-            source, target = self.pairs[number]
+    def _work(self, number: int, admit: Admit | None = None) -> Outcome:
+        source, target, place, refusal = self.tasks[number]
+        # From the rename until the file is counted, an interrupt waits.
+        with ExitStack() as held:
+            if place:
+                place = place._replace(before_rename=lambda: held.enter_context(deferred()))
             try:
-                if refusals[number]:
-                    raise Refusal(refusals[number])
-                if target and (number == 0 or target.parent != self._folder_of(number - 1)):
-                    check_writable(target)
-                replaces_input = bool(target) and paths.identity(target) == paths.identity(source)
-                return self.job.run(Task(source, target, replaces_input, admit))
+                if refusal:
+                    raise refusal
+                outcome = self.job.run(Task(replace(source, admit=admit), target, place))
             except OptionError:
                 raise
             except Exception as error:
-                return Outcome(source, error=_without_arrays(error))
-
-        # The first file goes alone, as it may build a table; and a cluster is busy with one.
-        alone = len(self.pairs) if self.scheduler else 1
-        others = workers.in_order(work, range(alone, len(self.pairs)))
-        with connected(self.scheduler), closing(others):
-            for number, (source, _) in enumerate(self.pairs):
-                before(number + 1, source)
-                with progress.stage(f"{self.job} {source.name}"):
-                    self.outcomes.append(work(number) if number < alone else next(others))
-                after(self.outcomes[-1])
-                if self.outcomes[-1].stops_all:
-                    return
-
-    def _folder_of(self, number: int) -> Path | None:
-        target = self.pairs[number][1]
-        return target.parent if target else None
-
-    def _refusals(self) -> list[str]:
-        """For each pair, why its target must not be written; or nothing."""
-        inputs = paths.identities([*self.also_read, *(source for source, _ in self.pairs)])
-        taken: dict[str, Path] = {}
-        refusals = []
-        for source, target in self.pairs:
-            if target is None:
-                refusals.append("")
-                continue
-            # Some file systems ignore case, so names that differ only in it collide.
-            earlier = taken.setdefault(str(target.resolve()).casefold(), source)
-            if earlier != source:
-                refusals.append(f"{target} is the output of {earlier} already")
-            elif paths.identity(target) not in inputs:
-                refusals.append("")
-            elif paths.identity(target) != paths.identity(source):
-                refusals.append(f"{target} is another input, so it is not replaced")
-            elif self.overwrite:
-                refusals.append("")
-            else:
-                refusals.append(f"{target} is the input itself; pass --overwrite to replace it")
-        return refusals
+                outcome = Outcome(source.path, error=_without_arrays(error))
+            self._done[number] = outcome
+        return outcome
 
 
 def _without_arrays(error: Exception) -> Exception:

@@ -5,12 +5,14 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
-from lutgen.images import read_back, writer
+from lutgen.images import read_back
 from lutgen.images.codecs import tiff_writer, zarr
 from lutgen.images.codecs.tiff_writer import TILE
+from lutgen.images.commit import Place, commit
 from lutgen.images.details import Output
 from lutgen.images.formats import ZARR, format_for
 from lutgen.images.frame import Frame, Input
@@ -19,7 +21,7 @@ from lutgen.pipeline.blocks import BAND, UNCOUNTED, BlockFilter, Sweep, rounded_
 from lutgen.pipeline.frames import FrameFilter
 from lutgen.pipeline.measuring import Selection, Tally
 from lutmorph import Order
-from lutmorph.internal import Array, DType, Lazy, judging_depth, replacing
+from lutmorph.internal import Array, DType, Lazy, judging_depth
 
 
 def _checksum(band: Array) -> int:
@@ -33,7 +35,7 @@ class ChunkedJob:
     order: Order | None
     mask: Array | None
     on_cluster: bool
-    replaced: Input | None
+    place: Place | None
     tally: Tally
     # A result that does not go back into the source's own bands is like this frame.
     _like: Frame | None = None
@@ -65,22 +67,21 @@ class ChunkedJob:
                 self._like = self.function(sample, self.order, None)
         if self.function.chain.gives == "a mask" and self.function.chain.stretches_for(self.order):
             self.function = replace(self.function, levels=self.sweep.levels())
-        if target is None:
+        if target is None or self.place is None:
             collections.deque(self._bands(), maxlen=0)
             return
         details = {**(self._like or sample).details, **self.function.marks(self.order)}
         output = Output(target, [details])
-        if is_zarr:
-            with zarr.replacing_folder(target) as folder:
-                self._write_zarr(folder, output)
-                self._check(folder, output)
-        else:
+
+        def write(part: BinaryIO | Path) -> None:
+            if isinstance(part, Path):
+                self._write_zarr(part, output)
+                return
             size = int(np.prod(self._shape)) * self._dtype.itemsize
-            with replacing(target) as file:
-                with tiff_writer.writing(file, self.source.details, size, output) as pages:
-                    self._write_tiff(pages, output)
-                self._check(Path(file.name), output)
-        writer.finish(output)
+            with tiff_writer.writing(part, self.source.details, size, output) as pages:
+                self._write_tiff(pages, output)
+
+        commit(output, self.place, write, lambda part: self._differences(part, output))
 
     def _bands(self) -> Iterator[Array | Lazy]:
         function = BlockFilter(self.source, self.function, self._like is None)
@@ -94,7 +95,7 @@ class ChunkedJob:
                 marks = np.asarray(band)
                 self.tally.add(Selection(marks[..., 0] == 255, marks[..., 0] != UNCOUNTED))
                 band = (marks == 255) * np.uint8(255)
-            if self.replaced:
+            if self.place and self.place.replaced:
                 band = np.asarray(band)
                 self._checksums.append(_checksum(band))
             yield band
@@ -148,21 +149,15 @@ class ChunkedJob:
         if masks is not None:
             pages.mask_page(_tiles(masks), **options | {"shape": self.source.shape[:2]})
 
-    def _check(self, part: Path, output: Output) -> None:
-        """Read back a result that is to replace its input."""
-        if not self.replaced:
+    def _differences(self, part: Input, output: Output) -> Iterator[str]:
+        found = regions_of(replace(part, bands=None))
+        if found is None or found.shape != (*self.source.shape[:2], self._channels):
+            yield "the size"
             return
-        writer.refuse_losses(output)
-        with read_back.reading_result(output):
-            found = regions_of(replace(self.replaced, path=part, bands=None, is_quiet=True))
-            if found is None or found.shape != (*self.source.shape[:2], self._channels):
-                differences = ["the size"]
-            else:
-                differences = list(read_back.missing_details(output.taken(), found.details))
-                windows = Sweep(found, (0, 0), self.sweep.limit).windows()
-                if [_checksum(found.stored(block)) for _, _, block in windows] != self._checksums:
-                    differences.append("the pixels")
-        read_back.refuse(output, differences)
+        yield from read_back.missing_details(output.taken(), found.details)
+        windows = Sweep(found, (0, 0), self.sweep.limit).windows()
+        if [_checksum(found.stored(block)) for _, _, block in windows] != self._checksums:
+            yield "the pixels"
 
 
 def _tiles(bands: Iterator[Array]) -> Iterator[Array]:

@@ -6,7 +6,7 @@ from lutgen import images
 from lutgen.errors import Refusal, notice
 from lutgen.images import side_files
 from lutgen.images.details import NEW_VALUES, PALETTE
-from lutgen.images.frame import Frame, Input
+from lutgen.images.frame import Frame
 from lutgen.inks import erasing
 from lutgen.inks.names import Wish
 from lutgen.pipeline.batch import Outcome, Task
@@ -15,13 +15,13 @@ from lutgen.pipeline.batch import Outcome, Task
 @dataclass(frozen=True)
 class EraseJob:
     wishes: list[Wish]  # without any, the inks are listed
-    max_pixels: int
 
     def __str__(self) -> str:
         return "erase"
 
     def run(self, task: Task) -> Outcome:
-        frames = images.frames_of(Input(task.source, self.max_pixels, admit=task.admit))
+        frames = images.frames_of(task.source)
+        source = task.source.path
         are_grey = [erasing.is_grey(frame.pixels) for frame in frames]
         if all(are_grey):
             raise Refusal(erasing.GREY_IMAGE)
@@ -29,7 +29,7 @@ class EraseJob:
             images.check_fit(frames, task.target)
         lines = []
         for number, frame in enumerate(frames):
-            label = f"{task.source}, page {number + 1}" if len(frames) > 1 else str(task.source)
+            label = f"{source}, page {number + 1}" if len(frames) > 1 else str(source)
             if are_grey[number]:
                 lines.append(f"{label}: grey, with no ink to tell from the print")
             elif task.target is None:
@@ -37,12 +37,11 @@ class EraseJob:
             else:
                 frames[number], line = self._erased(frame, label)
                 lines.append(line)
-        if task.target:
-            if not task.replaces_input:
-                side_files.say_unused(task.source, frames[0].details)
-            replaced = Input(task.target, self.max_pixels) if task.replaces_input else None
-            images.write(task.target, frames, replaced)
-        return Outcome(task.source, lines)
+        if task.target and task.place:
+            if not task.place.replaced:
+                side_files.say_unused(source, task.source.side_files(), frames[0].details)
+            images.write(task.target, frames, task.place)
+        return Outcome(source, lines)
 
     def _erased(self, frame: Frame, label: str) -> tuple[Frame, str]:
         erasure = erasing.erased(frame.pixels, self.wishes, frame.valid)

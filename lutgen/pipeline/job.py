@@ -1,12 +1,13 @@
 """Filter one file: whole, or chunk by chunk where it is large and can be."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lutgen import images
 from lutgen.errors import Refusal, notice
 from lutgen.images import side_files
+from lutgen.images.commit import Place
 from lutgen.images.details import SELECTION, Details
 from lutgen.images.formats import TIFF, ZARR, format_for, format_of
 from lutgen.images.frame import Frame, Input
@@ -32,7 +33,6 @@ class Job:
     mask: Mask | None
     bands: tuple[int, ...] | None
     hue_only: bool
-    max_pixels: int
     on_cluster: bool
     measure: Path | None  # where the counts go
 
@@ -40,29 +40,31 @@ class Job:
         return str(self.chain)
 
     def run(self, task: Task) -> Outcome:
+        task = task._replace(source=replace(task.source, bands=self.bands))
+        source = task.source.path
         found = self._regions(task.source, task.target) or self._read_whole(task)
-        if task.target and not task.replaces_input:
+        if task.place and not task.place.replaced:
             first = found if isinstance(found, Regions) else found[0]
-            side_files.say_unused(task.source, first.details)
+            side_files.say_unused(source, task.source.side_files(), first.details)
         tallies = (
             self._in_chunks(found, task) if isinstance(found, Regions) else self._whole(found, task)
         )
         lines = []
         rows = []
         for number, (tally, details) in enumerate(tallies, 1):
-            label = f"{task.source}, frame {number}" if len(tallies) > 1 else str(task.source)
+            label = f"{source}, frame {number}" if len(tallies) > 1 else str(source)
             lines.append(tally.said(label, str(self.chain.selector)))
-            rows.append(tally.row(task.source, number, details))
-        return Outcome(task.source, lines, rows)
+            rows.append(tally.row(source, number, details))
+        return Outcome(source, lines, rows)
 
     def _read_whole(self, task: Task) -> list[Frame]:
-        return images.frames_of(Input(task.source, self.max_pixels, self.bands, admit=task.admit))
+        return images.frames_of(task.source)
 
-    def _regions(self, source: Path, target: Path | None) -> Regions | None:
+    def _regions(self, source: Input, target: Path | None) -> Regions | None:
         regions = None
         takes_chunks = target is None or format_for(target) in (TIFF, ZARR)
         if takes_chunks and not self.choice.measured and self.chain.reach:
-            regions = regions_of(Input(source, self.max_pixels, self.bands))
+            regions = regions_of(replace(source, admit=None))
         if regions and not self._can_run_on(regions, target):
             regions = None
         if self.on_cluster and not regions:
@@ -72,7 +74,7 @@ class Job:
             )
         if regions is None or self.on_cluster:
             return regions
-        is_small = regions.shape[0] * regions.shape[1] <= min(WHOLE_PIXELS, self.max_pixels)
+        is_small = regions.shape[0] * regions.shape[1] <= min(WHOLE_PIXELS, source.limit)
         return None if is_small else regions
 
     def _can_run_on(self, regions: Regions, target: Path | None) -> bool:
@@ -101,18 +103,21 @@ class Job:
     def _tally(self) -> Tally:
         return Tally(self.chain.options.get("connectivity", 8) if self.measure else None)
 
-    def _replaced(self, task: Task) -> Input | None:
-        return Input(task.source, self.max_pixels, self.bands) if task.replaces_input else None
+    def _place(self, task: Task) -> Place | None:
+        """A result is read back by the bands that its input was read by."""
+        if task.place and task.place.replaced:
+            return task.place._replace(replaced=task.source)
+        return task.place
 
     def _in_chunks(self, regions: Regions, task: Task) -> list[tuple[Tally, Details]]:
         from lutgen.pipeline.chunks import ChunkedJob
 
-        if task.admit:
-            task.admit(math.inf)
-        prepared = self._prepared(regions.sample_frame(), task.source, regions.shape[:2])
-        sweep = Sweep(regions, self.chain.reach or (0, 0), self.max_pixels)
+        if task.source.admit:
+            task.source.admit(math.inf)
+        prepared = self._prepared(regions.sample_frame(), task.source.path, regions.shape[:2])
+        sweep = Sweep(regions, self.chain.reach or (0, 0), task.source.limit)
         tally = self._tally()
-        ChunkedJob(sweep, *prepared, self.on_cluster, self._replaced(task), tally).run(task.target)
+        ChunkedJob(sweep, *prepared, self.on_cluster, self._place(task), tally).run(task.target)
         return [(tally, regions.details)] if self.chain.selector else []
 
     def _whole(self, frames: list[Frame], task: Task) -> list[tuple[Tally, Details]]:
@@ -120,7 +125,7 @@ class Job:
             images.check_fit(frames, task.target)
         tallies = []
         for i, frame in enumerate(frames):
-            function, order, mask = self._prepared(frame, task.source, frame.pixels.shape[:2])
+            function, order, mask = self._prepared(frame, task.source.path, frame.pixels.shape[:2])
             result = function(frame, order, mask)
             frames[i] = result.without(SELECTION)
             selection = result.details.get(SELECTION)
@@ -128,14 +133,15 @@ class Job:
                 tallies.append((self._tally(), frames[i].details))
                 tallies[-1][0].add(selection)
         del frame, result, selection
-        if task.target:
-            self._write(frames, task.target, self._replaced(task))
+        place = self._place(task)
+        if task.target and place:
+            self._write(frames, task.target, place)
         return tallies
 
-    def _write(self, frames: list[Frame], target: Path, replaced: Input | None) -> None:
+    def _write(self, frames: list[Frame], target: Path, place: Place) -> None:
         if self.chain.gives != "differences":
-            images.write(target, frames, replaced)
+            images.write(target, frames, place)
             return
         unit = "a share of the ranks of" if self.chain.options.get("residue") == "rank" else "ΔE"
         scale = self.chain.options.get("scale")
-        images.write_differences(target, frames, unit, scale, replaced)
+        images.write_differences(target, frames, place, unit, scale)

@@ -11,6 +11,7 @@ import numpy as np
 from lutgen.errors import notice
 from lutgen.files import write_text
 from lutgen.images.details import RESOLUTION, SCALE, SCREEN_DOTS, Details, Resolution, Scale
+from lutgen.pipeline.pipes import PIPE
 from lutmorph.internal import Array
 
 _NEARLY_NONE, _NEARLY_ALL = 1e-4, 0.95
@@ -122,4 +123,7 @@ class Tally:
 def write_rows(path: Path, rows: Iterable[object]) -> None:
     text = io.StringIO()
     csv.writer(text).writerows([Row._fields, *(row for row in rows if isinstance(row, Row))])
-    write_text(path, text.getvalue())
+    if path == Path(PIPE):
+        print(text.getvalue().replace("\r\n", "\n"), end="", flush=True)
+    else:
+        write_text(path, text.getvalue())

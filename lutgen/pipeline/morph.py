@@ -4,29 +4,30 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from lutgen import interrupts, parsing
 from lutgen import options as parsers
-from lutgen import parsing
-from lutgen.errors import OptionError, Refusal, notice
-from lutgen.files import check_writable
+from lutgen.errors import OptionError, Refusal, notice, notices_at_the_end
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.images import as_array, classes
 from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.frame import MAX_PIXELS
 from lutgen.images.masks import Mask
 from lutgen.options import Option, Options, take, with_options
-from lutgen.orders.common.pairing import is_folder, listed
+from lutgen.orders.common.pairing import is_folder, listed, pairs_of
 from lutgen.orders.distance import COVARIANCE, METRIC
-from lutgen.pipeline import batch, footprints, operators, paths
-from lutgen.pipeline.batch import Batch, paired
+from lutgen.pipeline import batch, footprints, operators
+from lutgen.pipeline.batch import Batch, paired, tasks_of
 from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.job import Job
 from lutgen.pipeline.measuring import write_rows
 from lutgen.pipeline.order_choice import OrderChoice, refuse_unused
+from lutgen.pipeline.pipes import PIPE
+from lutgen.plan import Plan, files_named
 from lutgen.tables import recipe
-from lutmorph.internal import PathLike
+from lutmorph.internal import PathLike, hearing
 
 _COUNT = parsers.whole_number(1)
 OPTIONS = (
@@ -37,7 +38,7 @@ OPTIONS = (
         "bands", "In a TIFF or Zarr: the bands that are red, green and blue, or one band.", "4,3,2"
     ),
     Option("hue_only", "Filter the hue band alone. Makes new colours.", parse=parsers.switch),
-    Option("measure", "Write what select took from each image to this CSV file.", "FILE"),
+    Option("measure", "Write what select took from each image to this CSV file, or -.", "FILE"),
     *batch.OPTIONS,
     Option("scheduler", "Run on the Dask cluster at this address.", "ADDRESS"),
     Option(
@@ -72,16 +73,19 @@ def morph(
     It also takes the options of `build`. ``lut`` may be a table, and ``footprint`` and the
     options that name an image may be arrays.
     """
-    with planned(operators, images, output, options) as work:
+    # While other threads work, a library of theirs could be changing the warning filters.
+    with planned(operators, images, output, options) as work, ExitStack() as stack:
+        if len(work.tasks) > 1:
+            stack.enter_context(notices_at_the_end())
         work.run()
     failures = work.failures
-    if len(work.pairs) == 1 and failures and failures[0].error:
+    if len(work.tasks) == 1 and failures and failures[0].error:
         raise failures[0].error
     if failures:
         causes = "; ".join(map(str, failures))
-        count = f"{len(failures)} of {len(work.pairs)} images failed"
+        count = f"{len(failures)} of {len(work.tasks)} images failed"
         raise Refusal(f"{count}: {causes}") from failures[0].error
-    return [target for _, target in work.pairs if target]
+    return [task.target for task in work.tasks if task.target]
 
 
 morph.__doc__ = with_options(morph.__doc__, (*operators.OPTIONS, *OPTIONS))
@@ -98,7 +102,7 @@ def planned(
         for name, value in options.items()
         if value is not None
     }
-    also_read = [value for name, value in rest.items() if name != "measure"]
+    also_read = {name: value for name, value in rest.items() if name != "measure"}
     own = take(rest, OPTIONS)
     max_pixels = _COUNT(own.get("max_pixels", MAX_PIXELS), "max_pixels")
     max_side = _COUNT(own.get("max_footprint", footprints.MAX_SIDE), "max_footprint")
@@ -128,20 +132,39 @@ def planned(
     scheduler = str(own["scheduler"]) if "scheduler" in own else None
     bands = _bands(own["bands"]) if "bands" in own else None
     marks = None if mask is None else Mask(mask, named, max_pixels)
-    job = Job(chain, choice, marks, bands, hue_only, max_pixels, scheduler is not None, measure)
+    job = Job(chain, choice, marks, bands, hue_only, scheduler is not None, measure)
     target = None if output is None else parsers.path(output, "output")
     with paired(inputs, target, own.get("format")) as pairs:
-        paths.check_apart(measure, [*also_read, *(source for source, _ in pairs)])
+        plan = _plan_of(also_read, rest, target)
+        tasks = tasks_of(plan, pairs, target, own)
+        if measure and measure != Path(PIPE):
+            plan.writes(measure, "the rows of --measure")
         if choice.measured == "examples" and len(pairs) > 1:
             notice(
                 f"without --examples, each of the {len(pairs)} images is taught by the same "
                 "labels, laid over itself; give --examples, the image that they were drawn on"
             )
-        work = Batch(job, pairs, also_read, bool(own.get("overwrite")), scheduler)
-        yield work
-        rows = [row for outcome in work.outcomes for row in outcome.rows]
-        if measure and rows:
-            write_rows(measure, rows)
+        work = Batch(job, tasks, scheduler)
+        try:
+            yield work
+        finally:
+            with interrupts.deferred():
+                rows = [row for outcome in work.outcomes for row in outcome.rows]
+                if measure and rows:
+                    write_rows(measure, rows)
+
+
+def _plan_of(given: Options, teaching: Options, output: str | None) -> Plan:
+    """Start a plan with the files that options name. Earlier results in a subfolder are none."""
+    plan = Plan(files_named(given, skipped=Path(output) if output else None))
+    examples, labels = (listed(teaching.get(name)) for name in ("examples", "labels"))
+    if output and examples and labels and any(map(is_folder, examples + labels)):
+        with hearing(lambda text: None):
+            pairs = pairs_of(examples, labels)
+        for example, label in pairs:
+            plan.reads(Path(str(example)), "--examples")
+            plan.reads(Path(str(label)), "--labels")
+    return plan
 
 
 def _names_the_mask(given: Options, mask: object) -> bool:
@@ -158,7 +181,8 @@ def _measure_file(value: object, chain: Chain, output: object) -> Path | None:
     path = Path(parsers.path(value, "measure"))
     if path.is_dir() or path.suffix.lower() in BY_SUFFIX:
         raise OptionError(f"expected --measure to name a CSV file; got {path}")
-    check_writable(path)
+    if value == PIPE == output:
+        raise OptionError("standard output cannot carry both the result and the rows of --measure")
     return path
 
 

@@ -1,38 +1,10 @@
-"""Decide which files are read and written, so that none is lost."""
+"""Find the images in folders, and name their results."""
 
 import os
-from collections.abc import Iterable
 from pathlib import Path
 
 from lutgen.errors import OptionError, Refusal, notice
 from lutgen.images.formats import BY_SUFFIX, files_in, format_for, is_zarr
-
-
-def identity(path: object) -> tuple[int, int] | None:
-    """The same for two names of one file; None for what names no file."""
-    if not isinstance(path, str | os.PathLike):
-        return None
-    try:
-        about = os.stat(path)
-    except (OSError, ValueError):
-        return None
-    return about.st_dev, about.st_ino
-
-
-def identities(values: Iterable[object]) -> set[tuple[int, int]]:
-    """Of the files that some options name, alone or in lists."""
-    found = set()
-    for value in values:
-        if isinstance(value, list | tuple):
-            found |= identities(value)
-        elif one := identity(value):
-            found.add(one)
-    return found
-
-
-def check_apart(output: object, inputs: Iterable[object]) -> None:
-    if identity(output) in identities(inputs):
-        raise OptionError(f"{output} is also an input; write to another file")
 
 
 def _is_folder(path: Path) -> bool:

@@ -7,8 +7,9 @@ from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
+from lutgen import interrupts
 from lutgen.errors import notice
-from lutmorph.internal import held_notices, native, progress, threads
+from lutmorph.internal import hearing, native, progress, threads
 
 Result = TypeVar("Result")
 Admit = Callable[[float], None]
@@ -66,9 +67,8 @@ def in_order(work: Callable[[int, Admit], Result], numbers: range) -> Generator[
 
     def work_quietly(number: int) -> tuple[list[str], Result]:
         notices: list[str] = []
-        held_notices.set(notices)
         try:
-            with progress.listen(room.stop_if_closed):
+            with progress.listen(room.stop_if_closed), hearing(notices.append):
                 return notices, work(number, lambda pixels: room.admit(number, pixels))
         finally:
             room.leave(number)
@@ -80,10 +80,15 @@ def in_order(work: Callable[[int, Admit], Result], numbers: range) -> Generator[
         for _ in numbers:
             while len(waiting) < 3 * count and (number := next(unstarted, None)) is not None:
                 waiting.append(pool.submit(contextvars.Context().run, work_quietly, number))
-            notices, result = waiting.popleft().result()
+            notices, result = waiting[0].result()
             for text in notices:
                 notice(text)
+            waiting.popleft()
             yield result
     finally:
-        room.close()
-        pool.shutdown(cancel_futures=True)
+        with interrupts.deferred():
+            room.close()
+            pool.shutdown(cancel_futures=True)
+            for late in (one for one in waiting if not one.cancelled() and not one.exception()):
+                for text in late.result()[0]:
+                    notice(text)

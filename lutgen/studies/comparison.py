@@ -6,6 +6,7 @@ import lutmorph
 from lutgen import images
 from lutgen.gamut.recipe import describe
 from lutgen.images.frame import MAX_PIXELS
+from lutgen.plan import files_named
 from lutgen.potential import cube
 from lutgen.studies import gamut_shape, lighting, on_image, picture_measures, provenance
 from lutgen.studies.report import Report
@@ -215,4 +216,5 @@ def compare(
         sections += [on_image.overview(pixels, name, a.gamut), section]
     recipes = {"first.toml": to_toml(a), "second.toml": to_toml(b)}
     sections += provenance.sections(_commands(first, second, image), recipes)
-    return Report(f"{labels[0]} against {labels[1]}", summary, findings, sections)
+    inputs = list(files_named({"a table": [first, second], "image": image}))
+    return Report(f"{labels[0]} against {labels[1]}", summary, findings, sections, inputs)

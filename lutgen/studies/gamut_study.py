@@ -9,6 +9,7 @@ from lutgen.errors import OptionError
 from lutgen.gamut.recipe import describe
 from lutgen.images.frame import MAX_PIXELS
 from lutgen.options import Options
+from lutgen.plan import files_named
 from lutgen.potential.extrema import Extrema
 from lutgen.studies import (
     distance_weights,
@@ -143,4 +144,7 @@ def study(
         sections.append(section)
     toml = to_toml(built) if order is built else toml_of(recipe.as_dict(), built.digest)
     sections += provenance.sections([_command(table, options, image)], {"table.toml": toml})
-    return Report(title, summary, findings, sections)
+    is_recipe = isinstance(table, str | os.PathLike) and Path(table).suffix.lower() == ".toml"
+    given = Request.read(table if is_recipe else None, options).given  # type: ignore[arg-type]
+    inputs = list(files_named({"the table": table, "image": image, **given}))
+    return Report(title, summary, findings, sections, inputs)

@@ -4,19 +4,21 @@ import csv
 import importlib
 import io
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lutgen.files import write_text
+from lutgen.plan import Plan, Read
 from lutgen.studies import page
 from lutgen.studies.section import Section as Section
 from lutmorph.internal import Array, PathLike, progress, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+PAGE = "report.html"
 
 
 class Report:
@@ -35,8 +37,14 @@ class Report:
     """
 
     def __init__(
-        self, title: str, summary: dict[str, Any], findings: list[str], sections: Sequence[Section]
+        self,
+        title: str,
+        summary: dict[str, Any],
+        findings: list[str],
+        sections: Sequence[Section],
+        inputs: Sequence[Read] = (),
     ) -> None:
+        self._inputs = inputs
         self._title = title
         self._sections = sections
         self.summary = summary
@@ -68,24 +76,42 @@ class Report:
     def save(self, folder: PathLike) -> Path:
         """Write the figures, CSV files and recipes, and ``report.html``, whose path is returned."""
         pictures = self._pictures()
-        for name, picture in pictures.items():
-            with replacing(Path(folder, f"{name}.png")) as file:
-                file.write(picture)
-        for name, columns in self.series.items():
-            write_text(Path(folder, f"{name}.csv"), _csv(columns))
-        for section in self._sections:
-            for name, text in section.recipes.items():
-                write_text(Path(folder, name), text)
         body = page.body(self._title, self.findings, self._sections, pictures, links=True)
-        target = Path(folder, "report.html")
-        write_text(target, page.document(self._title, body))
-        return target
+        # The page comes first, as it marks the folder as a report's.
+        texts = {PAGE: page.document(self._title, body)}
+        texts |= {f"{name}.csv": _csv(columns) for name, columns in self.series.items()}
+        for section in self._sections:
+            texts |= section.recipes
+        files = {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
+        files |= {f"{name}.png": picture for name, picture in pictures.items()}
+        plan = Plan(self._inputs)
+        for name, content in files.items():
+            plan.writes(Path(folder, name), "a file of the report", partial(is_earlier, content))
+        for name, content in files.items():
+            with replacing(Path(folder, name)) as file:
+                file.write(content)
+        return Path(folder, PAGE)
 
     def _repr_html_(self) -> str:
         return page.body(self._title, self.findings, self._sections, self._pictures(), links=False)
 
     def __repr__(self) -> str:
         return "\n".join([self._title, *self.findings])
+
+
+def is_earlier(content: bytes, path: Path) -> bool:
+    """Tell whether a file is of an earlier report in its folder, and of the kind of ``content``."""
+    own_page = path.with_name(PAGE)
+    if (
+        path.is_symlink()
+        or not own_page.is_file()
+        or b'class="lutgen"' not in own_page.read_bytes()
+    ):
+        return False
+    old = path.read_bytes()
+    if path.suffix == ".csv":
+        return old.partition(b",")[0] == content.partition(b",")[0]
+    return {".png": b"Software\0Matplotlib", ".toml": b"order = "}.get(path.suffix, b"") in old
 
 
 def _inert(cell: object) -> object:

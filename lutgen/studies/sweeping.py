@@ -11,6 +11,7 @@ from lutgen.cluster import connected
 from lutgen.errors import OptionError, extra_package
 from lutgen.files import write_text
 from lutgen.gamut.recipe import short_text
+from lutgen.plan import Read, files_named
 from lutgen.potential.extrema import find_extrema
 from lutgen.studies import gamut_shape, lighting, provenance
 from lutgen.studies.comparison import TAU
@@ -104,11 +105,15 @@ def sweep(
     }
     flags = provenance.flags_of(words | options)
     commands = [] if flags is None else [provenance.command("sweep", *flags)]
-    return _report(recipes, tables, tau, commands)
+    return _report(recipes, tables, tau, commands, list(files_named(lists | options)))
 
 
 def _report(
-    recipes: dict[str, Recipe], tables: list[Table], tau: Array, commands: list[str]
+    recipes: dict[str, Recipe],
+    tables: list[Table],
+    tau: Array,
+    commands: list[str],
+    inputs: list[Read],
 ) -> Report:
     labels = list(recipes)
     gamuts = [recipe.gamut for recipe in recipes.values()]
@@ -157,4 +162,4 @@ def _report(
         *provenance.sections(commands, named),
     ]
     summary = {"gamuts": labels, "volume": volumes, "kendall_tau": tau.tolist(), "lights": lights}
-    return Report(f"Sweep of {len(labels)} gamuts", summary, findings, sections)
+    return Report(f"Sweep of {len(labels)} gamuts", summary, findings, sections, inputs)

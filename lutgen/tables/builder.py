@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 from lutgen.errors import OptionError, Refusal
-from lutgen.files import check_writable
 from lutgen.options import Options, path, switch, with_options
 from lutgen.orders import KeysWithDatasets, KeysWithForeground
+from lutgen.plan import Plan, Read, files_named
 from lutgen.tables.ranking import sort_cube
 from lutgen.tables.recipe import Recipe, all_options, resolve
 from lutgen.tables.recipe_file import MAX_BYTES, merge_options
@@ -42,7 +44,7 @@ def _threshold(keys: KeysWithForeground, rising: Array) -> int:
 class Request:
     """A recipe, and what is asked of its table."""
 
-    recipe: Recipe
+    file: PathLike | None
     output: str | None
     compress: bool
     digest: str | None
@@ -54,7 +56,15 @@ class Request:
         output = path(given.pop("output"), "output") if "output" in given else None
         digest = str(given.pop("digest")).strip().lower() if "digest" in given else None
         compress = switch(given.pop("compress", False), "compress")
-        return cls(resolve(given), output, compress, digest, given)
+        return cls(file, output, compress, digest, given)
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        return resolve(self.given)
+
+    @property
+    def inputs(self) -> list[Read]:
+        return list(files_named({"the recipe": self.file, **self.given}))
 
     def check_digest(self, table: Table) -> None:
         if self.digest not in (None, table.digest):
@@ -75,7 +85,7 @@ def request_of_call(file: PathLike | None, options: Options, max_bytes: int) -> 
     if options.get("compress") and request.output is None:
         raise OptionError("compress goes with output; or call table.save(path, compress=True)")
     if request.output is not None:
-        check_writable(request.output)
+        Plan(request.inputs).writes(Path(request.output), "the table")
     return request
 
 

@@ -14,9 +14,9 @@ import numpy as np
 import lutmorph
 from lutgen import parsing
 from lutgen.errors import OptionError, Refusal, notice
-from lutgen.files import check_writable
 from lutgen.gamut.recipe import GamutRecipe, describe
 from lutgen.options import whole_number
+from lutgen.plan import Plan, files_named
 from lutgen.tables.either_kind import compact_of
 from lutmorph import Table, TableError
 from lutmorph.internal import (
@@ -41,6 +41,15 @@ SUFFIXES = {
     "hald": ".png",
     "cube": ".cube",
     "h5": ".h5",
+}
+_STARTS = {
+    "compact": re.escape(compact_format.MAGIC),
+    "c": rb"/\* A compact table, written by lutgen",
+    "raw": rb"LUTMORPH",
+    "npy": rb"\x93NUMPY.{,80}'<u4'.{,60}\(256, 256, 256\)",
+    "hald": rb"\x89PNG.{33}tEXtlutgen\0",
+    "cube": rb'(#[^\n]*\n)?TITLE "lutgen ranks',
+    "h5": rb"\x89HDF.*lutgen-table",
 }
 _RAW_HEADER = struct.Struct("<8sIIQQI28x")
 # The ranks, and perhaps the colours.
@@ -135,12 +144,19 @@ def export(
     size : int, optional
         Nodes along each axis of a compact table, or of a ``"cube"``.
     """
-    write_export(table, path, format_for(path, format), size)
+    kind = format_for(path, format)
+    Plan(files_named({"the table": table})).writes(Path(path), "the export")
+    write_export(table, path, kind, size)
+
+
+def is_export(path: Path, kind: str) -> bool:
+    """Tell whether a file is one that lutgen wrote in that format, by how it starts."""
+    with open(path, "rb") as file:
+        return bool(re.match(_STARTS[kind], file.read(1 << 20), re.DOTALL))
 
 
 def write_export(table: Table, path: PathLike, kind: str, size: int | None) -> Table:
     """Returns the table that the file holds."""
-    check_writable(path)
     if size is not None:
         size = whole_number(0)(size, "size")
     if kind in ("compact", "c"):

@@ -4,10 +4,10 @@ from ._arrays.chunks import Lazy, as_node, overlap
 from ._base import native, progress
 from ._base.checks import as_image, from_any, judging_depth
 from ._base.errors import Refusal
-from ._base.files import PathLike, beside, replacing
+from ._base.files import PathLike, beside, inherit, replacing
 from ._base.footprints import as_mask, map_windows, offsets
 from ._base.native import threads
-from ._base.notices import held_notices, notice
+from ._base.notices import hearing, notice
 from ._base.pixels import (
     COLOURS,
     Array,
@@ -69,9 +69,10 @@ __all__ = [
     "from_any",
     "from_codes",
     "from_hexcone",
-    "held_notices",
+    "hearing",
     "hexcone",
     "hue_arc",
+    "inherit",
     "judging_depth",
     "lab_of_light",
     "lab_rows",

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from lutgen.images.details import Scale
-from lutgen.images.side_files import near as side_files_of
+from lutgen.images.side_files import side_files_of
 from lutmorph.internal import Array, DType, threads
 
 _ROWS_AT_A_TIME = 512

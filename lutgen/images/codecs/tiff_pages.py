@@ -237,8 +237,9 @@ def _as_map(file: TiffFile, source: Input, page: TiffPage, pages: list[TiffPage]
     assert page.dtype is not None
     is_jpeg_by_band = page.compression == COMPRESSION.JPEG and page.planarconfig == 2
     is_beyond_tifffile = is_jpeg_by_band or page.compression in _FOR_GDAL
-    is_alone = page.index == 0 and not (file.is_imagej or file.is_ome)
-    has_more = is_alone and (any(one.is_mask for one in pages) or side_files.near(source.path))
+    is_stack = len(pages) > 1 and (file.is_imagej or file.is_ome)
+    is_alone = page.index == 0 and not is_stack and not file.series[0].is_truncated
+    has_more = is_alone and (any(one.is_mask for one in pages) or source.side_files())
     # GDAL would turn inks into RGB, and knows no volumes.
     is_plain = page.photometric != PHOTOMETRIC.SEPARATED and page.imagedepth == 1
     if is_plain and (tiff_tags.is_of_a_map(page) or is_beyond_tifffile or has_more):

@@ -6,7 +6,7 @@ import shutil
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -29,10 +29,25 @@ def _replace(part: Path, target: Path) -> None:
     os.replace(part, target)
 
 
+def inherit(part: Path, old: Path) -> None:
+    """Give a new file the owner, the extended attributes and the mode of the one it replaces."""
+    about = old.stat()
+    if sys.platform != "win32":
+        for owner in -1, about.st_uid:  # the group can be kept where the owner cannot
+            with suppress(OSError):
+                os.chown(part, owner, about.st_gid)
+    if sys.platform == "linux":
+        with suppress(OSError):
+            for name in os.listxattr(old):
+                with suppress(OSError):
+                    os.setxattr(part, name, os.getxattr(old, name))
+    shutil.copymode(old, part)
+
+
 @contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
+def replacing(path: PathLike, follows_link: bool = True) -> Iterator[BinaryIO]:
     """Open a new file that takes the place of ``path`` if the block ends well."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(path) if follows_link else path)
     if target.exists() and not target.is_file():
         raise OSError(errno.EINVAL, "not a regular file, so it is not replaced", os.fspath(path))
     part = beside(target)
@@ -43,7 +58,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
-            shutil.copymode(target, part)
+            inherit(part, target)
         _replace(part, target)
     except OSError as error:
         if error.filename is None or os.fspath(error.filename) == os.fspath(part):
