@@ -2,10 +2,12 @@
 
 import os
 import re
+import stat
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from lutgen.errors import OptionError, Refusal
 from lutgen.files import check_writable
@@ -47,6 +49,15 @@ def files_named(options: Mapping[str, object], skipped: Path | None = None) -> I
                     yield from ((path, role) for path in files_in(Path(one).absolute(), skipped))
 
 
+class _Entry(NamedTuple):
+    """What one look at a path tells."""
+
+    real: str  # the path without links
+    folder: str  # as it was written
+    identity: tuple[int, int] | None = None
+    is_plain: bool = True  # otherwise it is a link or a folder
+
+
 def _identity(path: Path | str) -> tuple[int, int] | None:
     """Give what two names of one file have in common; None if there is no such file."""
     try:
@@ -81,47 +92,52 @@ class Plan:
         self._carried: dict[Path, Path] = {}  # each new side file, and the one that it copies
         self._visits = Counter[str]()
         self._names_in = cache(_names_in)
-        self._real_folder = cache(os.path.realpath)
+        self._real_folder = cache(lambda folder: os.path.join(os.path.realpath(folder), ""))
         self._check_folder = cache(check_writable)
         for path, role in inputs:
             self.reads(path, role)
 
-    def _real(self, path: Path) -> str:
-        folder, name = os.path.split(path)
-        if name in ("", "..") or os.path.islink(path):
-            return os.path.realpath(path)
-        return os.path.join(self._real_folder(folder), name)
+    def _look_at(self, path: Path) -> _Entry:
+        text = str(path)
+        folder = text.removesuffix(path.name)
+        try:
+            about = os.lstat(text)
+        except OSError:
+            return _Entry(self._real_folder(folder) + path.name, folder)
+        if stat.S_ISREG(about.st_mode):
+            return _Entry(
+                self._real_folder(folder) + path.name, folder, (about.st_dev, about.st_ino)
+            )
+        return _Entry(os.path.realpath(text), folder, _identity(text), is_plain=False)
 
-    def _side_files(self, image: Path) -> list[Path]:
-        folder, name = os.path.split(image)
+    def _side_files(self, image: Path, folder: str) -> list[Path]:
         self._visits[folder] += 1
         listed = self._names_in(folder) if self._visits[folder] > _FEW else None
-        if listed is not None and listed.isdisjoint(side_files.names_beside(name.casefold())):
+        if listed is not None and listed.isdisjoint(side_files.names_beside(image.name.casefold())):
             return []
         return side_files.side_files_of(image)
 
     def reads(self, path: Path, role: str) -> list[Path]:
         """Take note of an input, and return its side files."""
-        real = self._real(path)
-        self._read.setdefault(_identity(path), role)
-        if os.path.isdir(path):
-            self._stores[real] = f"{path.name}, {role}"
-        if os.path.dirname(real) not in self._above_read:
-            self._above_read |= dict.fromkeys(_folders_above(real), f"{path.name}, {role}")
-        beside = self._side_files(path)
+        entry = self._look_at(path)
+        self._read.setdefault(entry.identity, role)
+        if not entry.is_plain and os.path.isdir(path):
+            self._stores[entry.real] = f"{path.name}, {role}"
+        if entry.real.rpartition(os.sep)[0] not in self._above_read:
+            self._above_read |= dict.fromkeys(_folders_above(entry.real), f"{path.name}, {role}")
+        beside = self._side_files(path, entry.folder)
         for side in beside:
             self._read.setdefault(_identity(side), f"a side file of {path.name}")
         return beside
 
-    def _role_as_input(self, path: Path, real: str) -> str | None:
-        identity = _identity(path)
-        if identity and identity in self._read:
-            return self._read[identity]
-        if real in self._above_read:
-            return f"it holds {self._above_read[real]}"
+    def _role_as_input(self, entry: _Entry) -> str | None:
+        if entry.identity and entry.identity in self._read:
+            return self._read[entry.identity]
+        if entry.real in self._above_read:
+            return f"it holds {self._above_read[entry.real]}"
         # A store's own files are chunks and metadata. A picture or a table may be put among them.
-        if self._stores and not re.search(r"[^/\\]\.(?!json$)[a-z]\w*$", real):
-            for folder in _folders_above(real):
+        if self._stores and not re.search(r"[^/\\]\.(?!json$)[a-z]\w*$", entry.real):
+            for folder in _folders_above(entry.real):
                 if folder in self._stores:
                     return f"a part of {self._stores[folder]}"
         return None
@@ -131,7 +147,7 @@ class Plan:
         key = real.casefold()
         if key in self._written:
             raise SharedName(f"{path} is {self._written[key]} already, so it cannot be {role}")
-        is_new = os.path.dirname(key) not in self._above_written
+        is_new = key.rpartition(os.sep)[0] not in self._above_written
         above = list(_folders_above(key)) if is_new else []
         other = self._above_written.get(key) or next(
             filter(None, map(self._written.get, above)), ""
@@ -142,19 +158,23 @@ class Plan:
         self._above_written |= dict.fromkeys(above, role)
 
     def check_unread(self, path: Path, role: str) -> None:
-        as_input = self._role_as_input(path, self._real(path))
+        as_input = self._role_as_input(self._look_at(path))
         if as_input:
             raise OptionError(_also_an_input(path, as_input, role))
 
     def writes(self, path: Path, role: str, is_ours: Callable[[Path], bool] | None = None) -> None:
         """Take note of an output. One that lutgen names replaces only a file that ``is_ours``."""
         self.check_unread(path, role)
+        if path in self._carried:
+            raise OptionError(
+                f"{path} is the copy of {self._carried[path]}, so it cannot be {role}"
+            )
         if is_ours and os.path.isfile(path) and os.path.getsize(path) and not is_ours(path):
             raise OptionError(
                 f"{path} would be {role}, but another kind of file has that name; "
                 "move it, or choose another place with -o"
             )
-        self._claim(path, self._real(path), role)
+        self._claim(path, self._look_at(path).real, role)
         check_writable(path)
 
     def writes_image(
@@ -162,32 +182,30 @@ class Plan:
     ) -> Place:
         """Take note of an image's result, with the side files that it would write or remove."""
         role = f"the output of {source.path}"
-        real = self._real(path)
-        identity = _identity(path)
-        is_own = bool(identity) and identity == _identity(source.path)
+        entry = self._look_at(path)
+        is_own = bool(entry.identity) and entry.identity == _identity(source.path)
         if is_own and not overwrite:
             raise Clash(f"{path} is the input itself; pass --overwrite to replace it by its result")
-        as_input = None if is_own else self._role_as_input(path, real)
+        as_input = None if is_own else self._role_as_input(entry)
         if as_input:
             raise Clash(_also_an_input(path, as_input, role))
-        if identity and not (is_typed or is_own) and path.is_symlink():
-            raise Clash(f"{path} would be {role}, but it is a link, and {real} would be lost")
-        self._claim(path, real, role)
-        self._check_folder(path.parent, is_folder=True)
-        beside = self._side_files(path)
+        is_link = entry.identity and not entry.is_plain and path.is_symlink()
+        if is_link and not (is_typed or is_own):
+            raise Clash(f"{path} would be {role}, but it is a link, and {entry.real} would be lost")
+        self._claim(path, entry.real, role)
+        self._check_folder(entry.folder or ".", is_folder=True)
+        beside = self._side_files(path, entry.folder)
         check = partial(self._check_side_file, path, is_own)
         for side in beside:
             if side_files.belongs_only_to(path, side):
                 check(side)
         if source.beside and BY_SUFFIX.get(path.suffix.lower()) is TIFF and not is_own:
-            self._carry_world_files(source, path, check)
+            self._carry_side_files(source, path, check)
         return Place(beside, check, source if is_own else None)
 
-    def _carry_world_files(
-        self, source: Input, result: Path, check: Callable[[Path], None]
-    ) -> None:
+    def _carry_side_files(self, source: Input, result: Path, check: Callable[[Path], None]) -> None:
         for side in source.side_files():
-            if not re.search(r"(?i)\.(tfw|tiff?w|wld|tab)$", side.name):
+            if not re.search(r"(?i)\.(tfw|tiff?w|wld|tab|aux\.xml)$", side.name):
                 continue
             copy = side_files.carried_name(side, source.path, result)
             if self._carried.setdefault(copy, side).read_bytes() != side.read_bytes():
@@ -201,12 +219,13 @@ class Plan:
         role = f"changed with {image}"
         if is_own or not os.path.lexists(side):
             return
-        real = self._real(side)
-        as_input = self._role_as_input(side, real)
+        entry = self._look_at(side)
+        as_input = self._role_as_input(entry)
         if as_input:
             raise Clash(_also_an_input(side, as_input, role))
-        if real.casefold() in self._written:
-            raise Clash(f"{side} is {self._written[real.casefold()]}, so it cannot be {role}")
+        as_output = self._written.get(entry.real.casefold())
+        if as_output:
+            raise Clash(f"{side} is {as_output}, so it cannot be {role}")
         for suffix in BY_SUFFIX:
             for other in image.with_suffix(suffix), image.with_suffix(suffix.upper()):
                 is_another = _identity(other) not in (None, _identity(image))

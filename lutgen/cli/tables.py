@@ -43,7 +43,7 @@ def build(
     sources: list[Path | None] = [*recipes] if recipes else [None]
     to_folder = bool(output) and (len(sources) > 1 or str(output).endswith(("/", os.sep)))
     options = {**options, "output": output, "compress": compress or None}
-    requests = [builder.Request.read(source, options, max_recipe_size) for source in sources]
+    requests = [builder.Request.as_written(source, options, max_recipe_size) for source in sources]
     plan = Plan(read for request in requests for read in request.inputs)
     targets = []
     for source, request in zip(sources, requests, strict=True):

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -99,17 +100,19 @@ _VIDEO = "a video; examples/video.py filters one, frame by frame, through ffmpeg
 
 
 def is_zarr(path: Path) -> bool:
-    return any((path / name).is_file() for name in ("zarr.json", ".zarray", ".zgroup"))
+    marks = "zarr.json", ".zarray", ".zgroup"
+    return os.path.isdir(path) and any(os.path.isfile(os.path.join(path, name)) for name in marks)
 
 
 def files_in(folder: Path, skipped: Path | None = None) -> Iterator[Path]:
     """With those of its subfolders, but none that is hidden. A Zarr array counts as a file."""
-    for path in sorted(folder.iterdir()):
-        if path.name.startswith("."):
-            continue
-        if not path.is_dir() or is_zarr(path):
+    with os.scandir(folder) as entries:
+        shown = [entry for entry in entries if not entry.name.startswith(".")]
+    for entry in sorted(shown, key=lambda entry: os.path.normcase(entry.name)):
+        path = folder / entry.name
+        if not entry.is_dir() or is_zarr(path):
             yield path
-        elif not path.is_symlink() and not (
+        elif not entry.is_symlink() and not (
             skipped and skipped.exists() and path.samefile(skipped)
         ):
             yield from files_in(path, skipped)

@@ -102,8 +102,14 @@ def changes_beside(
                 say(f"{path} described the old {name}, and is replaced")
     for path in (path for path in old if path not in output.beside):
         ending = path.name.removeprefix(name)
-        is_inside_now = ending == _MASK and path.name in (output.peek(USED_FILES, tuple) or ())
-        if ending in _OVERVIEWS or is_inside_now or (ending in _OWN and not replaces_input):
+        if (
+            replaces_input
+            and ending == _MASK
+            and path.name in (output.peek(USED_FILES, tuple) or ())
+        ):
+            changes[path] = None
+            say(f"{path} has moved into {name}")
+        elif ending in _OVERVIEWS or (ending in _OWN and not replaces_input):
             changes[path] = None
             say(f"{path} described the old {name}, and is removed")
         elif not replaces_input:

@@ -11,23 +11,24 @@ def _is_folder(path: Path) -> bool:
     return path.is_dir() and not is_zarr(path)
 
 
-def images_among(inputs: list[Path], skipped: Path | None = None) -> list[tuple[Path, Path]]:
+def images_among(inputs: list[Path], skipped: Path | None = None) -> list[tuple[Path, str]]:
     """Each image, and its name within the folder that holds it."""
     if not inputs:
         raise OptionError("expected at least one image")
     found = []
     for path in inputs:
         if not _is_folder(path):
-            found.append((path, Path(path.name)))
+            found.append((path, path.name))
             continue
         files = list(files_in(path, skipped))
         images = [one for one in files if one.suffix.lower() in BY_SUFFIX or one.is_dir()]
         if not images:
             raise Refusal(f"{path}: the folder holds no image")
-        others = set(files) - set(images)
+        others = set(files) - set(images) if len(images) < len(files) else set()
         if others:
             notice(f"{path}: skipped {len(others)} not named as images, like {min(others).name}")
-        found += [(one, one.relative_to(path)) for one in images]
+        depth = len(path.parts)
+        found += [(one, os.sep.join(one.parts[depth:])) for one in images]
     return found
 
 
@@ -55,9 +56,10 @@ def pair_up(inputs: list[Path], output: str, suffix: str | None) -> list[tuple[P
 
     found = images_among(inputs, target)
 
-    def renamed(name: Path) -> Path:
+    def renamed(name: str) -> str:
+        stem, own = os.path.splitext(name)
         if suffix:
-            return name.with_suffix(suffix)
-        return name if name.suffix.lower() in BY_SUFFIX else name.with_name(name.name + ".tif")
+            return stem + suffix
+        return name if own.lower() in BY_SUFFIX else name + ".tif"
 
     return list(dict.fromkeys((path, target / renamed(name)) for path, name in found))

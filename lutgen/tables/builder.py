@@ -52,6 +52,15 @@ class Request:
 
     @classmethod
     def read(cls, file: PathLike | None, options: Options, max_bytes: int = MAX_BYTES) -> Request:
+        request = cls.as_written(file, options, max_bytes)
+        _ = request.recipe  # raises if it is bad
+        return request
+
+    @classmethod
+    def as_written(
+        cls, file: PathLike | None, options: Options, max_bytes: int = MAX_BYTES
+    ) -> Request:
+        """Read the recipe's file, but none of the files that it names."""
         given = merge_options(file, options, max_bytes)
         output = path(given.pop("output"), "output") if "output" in given else None
         digest = str(given.pop("digest")).strip().lower() if "digest" in given else None
@@ -81,7 +90,7 @@ class Request:
 
 
 def request_of_call(file: PathLike | None, options: Options, max_bytes: int) -> Request:
-    request = Request.read(file, options, max_bytes)
+    request = Request.as_written(file, options, max_bytes)
     if options.get("compress") and request.output is None:
         raise OptionError("compress goes with output; or call table.save(path, compress=True)")
     if request.output is not None:
