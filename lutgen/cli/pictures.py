@@ -86,7 +86,8 @@ def weights(
     plan.check_unread(output, "the weights")
     place = plan.writes_image(output, Input(image))
     frames = images.read(image, max_pixels)
-    recipe = resolve(with_profile(options, frames[0], image))
+    with images.limited_to(max_pixels):
+        recipe = resolve(with_profile(options, frames[0], image))
     gamut = recipe.gamut.build()
     weight_of = potential_keys(recipe, gamut).potential
     frames = [one.with_values(weigh(one.image, gamut, weight_of)) for one in frames]

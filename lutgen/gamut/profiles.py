@@ -66,20 +66,25 @@ def _xy(xyz: Array) -> list[float]:
     return list((xyz[:2] / xyz.sum(axis=0)).T.ravel().round(5).tolist())
 
 
-def options_of(profile: bytes, name: object = "the image") -> dict[str, object] | None:
+def options_of(
+    profile: bytes, name: object = "the image", is_grey: bool = False
+) -> dict[str, object] | None:
     """``primaries``, ``white`` and ``transfer``; None unless it is an RGB matrix profile."""
     try:
         with np.errstate(all="raise", under="ignore"):
-            return _options_of(profile, name)
+            return _options_of(profile, name, is_grey)
     except (ValueError, IndexError, struct.error, FloatingPointError) as error:
         raise Refusal("the ICC profile is damaged") from error
 
 
-def _options_of(profile: bytes, owner: object) -> dict[str, object] | None:
+def _options_of(profile: bytes, owner: object, is_grey: bool) -> dict[str, object] | None:
     count = struct.unpack_from(">I", profile, 128)[0]
     entries = struct.iter_unpack(">4sII", profile[132 : 132 + 12 * count])
     places = {name: slice(offset, offset + size) for name, offset, size in entries}
     needed = [channel + part for part in (b"XYZ", b"TRC") for channel in (b"r", b"g", b"b")]
+    if profile[16:24] == b"GRAYXYZ " and b"kTRC" in places and is_grey:
+        light = _curve(profile[places[b"kTRC"]])
+        return {"transfer": _transfer(light / light[-1], "srgb")}
     if profile[16:20] != b"RGB ":
         return None
     if b"cicp" in places:
@@ -144,8 +149,14 @@ def frame_options(frame: Frame, name: object) -> dict[str, object]:
 
     As PNG has it, cICP comes first, then the profile, then sRGB, then cHRM and gAMA.
     """
-    if frame.is_grey:
-        return {}
+    if not frame.is_grey:
+        return _declared(frame, name)
+    # A grey has only a curve, so it shares a table with all that have that curve.
+    transfer = _declared(frame, name).get("transfer", "srgb")
+    return {} if transfer == "srgb" else {"transfer": transfer}
+
+
+def _declared(frame: Frame, name: object) -> dict[str, object]:
     cicp = frame.details.get(CICP)
     profile = frame.details.get(ICC)
     coded = tags.cicp_options(cicp, name) if isinstance(cicp, bytes) else {}
@@ -154,7 +165,7 @@ def frame_options(frame: Frame, name: object) -> dict[str, object]:
     if not isinstance(profile, bytes):
         return tags.declared_options(frame.without(CICP), name)
     try:
-        options = options_of(profile, name)
+        options = options_of(profile, name, frame.is_grey)
     except ValueError:
         options = None
     if options is None:

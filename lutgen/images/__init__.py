@@ -1,7 +1,7 @@
 """The one reader and the one writer of image files."""
 
 from lutgen.images.blame import reading
-from lutgen.images.reader import as_array, bright_pixels, frames_of, read
+from lutgen.images.reader import as_array, bright_pixels, frames_of, limited_to, read
 from lutgen.images.writer import check_fit, write, write_differences
 
 __all__ = [
@@ -9,6 +9,7 @@ __all__ = [
     "bright_pixels",
     "check_fit",
     "frames_of",
+    "limited_to",
     "read",
     "reading",
     "write",

@@ -10,7 +10,7 @@ import numpy as np
 
 from lutgen.errors import Refusal
 from lutgen.images.details import PALETTE
-from lutgen.images.frame import MAX_PIXELS, Frame
+from lutgen.images.frame import Frame
 from lutgen.images.palettes import Palette
 from lutgen.images.reader import only_frame
 from lutgen.images.samples import to_samples
@@ -143,7 +143,7 @@ def _of_frame(name: str, frame: Frame) -> Labels:
     return _of_array(name, to_samples(frame.pixels, frame.samples), white, frame.valid)
 
 
-def labels_of(image: object, name: str, max_pixels: int = MAX_PIXELS) -> Labels:
+def labels_of(image: object, name: str, max_pixels: int | None = None) -> Labels:
     """Of a file, an array or a PIL image. ``name`` is what to call one that is no file."""
     if isinstance(image, str | os.PathLike):
         return _of_frame(os.fspath(image), only_frame(image, max_pixels))

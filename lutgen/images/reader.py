@@ -1,6 +1,9 @@
 """Read any image file into frames."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +15,25 @@ from lutgen.images.formats import format_of
 from lutgen.images.frame import MAX_PIXELS, Frame, Input
 from lutmorph.internal import Array, PathLike, as_image, from_any, peak
 
+# For the images that options name, which are read far from where the limit is given.
+_limit = ContextVar("limit", default=MAX_PIXELS)
+
+
+@contextmanager
+def limited_to(max_pixels: int) -> Iterator[None]:
+    """Set this thread's limit for each image that is read without one of its own."""
+    token = _limit.set(max_pixels)
+    try:
+        yield
+    finally:
+        _limit.reset(token)
+
 
 def read(
-    path: PathLike, max_pixels: int = MAX_PIXELS, bands: tuple[int, ...] | None = None
+    path: PathLike, max_pixels: int | None = None, bands: tuple[int, ...] | None = None
 ) -> list[Frame]:
     """Every page or frame, upright. The limit is checked before any pixel is decoded."""
-    return frames_of(Input(Path(path), max_pixels, bands))
+    return frames_of(Input(Path(path), max_pixels or _limit.get(), bands))
 
 
 def frames_of(source: Input) -> list[Frame]:
@@ -31,7 +47,7 @@ def frames_of(source: Input) -> list[Frame]:
     return frames
 
 
-def as_array(image: object, max_pixels: int = MAX_PIXELS) -> Array:
+def as_array(image: object, max_pixels: int | None = None) -> Array:
     """RGB or RGBA pixels, of an array or of a file of one page."""
     if not isinstance(image, str | os.PathLike):
         array = np.asarray(from_any(image))
@@ -41,14 +57,14 @@ def as_array(image: object, max_pixels: int = MAX_PIXELS) -> Array:
     return only_frame(image, max_pixels).image
 
 
-def only_frame(path: PathLike, max_pixels: int = MAX_PIXELS) -> Frame:
+def only_frame(path: PathLike, max_pixels: int | None = None) -> Frame:
     frames = read(path, max_pixels)
     if len(frames) > 1:
         raise Refusal(f"{os.fspath(path)}: expected one image here; it has {len(frames)} frames")
     return frames[0]
 
 
-def bright_pixels(image: object, max_pixels: int = MAX_PIXELS) -> Array:
+def bright_pixels(image: object, max_pixels: int | None = None) -> Array:
     """A drawn mask: the pixels over half as bright as the brightest, and not transparent."""
     if not isinstance(image, str | os.PathLike) and np.ndim(from_any(image)) == 2:
         return from_any(image) != 0

@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 from lutgen import options as parsers
 from lutgen.cluster import connected
 from lutgen.errors import OptionError, cause
+from lutgen.images import limited_to
 from lutgen.images.commit import Place
 from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.frame import MAX_PIXELS, Input
@@ -76,11 +77,11 @@ def tasks_of(plan: Plan, pairs: Sequence[Pair], output: object, options: Options
     limit = options.get("max_pixels", MAX_PIXELS)
     assert isinstance(limit, int)
     sources = [Input(path, limit, beside=plan.reads(path, "an image")) for path, _ in pairs]
+    overwrite = bool(options.get("overwrite"))
     tasks = []
     for source, (_, target) in zip(sources, pairs, strict=True):
         try:
-            is_typed = len(pairs) == 1 and (target == Path(str(output)) or output == pipes.PIPE)
-            overwrite = bool(options.get("overwrite"))
+            is_typed = len(pairs) == 1 and target == Path(str(output))
             place = plan.writes_image(target, source, overwrite, is_typed) if target else None
             tasks.append(Task(source, target, place))
         except (SharedName, OSError) as error:
@@ -125,7 +126,7 @@ class Batch:
     def _work(self, number: int, admit: Admit | None = None) -> Outcome:
         source, target, place, refusal = self.tasks[number]
         # From the rename until the file is counted, an interrupt waits.
-        with ExitStack() as held:
+        with ExitStack() as held, limited_to(source.limit):
             if place:
                 place = place._replace(before_rename=lambda: held.enter_context(deferred()))
             try:

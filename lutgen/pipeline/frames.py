@@ -11,10 +11,11 @@ from lutgen.images.details import NEW_VALUES, PALETTE, SELECTION, Details
 from lutgen.images.frame import Frame
 from lutgen.images.palettes import Palette
 from lutgen.orders.common.hues import replace_hue
+from lutgen.pipeline import peaks
 from lutgen.pipeline.chain import Chain, hiding
 from lutgen.pipeline.measuring import Selection
 from lutmorph import Gamut, Order
-from lutmorph.internal import Array, stretch_by
+from lutmorph.internal import Array, peak, stretch_by
 
 
 def makes_colour_of_grey(order: Order | None) -> bool:
@@ -26,9 +27,12 @@ class FrameFilter:
     chain: Chain
     gamut: Gamut
     hue_only: bool
+    peak: float | None = None  # the value of white, in the file's own numbers
     levels: Array | None = None  # to stretch by, where a frame is only a part of its image
 
     def __call__(self, frame: Frame, order: Order | None, mask: Array | None) -> Frame:
+        if self.peak:
+            return self._under_peak(frame, order, mask)
         palette = frame.details.get(PALETTE)
         only_sieves = set(self.chain.operators) == {"sieve"}
         if only_sieves and isinstance(palette, Palette) and palette.fits(frame.pixels):
@@ -55,6 +59,15 @@ class FrameFilter:
         if frame.is_grey and result.shape[2] > 2 and (result[..., 1:3] == result[..., :1]).all():
             result = result[..., 2:]
         return replace(frame, pixels=result, details={**frame.details, **self.marks(order)})
+
+    def _under_peak(self, frame: Frame, order: Order | None, mask: Array | None) -> Frame:
+        assert self.peak
+        white = self.peak * (peak(frame.pixels.dtype) / frame.samples.full if frame.samples else 1)
+        seen = replace(frame, pixels=peaks.scaled(frame.pixels, white))
+        result = replace(self, peak=None)(seen, order, mask)
+        if not self.chain.gives_pixels:
+            return result
+        return replace(result, pixels=peaks.restored(result.pixels, frame.pixels, white))
 
     def marks(self, order: Order | None) -> Details:
         """What a writer must know of the results."""

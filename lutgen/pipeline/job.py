@@ -33,6 +33,7 @@ class Job:
     mask: Mask | None
     bands: tuple[int, ...] | None
     hue_only: bool
+    peak: float | None
     on_cluster: bool
     measure: Path | None  # where the counts go
 
@@ -63,6 +64,8 @@ class Job:
     def _regions(self, source: Input, target: Path | None) -> Regions | None:
         regions = None
         takes_chunks = target is None or format_for(target) in (TIFF, ZARR)
+        # The levels by which chunks are stretched are counted in the file's own numbers.
+        takes_chunks &= not (self.peak and self.chain.selector)
         if takes_chunks and not self.choice.measured and self.chain.reach:
             regions = regions_of(replace(source, admit=None))
         if regions and not self._can_run_on(regions, target):
@@ -98,7 +101,7 @@ class Job:
             notice("the table expects stretched images; put the operator stretch first")
         in_lab = self.chain.options.get("metric") == "delta-e"
         gamut = self.choice.gamut(frame, source) if in_lab else srgb()
-        return FrameFilter(self.chain, gamut, self.hue_only), order, mask
+        return FrameFilter(self.chain, gamut, self.hue_only, self.peak), order, mask
 
     def _tally(self) -> Tally:
         return Tally(self.chain.options.get("connectivity", 8) if self.measure else None)

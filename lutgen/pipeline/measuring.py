@@ -124,6 +124,7 @@ def write_rows(path: Path, rows: Iterable[object]) -> None:
     text = io.StringIO()
     csv.writer(text).writerows([Row._fields, *(row for row in rows if isinstance(row, Row))])
     if path == Path(PIPE):
-        print(text.getvalue().replace("\r\n", "\n"), end="", flush=True)
+        lines = text.getvalue().replace("\r\n", "\n")
+        print(lines.encode(errors="backslashreplace").decode(), end="", flush=True)
     else:
         write_text(path, text.getvalue())

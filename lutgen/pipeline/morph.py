@@ -11,7 +11,7 @@ from lutgen import interrupts, parsing
 from lutgen import options as parsers
 from lutgen.errors import OptionError, Refusal, notice, notices_at_the_end
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
-from lutgen.images import as_array, classes
+from lutgen.images import as_array, classes, limited_to
 from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.frame import MAX_PIXELS
 from lutgen.images.masks import Mask
@@ -24,6 +24,7 @@ from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.job import Job
 from lutgen.pipeline.measuring import write_rows
 from lutgen.pipeline.order_choice import OrderChoice, refuse_unused
+from lutgen.pipeline.peaks import scaled
 from lutgen.pipeline.pipes import PIPE
 from lutgen.plan import Plan, files_named
 from lutgen.tables import recipe
@@ -37,6 +38,7 @@ OPTIONS = (
     Option(
         "bands", "In a TIFF or Zarr: the bands that are red, green and blue, or one band.", "4,3,2"
     ),
+    Option("peak", "The value that counts as white, as 8 for HDR or 4095 for 12 bits.", "VALUE"),
     Option("hue_only", "Filter the hue band alone. Makes new colours.", parse=parsers.switch),
     Option("measure", "Write what select took from each image to this CSV file, or -.", "FILE"),
     *batch.OPTIONS,
@@ -106,8 +108,10 @@ def planned(
     own = take(rest, OPTIONS)
     max_pixels = _COUNT(own.get("max_pixels", MAX_PIXELS), "max_pixels")
     max_side = _COUNT(own.get("max_footprint", footprints.MAX_SIDE), "max_footprint")
+    peak = parsers.positive(own["peak"], "peak") if "peak" in own else None
     mask = take(rest, [operators.MASK]).get("mask")
-    chain = _take_chain(operators.parse_names(names), rest, max_pixels, max_side)
+    with limited_to(max_pixels):
+        chain = _take_chain(operators.parse_names(names), rest, max_side, peak)
     exact = bool(own.get("exact"))
     hue_only = bool(own.get("hue_only"))
     if hue_only and chain.gives != "colours":
@@ -126,13 +130,14 @@ def planned(
     if not chain.uses_order:
         of_orders = {name: value for name, value in rest.items() if name not in GAMUT_NAMES}
         refuse_unused(of_orders, exact, f"{chain} uses no order")
-    choice = OrderChoice(rest, own.get("lut"), exact, chain.needs_ranks)
+    with limited_to(max_pixels):
+        choice = OrderChoice(rest, own.get("lut"), exact, chain.needs_ranks)
     chain.check(choice.without_table or choice.given, choice.is_learned)
 
     scheduler = str(own["scheduler"]) if "scheduler" in own else None
     bands = _bands(own["bands"]) if "bands" in own else None
     marks = None if mask is None else Mask(mask, named, max_pixels)
-    job = Job(chain, choice, marks, bands, hue_only, scheduler is not None, measure)
+    job = Job(chain, choice, marks, bands, hue_only, peak, scheduler is not None, measure)
     target = None if output is None else parsers.path(output, "output")
     with paired(inputs, target, own.get("format")) as pairs:
         plan = _plan_of(also_read, rest, target)
@@ -196,12 +201,13 @@ def _bands(value: object) -> tuple[int, ...]:
 
 
 def _take_chain(
-    names: list[str], given: dict[str, object], max_pixels: int, max_side: int
+    names: list[str], given: dict[str, object], max_side: int, peak: float | None
 ) -> Chain:
     taken = take(given, operators.OPTIONS)
     for option in operators.OPTIONS:
         if option.is_path and option.name in taken:
-            taken[option.name] = as_array(taken[option.name], max_pixels)
+            image = as_array(taken[option.name])
+            taken[option.name] = scaled(image, peak) if peak else image
     if "metric" in operators.options_taken(names):
         # The vector median shares two options with the order "distance".
         shared = parsing.fold(str(given.get("order"))) == "distance"

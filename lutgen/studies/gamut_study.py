@@ -84,7 +84,8 @@ def study(
         Also measure what the order does to this picture.
     """
     pixels = None if image is None else images.as_array(image, max_pixels)
-    recipe, built, order = _subject(table, options)
+    with images.limited_to(max_pixels):
+        recipe, built, order = _subject(table, options)
     gamut = built.gamut
     keys = potential_keys(recipe, gamut)
     extrema: Extrema = keys.extrema
@@ -145,6 +146,6 @@ def study(
     toml = to_toml(built) if order is built else toml_of(recipe.as_dict(), built.digest)
     sections += provenance.sections([_command(table, options, image)], {"table.toml": toml})
     is_recipe = isinstance(table, str | os.PathLike) and Path(table).suffix.lower() == ".toml"
-    given = Request.read(table if is_recipe else None, options).given  # type: ignore[arg-type]
+    given = Request.as_written(table if is_recipe else None, options).given  # type: ignore[arg-type]
     inputs = list(files_named({"the table": table, "image": image, **given}))
     return Report(title, summary, findings, sections, inputs)

@@ -16,3 +16,6 @@ def keep_loading(public: Mapping[str, object]) -> None:
     vars(names).update({name: value for name, value in public.items() if name[0] != "_"})
     vars(names).update(CompactTable=CompactTable, Content=Content, Extrema=Extrema, _reload=_reload)
     sys.modules.update({f"lutmorph._{name}": names for name in _EARLIER.split()})
+    # The operators were once in a module whose name a folder has now.
+    folder = vars(sys.modules["lutmorph._operators"])
+    folder.update({name: value for name, value in vars(names).items() if name not in folder})

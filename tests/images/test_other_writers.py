@@ -75,9 +75,10 @@ def test_maps_by_gdal(run, seed):
     run("morph erode --footprint square:3 --order marginal in.tif -o out.tif")
     result, result_masks, result_place = as_gdal_reads("out.tif")
     assert result_place == place
-    assert_array_equal(result_masks, masks)
+    of_pixels = (lambda own: own.any(axis=0)) if len(bands) == 3 else np.asarray
+    assert_array_equal(of_pixels(result_masks), of_pixels(masks))
     valid = (masks != 0) & (bands != float(place[2].replace("None", "nan")))
-    valid = np.broadcast_to(valid.all(axis=0), valid.shape) if len(bands) == 3 else valid
+    valid = np.broadcast_to(valid.any(axis=0), valid.shape) if len(bands) == 3 else valid
     wanted = [
         lm.erosion(band.astype(float), 3, order=lm.Marginal(), mask=own)
         for band, own in zip(bands, valid, strict=True)

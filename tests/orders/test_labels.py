@@ -3,6 +3,7 @@
 import io
 import os
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -162,6 +163,7 @@ def test_one_folder_may_hold_both(folders):
     assert resolve({"examples": "images", "labels": "images"}) == wanted
 
 
+@pytest.mark.once
 def test_memory_does_not_grow_with_the_examples(rng):
     image, labels = np.tile(cells(rng), (12, 12, 1)), np.tile(TRUTH, (12, 12))
     peaks = []
@@ -212,3 +214,17 @@ def test_colours_as_people_type_them(typed):
 def test_channels_of_0_and_1_get_a_notice():
     with pytest.warns(lutgen.Notice, match="255,0,0"):
         assert colour("1,0,0") == "#010000"
+
+
+@pytest.mark.parametrize("image, label", [("slide_3", "slide_7"), ("slide_c", "slide_g")])
+def test_leftovers_of_a_series_are_not_paired(image, label):
+    from lutgen.orders.common.pairing import _by_name
+
+    def named(folder, *names):
+        return {Path(folder, name): name for name in names}
+
+    with pytest.warns(lutgen.Notice, match=f"no partner.*{image}.*{label}"):
+        pairs = _by_name(
+            named("i", "slide_1", "a_rgb", image), named("l", "slide_1", "a_gt", label)
+        )
+    assert [one.name for _, one in pairs] == ["slide_1", "a_gt"]

@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 import lutgen
 import lutmorph as lm
 from lutgen.tables.ranking import sort_colours
-from support import acute, exact_hue, ranks_of, seeds, side
+from support import ROOT, acute, exact_hue, ranks_of, seeds, side
 
 
 def hls(colour, full):
@@ -246,3 +246,11 @@ def test_spots_need_two_references(spotted):
     for options in {"hues": "240,60"}, {"hues_from": spotted[::3, ::5]}:
         assert spots(lm.dilation, **options) == [0, 0]
         assert spots(lm.erosion, **options) == [72, 72]
+
+
+def test_the_first_releases_pickles_of_exact_orders_and_operators(photo):
+    stored = pickle.loads((ROOT / "tests" / "data" / "exact-1.pickle").read_bytes())
+    assert stored[2:] == [lm.dilation, lm.vector_median]
+    now = lutgen.exact(), lutgen.exact(order="multi-hue", hues=[10, 200], primaries="display-p3")
+    for then, order in zip(stored, now, strict=False):
+        assert_array_equal(lm.dilation(photo, order=then), lm.dilation(photo, order=order))

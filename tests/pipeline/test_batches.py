@@ -1,10 +1,13 @@
 """Folders go on all cores, in bounded memory, with their messages in order."""
 
+import csv
 import errno
 import os
 import re
+import signal
 import threading
 import time
+import warnings
 
 import numpy as np
 import pytest
@@ -86,3 +89,48 @@ def test_one_clear_stop(folder, monkeypatch, capsys, fault, status):
     said = capsys.readouterr().err
     assert said.count("error") == (status == 1) and said.count("stopped after") == 1
     assert sorted(os.listdir("out")) == ["00.png", "01.png", "02.png", "03.png"]
+
+
+@pytest.mark.parametrize("name", ["00.png", "09.png"])
+def test_an_interrupt_at_a_rename_still_counts_each_file(folder, monkeypatch, capsys, name):
+    from lutgen import cli
+
+    replace = os.replace
+
+    def interrupted(part, target):
+        replace(part, target)
+        if target.name == name:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    monkeypatch.setattr(os, "replace", interrupted)
+    line = "morph select in -o out --foreground red --background green --measure n.csv"
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert cli.run(line.split()) == 130
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    written = sorted(os.listdir("out"))
+    assert name in written and f"stopped after {len(written)} of" in capsys.readouterr().err
+    with open("n.csv") as file:
+        assert [row["file"] for row in csv.DictReader(file)] == [f"in/{one}" for one in written]
+
+
+def test_no_worker_touches_the_warning_filters(run, folder, monkeypatch):
+    Image.fromarray(folder[0, ..., 0] > 99).save("labels.png")
+    run("morph select in/00.png -o warm.jpg --labels labels.png")
+    threads = set()
+    enter = warnings.catch_warnings.__enter__
+
+    def spy(self):
+        threads.add(threading.current_thread())
+        return enter(self)
+
+    monkeypatch.setattr(warnings.catch_warnings, "__enter__", spy)
+    assert run("morph select in -o out --format jpg --labels labels.png").err.count("lossy") == 30
+    assert threads == {threading.main_thread()}
+
+
+def test_examples_are_held_to_the_limit_on_pixels(run, folder):
+    Image.fromarray(folder[0, :5, :5]).save("small.png")
+    line = "morph select small.png -o out.png --examples in/00.png --labels in/01.png"
+    assert "500 pixels is over the limit" in run(f"{line} --max-pixels 100", status=1).err

@@ -59,6 +59,16 @@ def _start_of_scan(data: bytes) -> int:
     return max(end for _, _, end in _segments(data))
 
 
+def _tidied(data: bytes) -> bytes:
+    """Drop the stray bytes between the segments of the header, and those that only describe."""
+    needed = [
+        struct.pack(">BBH", 255, marker, len(body) + 2) + body
+        for marker, body, _ in _segments(data)
+        if marker < _APP0 or marker == _APP14 or body.startswith(b"JFIF\0\1")
+    ]
+    return b"".join([data[:2], *needed, data[_start_of_scan(data) :]])
+
+
 def _header(data: bytes) -> tuple[int, int, int, int]:
     """The kind of coding, the height, the width and the number of channels."""
     for marker, body, _ in _segments(data):
@@ -79,14 +89,19 @@ def _decode(data: bytes, source: Input) -> tuple[Array, str]:
     if 8 * (len(data) - _start_of_scan(data)) < height * width / 64 and coding < _ARITHMETIC:
         raise Refusal(_ENDS_EARLY)
     mode = _MODES[channels]
-    try:
-        return simplejpeg.decode_jpeg(data, mode), mode
-    except ValueError as error:
-        if re.search("(?i)premature|bad (huffman|arithmetic)|instead of RST", str(error)):
-            raise Refusal(_ENDS_EARLY) from None
+    for is_tidy in False, True:
+        try:
+            # The decoder tells only of its first complaint, which stray bytes must not be.
+            return simplejpeg.decode_jpeg(_tidied(data) if is_tidy else data, mode), mode
+        except ValueError as error:
+            complaint = str(error)
+        if re.search("(?i)premature|bad (huffman|arithmetic)|instead of RST", complaint):
+            raise Refusal(_ENDS_EARLY)
+    if "extraneous" in complaint:
+        source.say(f"the JPEG may be damaged, so look at the result; its decoder says: {complaint}")
     from PIL.JpegImagePlugin import JpegImageFile
 
-    # What is left are harmless oddities, such as stray bytes, and rare samplings.
+    # What is left are harmless oddities, such as rare samplings.
     pixels = np.atleast_3d(np.asarray(JpegImageFile(io.BytesIO(data))))
     return 255 - pixels if mode == "CMYK" else pixels, mode
 

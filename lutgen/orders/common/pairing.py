@@ -53,6 +53,11 @@ def _numbers(name: str) -> list[str]:
     return [" ".join(found)] if found else []
 
 
+def _are_siblings(image: str, label: str) -> bool:
+    """Tell whether two names are of one series, as slide_3 and slide_7 are."""
+    return image != label and re.sub(r"\d+", "#", image) == re.sub(r"\d+", "#", label)
+
+
 def _by_name(images: dict[Path, str], labels: dict[Path, str]) -> list[Pair]:
     pairs: dict[Path, Path] = {}
     # For each way: the keys of an image, and those of a label. The surest way comes first.
@@ -65,15 +70,19 @@ def _by_name(images: dict[Path, str], labels: dict[Path, str]) -> list[Pair]:
     ]
     for of_image, of_label in ways:
         taken = {*pairs, *pairs.values()}
+        as_labels = set(pairs.values())
         owners: dict[str, list[Path]] = {}
         for path, name in images.items():
-            for key in of_image(name) if path not in taken else []:
+            for key in of_image(name) if path not in as_labels else []:
                 owners.setdefault(key, []).append(path)
         claims: dict[Path, list[Path]] = {}
         for label, name in labels.items():
             keys = [key for key in of_label(name) if owners.get(key, [label]) != [label]]
-            if label not in taken and keys and len(owners[keys[0]]) == 1:
-                claims.setdefault(owners[keys[0]][0], []).append(label)
+            # A key that fits several images fits none, even if the others have their labels.
+            image, *others = owners[keys[0]] if keys else [label]
+            is_free = image != label and not others and taken.isdisjoint([image, label])
+            if is_free and not _are_siblings(images[image], name):
+                claims.setdefault(image, []).append(label)
         pairs |= {image: found[0] for image, found in claims.items() if len(found) == 1}
     taken = {*pairs, *pairs.values()}
     alone = [str(path) for path in {**images, **labels} if path not in taken]

@@ -73,12 +73,13 @@ def check_float_range(colours: Array, highest: float) -> None:
     if highest > 1 + _OVERSHOOT or lowest < -_OVERSHOOT:
         notice(
             f"this image's floats run from {colours.min():.4g} to {highest:.4g}, but the order "
-            "clips them to 0 to 1; scale it first, as with image / 255"
+            "clips them to 0 to 1; scale it first, as with image / 255, or give lutgen morph "
+            f"--peak {highest:.4g}"
         )
     elif 0 < highest <= 1 / 255 and _judges_depth.get():
         notice(
             "no value of this image is over 1/255 of its type's range, so all count as black; "
-            "scale it first, as with image / image.max()"
+            "scale it first, as with image / image.max(), or give lutgen morph --peak"
         )
 
 
@@ -99,5 +100,6 @@ def check_16_bit_range(colours: Array) -> None:
     if colours[::16, ::16].max() < 4096 and 0 < colours.max() < 4096:
         notice(
             "uint16 colours run to 65535, and here none is over 4095, so all count as nearly "
-            "black; scale them first, as with image << 4 for 12 bits"
+            "black; scale them first, as with image << 4 for 12 bits, or give lutgen morph "
+            "--peak 4095"
         )
