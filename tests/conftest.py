@@ -15,7 +15,7 @@ import lutgen
 import lutmorph
 from lutgen.pipeline import blocks, job
 from lutgen.tables.recipe import resolve
-from lutmorph.internal import native
+from support import PATHS
 
 settings.register_profile(
     "seeded",
@@ -23,7 +23,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     # For each code path, each with examples of its own.
-    max_examples=30,
+    max_examples=60,
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
@@ -48,6 +48,7 @@ def cache(tmp_path_factory):
     folder.mkdir(exist_ok=True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LUTGEN_CACHE", str(folder))
+        patch.setenv("LUTGEN_CACHE_LIMIT", "20GB")
         yield folder
 
 
@@ -127,7 +128,7 @@ def compact_with_levels(exported):
     return lutmorph.load(exported("photographs.lmc", levels=8))
 
 
-@pytest.fixture(params=native.available())
+@pytest.fixture(params=PATHS)
 def isa(request, monkeypatch):
     """Run once on each code path that this machine has."""
     monkeypatch.setenv("LUTMORPH_ISA", request.param)

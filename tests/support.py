@@ -1,5 +1,6 @@
 """Strategies and slow definitions that several test files share."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,13 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
+from lutmorph.internal import native
+
 ROOT = Path(__file__).resolve().parent.parent
+# What the C kernels give does not depend on Python, so CI's second run takes only the fastest.
+PATHS = native.available()
+if os.environ.get("LUTGEN_NEWEST"):
+    PATHS = tuple(dict.fromkeys([PATHS[0], PATHS[-1]]))
 seeds = st.integers(0, 2**32 - 1)
 
 

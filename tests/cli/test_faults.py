@@ -72,6 +72,7 @@ def test_the_cache_under_races_and_damage(run, shared_builds, photo, monkeypatch
 @pytest.mark.parametrize(
     "line", ["vector-median --footprint disk:30", "close --order dles --footprint disk:90"]
 )
+@pytest.mark.once
 def test_ctrl_c_stops_a_long_call(run, photo, line):
     np.save("in.npy", np.tile(photo, (9, 9, 1)))
     command = [*LUTGEN, "morph", *line.split(), "in.npy", "-o", "out.png"]

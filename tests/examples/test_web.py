@@ -26,6 +26,8 @@ READ_GL = """() => {
     return pixels.join();
 }"""
 
+pytestmark = pytest.mark.once
+
 
 def drop(browser, path):
     browser.evaluate(DROP, [base64.b64encode(path.read_bytes()).decode(), path.name])

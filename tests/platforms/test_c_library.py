@@ -14,6 +14,7 @@ import lutgen
 import lutmorph as lm
 from support import ROOT
 
+pytestmark = pytest.mark.once
 # A trap compiles in half the time of a message, for which there is scripts/sanitize.
 SANITIZE = "-fsanitize=address,undefined -fsanitize-undefined-trap-on-error"
 

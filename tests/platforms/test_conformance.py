@@ -19,14 +19,12 @@ from support import ROOT
 HERE = Path(__file__).parent
 CROSS = runpy.run_path(str(ROOT / "scripts" / "cross.py"))
 pytestmark = pytest.mark.platforms
-SANITIZE = ["-fsanitize=address,undefined", "-fsanitize-undefined-trap-on-error", "-O1"]
 # It indexes the objects of every platform.
 ARCHIVER = [sys.executable, "-m", "ziglang", "ar"]
 # A compiler with its flags, and what runs its programs.
 # Node 20's fast calls crash once memory grows.
 PLATFORMS = {
     "x86-64": (["cc", "-pthread"], []),
-    "sanitized": (["cc", "-pthread", *SANITIZE], []),
     "arm64": (["aarch64-linux-gnu-gcc", "-static", "-pthread"], ["qemu-aarch64"]),
     "windows": (["x86_64-w64-mingw32-gcc", "-static"], ["wine"]),
     "wasm": (

@@ -9,7 +9,7 @@ import lutgen
 from lutgen.potential import charges, ring
 from lutgen.potential.extrema import Extrema
 from lutmorph.internal import lab_rows, native
-from support import ranks_of
+from support import ROOT, ranks_of
 
 REFERENCE = {
     "808081": (7.959689036, 1465),
@@ -101,10 +101,17 @@ def test_kernels_give_their_twins_bits(isa, table, colours, monkeypatch):
 
 
 @pytest.mark.parametrize(("path", "threads"), list(zip(native.available(), "2351", strict=False)))
+@pytest.mark.once
 def test_one_digest_on_every_path(table, monkeypatch, path, threads):
     monkeypatch.setenv("LUTMORPH_ISA", path)
     monkeypatch.setenv("LUTMORPH_THREADS", threads)
     assert lutgen.build().digest == table.digest
+
+
+def test_a_fresh_build_has_the_recorded_digest():
+    """CI's second run takes its other tables from the first one's cache."""
+    recorded = (ROOT / "luts" / "photographs.toml").read_text()
+    assert lutgen.build(levels=8).digest in recorded
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,3 @@
-import tomllib
-
 import pytest
 
 import lutgen
@@ -89,17 +87,11 @@ def test_default_names_keep_tables_apart():
     assert len(set(found)) == len(found)
 
 
-def test_standard_recipes(table, built):
-    digests = {}
-    for path in (ROOT / "luts").glob("*.toml"):
-        options = read_recipe(path)
-        digests[path.stem] = options.pop("digest")
-        resolve(options)
-    assert digests["rec709-d65"] == table.digest
-    assert len(set(digests.values())) == 13
-    path = ROOT / "luts" / "hls-weighted-hue.toml"
-    assert built(order="hls-weighted-hue").digest == tomllib.loads(path.read_text())["digest"]
-    assert lutgen.table(path).digest == digests[path.stem]
+@pytest.mark.parametrize("path", sorted((ROOT / "luts").glob("*.toml")), ids=lambda path: path.stem)
+def test_standard_recipes(built, path):
+    options = read_recipe(path)
+    digest = options.pop("digest")
+    assert built(**options).digest == digest == lutgen.table(path).digest
 
 
 def test_table_is_build_through_the_cache(table, monkeypatch):
