@@ -49,6 +49,10 @@ class KeysWithForeground(Keys, Protocol):
 @runtime_checkable
 class KeysWithEstimate(Keys, Protocol):
     @property
+    def gamut(self) -> Gamut:
+        """The gamut whose L*a*b* `estimate` takes."""
+
+    @property
     def has_estimate(self) -> bool: ...
 
     def estimate(self, codes: slice, lab: Array) -> Array:

@@ -25,6 +25,7 @@ from lutmorph.internal import (
     sort_words,
     sortable,
     to_codes,
+    with_neutral_greys,
 )
 
 # With more, a step may lie among the greys or at a charge, where weights are infinite.
@@ -193,6 +194,7 @@ def order(
     levels: int | None,
     weight: bool,
 ) -> PotentialKeys:
+    gamut = with_neutral_greys(gamut)
     extrema = find_extrema(gamut)
     points = point_charges(extrema, equal_charges)
     if ring == "continuous":

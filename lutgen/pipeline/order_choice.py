@@ -19,7 +19,7 @@ from lutgen.tables.cache import cached, entry
 from lutgen.tables.exact import AsItsTable, Exact
 from lutgen.tables.recipe import Recipe, check_options, resolve
 from lutmorph import Gamut, Order
-from lutmorph.internal import DLES_DISTANCES, srgb
+from lutmorph.internal import DLES_DISTANCES, are_alike, srgb
 
 # The orders that live in the runtime, and the one option that each takes.
 WITHOUT_TABLE = {"dles": "distance", "les": None, "marginal": "channels", "white-distance": None}
@@ -57,11 +57,6 @@ def with_profile(options: Options, frame: Frame, name: object) -> Options:
     if options.keys() & GAMUT_NAMES:
         return options
     return {**profiles.frame_options(frame, name), **options}
-
-
-def _alike(first: Gamut, second: Gamut) -> bool:
-    pairs = (first.matrix, second.matrix), (first.curve, second.curve)
-    return all(np.allclose(a, b, atol=3e-3) for a, b in pairs)
 
 
 class OrderChoice:
@@ -130,7 +125,7 @@ class OrderChoice:
         own = profiles.frame_options(frame, name) if gamut_was_given else {}
         if own:
             recipe = resolve_gamut(own)
-            if not _alike(recipe.build(), order.gamut):
+            if not are_alike(recipe.build(), order.gamut):
                 described = describe(recipe.as_dict())
                 notice(f"{name}: its profile is {described}, but the table is for another gamut")
         return order

@@ -6,22 +6,15 @@ from typing import TypeVar
 import numpy as np
 
 from lutmorph import Gamut
-from lutmorph.internal import COLOURS, Array, lab_of_light, map_blocks
+from lutmorph.internal import COLOURS, Array, lab_planes, map_blocks
 
 Result = TypeVar("Result")
 
 
 def map_cube(function: Callable[[slice, Array], Result], gamut: Gamut) -> list[Result]:
     """Call ``function(codes, lab)`` for each block; ``lab`` is the rows L*, a* and b*."""
-    light = gamut.curve[::257]
-    plane = np.array([np.zeros(256 * 256), np.repeat(light, 256), np.tile(light, 256)])
-
-    def visit(codes: slice) -> Result:
-        values = plane.copy()
-        values[0] = light[codes.start >> 16]
-        return function(codes, lab_of_light(gamut, values))
-
-    return map_blocks(visit, COLOURS, 256 * 256)
+    lab_at = lab_planes(gamut)
+    return map_blocks(lambda codes: function(codes, lab_at(codes.start >> 16)), COLOURS, 256 * 256)
 
 
 def chroma(lab: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from lutgen import native
 from lutgen.potential import cube
 from lutmorph import Gamut
-from lutmorph.internal import Array, from_codes, lab_rows, progress
+from lutmorph.internal import Array, from_codes, lab_rows, progress, with_neutral_greys
 
 
 class Extrema(NamedTuple):
@@ -46,6 +46,7 @@ def _least_squares(gamut: Gamut) -> Array:
 
 
 def find_extrema(gamut: Gamut) -> Extrema:
+    gamut = with_neutral_greys(gamut)
     least_squares = _least_squares(gamut) if native.compiled() else None
 
     def best_of(codes: slice, lab: Array) -> tuple[Array, Array]:

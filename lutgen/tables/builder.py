@@ -21,7 +21,7 @@ from lutmorph.internal import COLOURS, Array, PathLike, assemble, from_codes, pr
 def table_of(recipe: Recipe) -> Table:
     gamut = recipe.gamut.build()
     keys = recipe.keys(gamut)
-    arrays = {"colour": sort_cube(keys, gamut)}
+    arrays = {"colour": sort_cube(keys)}
     if isinstance(keys, KeysWithDatasets):
         arrays |= keys.datasets()
     stored = recipe.as_dict()

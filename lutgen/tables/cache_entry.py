@@ -16,8 +16,8 @@ import numpy as np
 
 from lutgen.files import write_text
 from lutgen.tables.cache_room import mark_in_use
-from lutmorph import Gamut, Table, TableError
-from lutmorph.internal import assemble, beside, map_file
+from lutmorph import Table, TableError
+from lutmorph.internal import assemble, beside, gamut_of, map_file
 
 
 def _stamp(descriptor: int) -> list[int]:
@@ -64,7 +64,7 @@ def _table_in(file: BinaryIO, record: dict[str, Any], path: Path) -> Table:
             file.seek(offset)
             stored = np.fromfile(file, dtype, math.prod(shape))
         arrays[name] = stored.astype(dtype.newbyteorder("="), copy=False).reshape(shape)
-    gamut = Gamut(arrays["gamut/curve"], arrays["gamut/matrix"], arrays["gamut/white"])
+    gamut = gamut_of(arrays)
     return assemble(arrays, gamut, record["recipe"], record["digest"], path.resolve())
 
 

@@ -14,7 +14,6 @@ import numpy as np
 from lutgen.errors import Refusal
 from lutgen.orders import ESTIMATE_ERROR, Keys, KeysWithEstimate
 from lutgen.potential import cube
-from lutmorph import Gamut
 from lutmorph.internal import (
     BLOCK,
     COLOURS,
@@ -38,7 +37,7 @@ def sort_colours(keys: Keys, colours_at: Callable[[Array], Array], count: int) -
     return indices
 
 
-def sort_cube(keys: Keys, gamut: Gamut) -> Array:
+def sort_cube(keys: Keys) -> Array:
     """Every code, in rising order."""
     if not isinstance(keys, KeysWithEstimate) or not keys.has_estimate:
         return sort_colours(keys, from_codes, COLOURS)
@@ -52,7 +51,7 @@ def sort_cube(keys: Keys, gamut: Gamut) -> Array:
         packed |= np.arange(codes.start, codes.stop)
 
     with progress.stage("evaluating the order"):
-        cube.map_cube(evaluate, gamut)
+        cube.map_cube(evaluate, keys.gamut)
     with progress.stage("sorting"):
         sort_words(words)
         rising = np.empty(COLOURS, np.uint32)

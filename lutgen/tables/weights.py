@@ -11,7 +11,15 @@ from lutgen.errors import OptionError
 from lutgen.orders.potential import PotentialKeys
 from lutgen.tables.recipe import Recipe, resolve
 from lutmorph import Gamut
-from lutmorph.internal import Array, Pixels, as_image, by_palette, lab_rows, map_blocks
+from lutmorph.internal import (
+    Array,
+    Pixels,
+    as_image,
+    by_palette,
+    lab_rows,
+    map_blocks,
+    with_neutral_greys,
+)
 
 
 def weight_image(image: ArrayLike, **options: object) -> Array:
@@ -40,6 +48,7 @@ def potential_keys(recipe: Recipe, gamut: Gamut) -> PotentialKeys:
 def weigh(image: Array, gamut: Gamut, potential: Callable[[Array], Array]) -> Array:
     if not image.size:
         return np.empty(image.shape[:2])
+    gamut = with_neutral_greys(gamut)
     coding = by_palette([Pixels(image[..., :3])])
     palette = np.asarray(coding.palette)
     blocks = map_blocks(lambda block: potential(lab_rows(gamut, palette[block])), len(palette))

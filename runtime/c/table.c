@@ -92,7 +92,7 @@ static lm_status read_compact(const uint8_t *data, size_t size, lm_table *table)
     compact_header h;
     if (size < sizeof h) return LM_ERROR_DAMAGED;
     memcpy(&h, data, sizeof h);
-    if (h.version != 1 && h.version != 2) return LM_ERROR_VERSION;
+    if (h.version < 1 || h.version > 4) return LM_ERROR_VERSION;
     if (h.size < 2 || h.size > 128 || h.levels > 256 || size > MOST_COMPACT_BYTES) return LM_ERROR_DAMAGED;
     uint64_t node_bytes = (uint64_t)h.size * h.size * h.size * (h.levels ? 4 : 2);
     if (size != sizeof h + node_bytes + h.text_bytes || checksum(data + 16, size - 16) != h.checksum)
@@ -108,7 +108,7 @@ static lm_status read_compact(const uint8_t *data, size_t size, lm_table *table)
     table->size = (int)h.size;
     table->levels = (int)h.levels;
     table->threshold = h.threshold == NO_THRESHOLD ? -1 : (int32_t)h.threshold;
-    table->stretches = h.version == 2;
+    table->stretches = h.version % 2 == 0;
     set_matrix(&table->gamut, h.matrix, h.white);
     for (int i = 0; i < 256; i++) table->gamut.light[i] = (float)h.curve[i];
     return LM_OK;

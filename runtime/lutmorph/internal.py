@@ -30,9 +30,19 @@ from ._operators.levels import levels_of, stretch_by
 from ._operators.residues import RESIDUES
 from ._tables import compact_file as compact_format
 from ._tables.compact import CompactTable
-from ._tables.gamut import CURVE_SAMPLES, lab_of_light, lab_rows, srgb
-from ._tables.hdf5_file import CUBE, map_file
+from ._tables.gamut import (
+    CURVE_SAMPLES,
+    are_alike,
+    distance_between,
+    lab_planes,
+    lab_rows,
+    srgb,
+    surface_levels,
+    with_neutral_greys,
+)
+from ._tables.hdf5_file import CUBE, map_file, version_for
 from ._tables.orders import DLES_DISTANCES, SortingOrder, finite, from_hexcone, hexcone, hue_arc
+from ._tables.sampled_gamut import NODES, best_fit, gamut_of, grid_as_text, grid_of_text
 from ._tables.table import are_inverse, assemble
 
 __all__ = [
@@ -45,6 +55,7 @@ __all__ = [
     "DLES_DISTANCES",
     "METRICS",
     "MODES",
+    "NODES",
     "RESIDUES",
     "Array",
     "CompactTable",
@@ -55,26 +66,32 @@ __all__ = [
     "Plane",
     "Refusal",
     "SortingOrder",
+    "are_alike",
     "are_inverse",
     "as_image",
     "as_mask",
     "as_node",
     "assemble",
     "beside",
+    "best_fit",
     "by_code",
     "by_palette",
     "compact_format",
     "covariance_of",
+    "distance_between",
     "finite",
     "from_any",
     "from_codes",
     "from_hexcone",
+    "gamut_of",
+    "grid_as_text",
+    "grid_of_text",
     "hearing",
     "hexcone",
     "hue_arc",
     "inherit",
     "judging_depth",
-    "lab_of_light",
+    "lab_planes",
     "lab_rows",
     "levels_of",
     "map_blocks",
@@ -94,7 +111,10 @@ __all__ = [
     "sortable",
     "srgb",
     "stretch_by",
+    "surface_levels",
     "threads",
     "to_codes",
+    "version_for",
     "whitening",
+    "with_neutral_greys",
 ]

@@ -34,14 +34,15 @@ def write_delta_e(
 ) -> None:
     if pixels.rgb.dtype.kind == "f" and np.isinf([pixels.rgb.min(), pixels.rgb.max()]).any():
         raise Refusal("an infinite value has no L*a*b*; expected finite colours")
-    if mode == "ignore" and paths.choose(first, order, pixels) is paths.Path.FUSED:
+    has_kernel = order.gamut._is_matrix
+    if has_kernel and mode == "ignore" and paths.choose(first, order, pixels) is paths.Path.FUSED:
         flats = [step for step in (*first, *second) if isinstance(step, Flat)]
         result = flat.AS_GRADIENT if second else flat.AS_TOPHAT
         flat.fused(pixels, flats, paths.lookup_for(order), out, result, order.gamut)
         return
     a = _filtered(first, mode, order, pixels)
     b = _filtered(second, mode, order, pixels)
-    if native.compiled() and pixels.rgb.dtype in KERNEL_TYPES:
+    if has_kernel and native.compiled() and pixels.rgb.dtype in KERNEL_TYPES:
         views = view_of(a), view_of(b), view_of(out)
         native.call("lmi_delta_e", gamut_structure(order.gamut), *views, cost=4 * out.size)
     else:

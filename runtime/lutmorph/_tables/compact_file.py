@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.errors import Refusal
 from .._base.pixels import COLOURS, Array
 from .gamut import CURVE_SAMPLES, Gamut
 from .hdf5_file import TableError
+from .sampled_gamut import gamut_of, grid_of_text
 
 MAGIC = b"LUTMCOMP"
-# Version 2 is version 1 for a table that expects stretched images.
-_VERSIONS = (1, 2)
+# Versions 3 and 4 hold a sampled gamut in their recipe. 2 and 4 expect stretched images.
+_VERSIONS = (1, 2, 3, 4)
 MOST_BYTES = (32 << 20) + len(MAGIC)  # more than the largest grid with any recipe
 MOST_NODES, MOST_LEVELS = 128, 256
 # Mark i is the value at this rank.
@@ -49,13 +51,17 @@ class Compact(NamedTuple):
     about: Mapping[str, object]
     stretches: bool = False
 
+    @property
+    def version(self) -> int:
+        return 1 + self.stretches + 2 * (not self.gamut._is_matrix)
+
 
 def encode(compact: Compact) -> bytes:
     text = json.dumps(compact.about).encode()
     gamut = compact.gamut
     header = np.zeros((), _HEADER)
     header["magic"] = MAGIC
-    header["version"] = 2 if compact.stretches else 1
+    header["version"] = compact.version
     header["size"] = len(compact.nodes)
     header["levels"] = compact.levels
     header["threshold"] = _NO_THRESHOLD if compact.threshold is None else compact.threshold
@@ -93,6 +99,11 @@ def decode(data: bytes) -> Compact:
         raise damaged
     curve = np.interp(np.arange(CURVE_SAMPLES), np.arange(256) * 257, header["curve"])
     gamut = Gamut(curve, header["matrix"].astype(np.float64), header["white"].astype(np.float64))
+    about = _about(data[text_start:])
+    recipe = about["recipe"]
+    if isinstance(recipe, dict) and isinstance(recipe.get("grid"), str):
+        with suppress(Refusal):
+            gamut = gamut_of(gamut._arrays | {"gamut/grid": grid_of_text(recipe["grid"])})
     nodes = np.frombuffer(data, "<u2", math.prod(shape), _HEADER.itemsize).astype(np.uint16)
     marks = header["marks"].astype(np.uint32)
     return Compact(
@@ -101,8 +112,8 @@ def decode(data: bytes) -> Compact:
         marks,
         threshold if threshold < COLOURS else None,
         gamut,
-        _about(data[text_start:]),
-        stretches=bool(header["version"] == 2),
+        about,
+        stretches=bool(header["version"] % 2 == 0),
     )
 
 

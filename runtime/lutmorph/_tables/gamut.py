@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,11 @@ class Gamut:
         Linear RGB to XYZ.
     white : (3,) float64
         XYZ of the white that L*a*b* is relative to.
+
+    Notes
+    -----
+    The gamut of a real device is a sampled grid. `to_lab` and `delta_e` then use that grid,
+    and ``curve`` and ``matrix`` are only the best fit to it.
     """
 
     curve: Array
@@ -66,6 +72,36 @@ class Gamut:
         map_rows(fill, out.shape)
         return out
 
+    # A sampled grid answers the rest in its own way; see sampled_gamut.py.
+
+    def _encoded(self, values: Array) -> Array:
+        """Turn channel values into the float64 numbers that `_to_lab` starts from."""
+        return _linear_light(self.curve, values)
+
+    def _to_lab(self, values: Array) -> None:
+        """Overwrite contiguous (3, n) rows of those numbers with L*, a* and b*."""
+        linear_to_lab(np.ascontiguousarray(self.matrix / self.white[:, None]), values)
+
+    @property
+    def _is_matrix(self) -> bool:
+        return True
+
+    @property
+    def _neutral(self) -> Gamut:
+        return self
+
+    @property
+    def _arrays(self) -> dict[str, Array]:
+        return {"gamut/curve": self.curve, "gamut/matrix": self.matrix, "gamut/white": self.white}
+
+    @property
+    def _surface_levels(self) -> Array:
+        lightness = np.maximum.accumulate(_compress(self.curve))
+        even = np.interp(
+            np.linspace(lightness[0], lightness[-1], 52), lightness, np.arange(CURVE_SAMPLES)
+        )
+        return np.union1d(even.round(), np.arange(52) * 1285).astype(np.uint16)
+
 
 def _linear_light(curve: Array, values: Array) -> Array:
     if values.dtype == np.uint8:
@@ -82,14 +118,49 @@ def _linear_light(curve: Array, values: Array) -> Array:
 
 
 def lab_rows(gamut: Gamut, colours: Array) -> Array:
-    """(n, 3) colours to the (3, n) rows L*, a* and b*."""
-    return lab_of_light(gamut, np.ascontiguousarray(_linear_light(gamut.curve, colours.T)))
-
-
-def lab_of_light(gamut: Gamut, values: Array) -> Array:
-    """Overwrite contiguous (3, n) rows of linear R, G and B with L*, a* and b*."""
-    linear_to_lab(np.ascontiguousarray(gamut.matrix / gamut.white[:, None]), values)
+    """Convert (n, 3) colours to the (3, n) rows L*, a* and b*."""
+    values = np.ascontiguousarray(gamut._encoded(colours.T))
+    gamut._to_lab(values)
     return values
+
+
+def lab_planes(gamut: Gamut) -> Callable[[int], Array]:
+    """Give a function from a red value to the L*a*b* rows of all 8-bit colours that have it."""
+    levels = gamut._encoded(np.arange(256, dtype=np.uint8))
+    plane = np.array([np.zeros(256 * 256), np.repeat(levels, 256), np.tile(levels, 256)])
+
+    def lab_at(red: int) -> Array:
+        values = plane.copy()
+        values[0] = levels[red]
+        gamut._to_lab(values)
+        return values
+
+    return lab_at
+
+
+def with_neutral_greys(gamut: Gamut) -> Gamut:
+    """Give the gamut as the potential sees it, in which R = G = B alone has no chroma."""
+    return gamut._neutral
+
+
+def surface_levels(gamut: Gamut) -> Array:
+    """Give the 16-bit channel values between which a gamut's surface is nearly flat."""
+    return gamut._surface_levels
+
+
+def distance_between(first: Gamut, second: Gamut) -> tuple[float, float]:
+    """Give the mean and the largest ΔE between what two gamuts make of the same RGB values."""
+    colours = (np.indices((18,) * 3).reshape(3, -1).T * 15).astype(np.uint8)
+    gaps = np.linalg.norm(lab_rows(first, colours) - lab_rows(second, colours), axis=0)
+    return float(gaps.mean()), float(gaps.max())
+
+
+def are_alike(first: Gamut, second: Gamut) -> bool:
+    """Tell whether two gamuts differ no more than two profiles of one space do."""
+    if not (first._is_matrix and second._is_matrix):
+        return distance_between(first, second)[0] < 0.5
+    pairs = (first.matrix, second.matrix), (first.curve, second.curve)
+    return all(np.allclose(a, b, atol=3e-3) for a, b in pairs)
 
 
 def srgb_curve(values: Array) -> Array:

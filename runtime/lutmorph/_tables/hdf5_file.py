@@ -15,14 +15,14 @@ from .._base.errors import Refusal
 from .._base.files import PathLike, replacing
 from .._base.pixels import COLOURS, Array
 from .gamut import CURVE_SAMPLES
+from .sampled_gamut import GRID_SHAPE
 
 # h5py takes longer to import than most images take to filter, so it waits until it is needed.
 if TYPE_CHECKING:
     import h5py
 
 FORMAT = "lutgen-table"
-# The newest. It only adds stretching, so other tables keep version 1, which every release reads.
-VERSION = 2
+VERSION = 3
 CUBE = (256, 256, 256)
 # Big datasets start on a huge page, so that the system can map them with few TLB entries.
 _HUGE_PAGE = 2 << 20
@@ -33,6 +33,7 @@ _DATASETS = {
     "gamut/curve": ("<f8", (CURVE_SAMPLES,)),
     "gamut/matrix": ("<f8", (3, 3)),
     "gamut/white": ("<f8", (3,)),
+    "gamut/grid": ("<f8", GRID_SHAPE),
     "extrema/chroma": ("<f8", (360,)),
     "extrema/lightness": ("<f8", (360,)),
 }
@@ -78,6 +79,13 @@ class _Patient:
             self.error = self.error or error
 
 
+def version_for(recipe: Mapping[str, Any]) -> int:
+    """Give the earliest version that holds a table: 2 adds stretching, and 3 a sampled gamut."""
+    if "grid" in recipe:
+        return 3
+    return 2 if recipe.get("stretch") else 1
+
+
 def write(path: PathLike, content: Content, compress: bool) -> None:
     with replacing(path) as file:
         patient = _Patient(file)
@@ -91,7 +99,7 @@ def write(path: PathLike, content: Content, compress: bool) -> None:
 def _write(file: _Patient, content: Content, compress: bool) -> None:
     import h5py
 
-    version = 2 if content.recipe.get("stretch") else 1
+    version = version_for(content.recipe)
     alignment = 1 if compress else _HUGE_PAGE
     with h5py.File(file, "w", alignment_threshold=_HUGE_PAGE, alignment_interval=alignment) as h5:
         h5.attrs.update(format=FORMAT, format_version=version, digest=content.digest)
@@ -145,13 +153,16 @@ def _read(h5: h5py.File, file: BinaryIO) -> Content:
         if kind != h5py.h5l.TYPE_HARD:
             raise TableError(f"/{link.decode()} is a link that may point outside the file")
     names = [name for name in _DATASETS if (name.encode(), h5py.h5l.TYPE_HARD) in links]
-    for name in _REQUIRED:
+    for name in _REQUIRED + ("gamut/grid",) * (version == 3):
         if name not in names:
             raise TableError(f"the table is damaged: /{name} is missing")
 
     mapping = map_file(file)
     arrays = {name: _array(h5[name], name, mapping) for name in names}
-    if not (arrays["gamut/white"] > 0).all() or not np.isfinite(arrays["gamut/matrix"]).all():
+    are_finite = all(
+        np.isfinite(arrays.get(f"gamut/{name}", 0)).all() for name in ("matrix", "grid")
+    )
+    if not (arrays["gamut/white"] > 0).all() or not are_finite:
         raise TableError("the table is damaged: /gamut is not a colour space")
     return Content(arrays, recipe, _text(h5, "digest"))
 

@@ -23,6 +23,7 @@ from .gamut import Gamut
 from .hdf5_file import CUBE, Content, TableError
 from .lookups import FULL, Lookup, look_back, look_up
 from .orders import TotalOrder
+from .sampled_gamut import gamut_of
 
 
 class Extrema(NamedTuple):
@@ -47,7 +48,7 @@ class Table(TotalOrder):
         for array in arrays.values():
             array.flags.writeable = False
         self._content = content._replace(arrays=arrays)
-        self._gamut = Gamut(arrays["gamut/curve"], arrays["gamut/matrix"], arrays["gamut/white"])
+        self._gamut = gamut_of(arrays)
         self._path = path
 
     @property
@@ -189,8 +190,7 @@ def assemble(
 ) -> Table:
     """A table from ``rank`` or ``colour``, and any other datasets by name."""
     rank = arrays["rank"] if "rank" in arrays else invert(arrays["colour"])
-    space = {"gamut/curve": gamut.curve, "gamut/matrix": gamut.matrix, "gamut/white": gamut.white}
-    whole = {**arrays, **space, "rank": np.ascontiguousarray(rank, np.uint32).reshape(CUBE)}
+    whole = {**arrays, **gamut._arrays, "rank": np.ascontiguousarray(rank, np.uint32).reshape(CUBE)}
     return Table(Content(whole, recipe, digest or digest_of(rank)), path)
 
 
