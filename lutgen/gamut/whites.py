@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from lutgen import parsing
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutgen.gamut.colour_library import colour_science
 from lutgen.options import path
 
@@ -17,6 +17,7 @@ COMMON = {
     "E": [1 / 3, 1 / 3],
     "ACES": [0.32168, 0.33767],
 }
+_LEAST_Z = 1e-5
 _TEMPERATURE = re.compile(r"\s*(planck\W*)?(\d+(?:\.\d+)?)\s*k\s*", re.IGNORECASE)
 
 
@@ -91,6 +92,11 @@ def _of_file(name: str) -> White:
 
     wavelengths, power = spectra.read_spectrum(name)
     xy = spectra.chromaticity(wavelengths, power)
+    if sum(xy) > 1 - _LEAST_Z:
+        raise Refusal(
+            f"{name}: its white, {xy[0]:.4f}, {xy[1]:.4f}, has no Z, as it holds no blue; "
+            "L*a*b* cannot be relative to that"
+        )
     return White(
         xy, xy, os.path.basename(name), sampling.as_text(sampling.sampled(wavelengths, power))
     )

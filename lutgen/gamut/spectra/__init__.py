@@ -18,13 +18,13 @@ _NOTABLE_SHIFT = 0.0005
 
 
 def _chosen(text: str, wanted: str) -> tuple[Candidate, list[str]]:
-    if re.search(r"(?m)^\s*BEGIN_DATA_FORMAT\b", text):
+    if re.search(r"(?m)^[ \t]*BEGIN_DATA_FORMAT\b", text):
         return choose(standards.of_cgats(text), wanted)
     if text.lstrip().startswith("<") and "SpectralD" in text:
         return choose(standards.of_tm27(text), wanted)
-    found, delimiter = tables.candidates_of(text)
+    found, delimiter, part = tables.candidates_of(text)
     hint = "; if the commas are also decimal marks, save it with semicolons"
-    return choose(found, wanted, hint if delimiter == "," else "")
+    return choose(found, wanted, hint if (delimiter, part) == (",", "column") else "", part)
 
 
 def _rising(one: Candidate) -> tuple[Array, Array]:
@@ -56,7 +56,7 @@ def read_spectrum(path: PathLike) -> tuple[Array, Array]:
     """Rising wavelengths in nm, and the power at each.
 
     It reads tables of text, Sekonic and UPRtek exports, Argyll's ``.sp`` and IES TM-27.
-    Of several columns of values, ``"lamps.csv#3"`` or ``"lamps.csv#title"`` chooses one.
+    Of several columns or rows of values, ``"lamps.csv#3"`` or ``"lamps.csv#title"`` chooses one.
     Photons are converted to energy, with a `Notice`.
     """
     name = os.fspath(path)

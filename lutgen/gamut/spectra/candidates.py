@@ -18,6 +18,7 @@ class Candidate(NamedTuple):
     title: str = ""
     line: int = 1  # where its table starts
     counts_photons: bool = False
+    surface: str = ""  # the quantity, if it is that of a surface or a filter
 
     @property
     def step(self) -> float:
@@ -52,27 +53,35 @@ def _is_in_photons(one: Candidate, others: list[Candidate]) -> bool:
     return False
 
 
-def _refusal(candidates: list[Candidate], wanted: str, hint: str) -> Refusal:
+def _refusal(candidates: list[Candidate], wanted: str, hint: str, part: str) -> Refusal:
     titles = list(dict.fromkeys(f"{one.column} {one.title}".strip() for one in candidates))
     listed = ", ".join(titles[:_MOST_LISTED])
     if len(titles) > _MOST_LISTED:
         listed += f", and {len(titles) - _MOST_LISTED} more"
-    problem = f"no one column is {wanted!r}" if wanted else "several columns hold values"
-    return Refusal(f"{problem} ({listed}); choose one as FILE#COLUMN{hint}")
+    problem = f"no one {part} is {wanted!r}" if wanted else f"several {part}s hold values"
+    return Refusal(f"{problem} ({listed}); choose one as FILE#{part.upper()}{hint}")
 
 
-def choose(candidates: list[Candidate], wanted: str, hint: str = "") -> tuple[Candidate, list[str]]:
+def choose(
+    candidates: list[Candidate], wanted: str, hint: str = "", part: str = "column"
+) -> tuple[Candidate, list[str]]:
     """The one spectrum, and what there is to say of how it was chosen."""
     remarks = []
     left = candidates
     if wanted:
         left = [one for one in left if fold(wanted) in (str(one.column), fold(one.title))]
-    of_energy = [one for one in left if not _is_in_photons(one, left)]
+    if left and all(one.surface for one in left):
+        raise Refusal(
+            f"it is the spectrum of a surface or a filter ({left[0].surface}), not of a lamp"
+        )
+    left = [one for one in left if not one.surface]
+    tables = list({one.line: one for one in reversed(left)}.values())[-_MOST_LISTED:]
+    of_energy = [one for one in left if not _is_in_photons(one, tables)]
     if 0 < len(of_energy) < len(left):
         left = of_energy
         remarks.append("it holds both energy and photons; the energy is used")
     if not left or len({one.line for one in left}) < len(left):
-        raise _refusal(candidates, wanted, hint)
+        raise _refusal(candidates, wanted, hint, part)
     finest, *others = sorted(left, key=lambda one: one.step)
     if not all(_are_alike(finest, other) for other in others):
         lines = " and ".join(str(one.line) for one in left[:_MOST_LISTED])

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from lutgen.errors import Refusal
 from lutmorph.internal import Array
 
 FEWEST_ROWS = 7
+_LONGEST_NUMBER = 80
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _WITH_UNIT = re.compile(r"[^\d]*?([\d.,]+)\s*[\[(]?nm[\])]?", re.IGNORECASE)
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
@@ -32,8 +34,12 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
-def _cell(text: str) -> str:
+def tidy_cell(text: str) -> str:
+    """Take the quotes, the unit nm and any spaces between thousands off a cell."""
     text = text.strip().strip("\"'").strip()
+    if len(text) > _LONGEST_NUMBER or is_number(text):
+        return text
+    text = text.replace("\u2212", "-")
     text = re.sub(r"(?<=\d)['’](?=\d{3})", "", text)
     if re.fullmatch(_GROUPED % " " + r"(?:[.,]\d+)?", text):
         text = text.replace(" ", "")
@@ -48,28 +54,25 @@ def _split(lines: list[str], delimiter: str) -> list[Row]:
             continue
         if delimiter == " ":
             parts = re.sub(r"(?<=\d)\s+nm\b", "", line).split()
+        elif '"' not in line:
+            parts = line.split(delimiter)
         else:
             parts = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
-        cells = [_cell(part) for part in parts]
+        cells = [tidy_cell(part) for part in parts]
         if any(cells):
             rows.append(Row(number, cells))
     return rows
 
 
-def rows_of(lines: list[str]) -> tuple[list[Row], str]:
-    """The rows under the delimiter that finds the most numbers; a comma only if it must be."""
-    splits = {delimiter: _split(lines, delimiter) for delimiter in "\t;| ,"}
-    with_commas = [row for row in splits[" "] if any(cell.endswith(",") for cell in row.cells)]
-    if len(with_commas) > len(splits[" "]) / 2:
-        del splits[" "]
-    scores = {key: sum(row.numbers >= 2 for row in rows) for key, rows in splits.items()}
-    delimiter = next(key for key, score in scores.items() if score >= 0.8 * max(scores.values()))
-    rows = splits[delimiter]
-    wide = [row for row in rows if row.numbers >= FEWEST_ROWS]
-    if len(wide) >= 2 and scores[delimiter] < FEWEST_ROWS:  # the wavelengths run across
-        columns = zip(*(row.cells for row in wide), strict=False)
-        rows = [Row(wide[0].line, list(cells)) for cells in columns]
-    return rows, delimiter
+def splits_of(lines: list[str]) -> Iterator[tuple[list[Row], str]]:
+    """Split the lines by each delimiter in turn. A comma comes last, as it may be a mark."""
+    for delimiter in "\t;| ,":
+        if delimiter != " " and not any(delimiter in line for line in lines):
+            continue
+        rows = _split(lines, delimiter)
+        with_commas = sum(any(cell.endswith(",") for cell in row.cells) for row in rows)
+        if delimiter != " " or with_commas <= len(rows) / 2:
+            yield rows, delimiter
 
 
 def _decimal_mark(cells: list[str], lines: list[int], delimiter: str) -> str:
@@ -120,5 +123,7 @@ def rough_value(cell: str) -> float:
     """Good enough to tell where a table starts and ends; NaN if it is no number."""
     if not is_number(cell):
         return np.nan
+    if "," not in cell and cell.count(".") < 2:
+        return float(cell)
     whole, *rest = re.split(r"[.,]", cell)
     return float(f"{whole}{''.join(rest[:-1])}.{rest[-1]}" if rest else whole)

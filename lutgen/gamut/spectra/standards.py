@@ -14,13 +14,18 @@ _BAND = re.compile(r"(?i)(?:SPEC(?:TRAL)?_?(?:NM)?_?|NM_?)(\d+(?:\.\d+)?)")
 _OF_A_SURFACE = re.compile(r"(?i)reflect|transmi|absor|\b[RT]\W?Factor")
 
 
-def _check_is_light(quantity: str) -> None:
-    if _OF_A_SURFACE.search(quantity):
-        raise Refusal(f"it is the spectrum of a surface or a filter ({quantity}), not of a lamp")
+def _surface(quantity: str) -> str:
+    return quantity if _OF_A_SURFACE.search(quantity) else ""
+
+
+def wavelength_of(field: str) -> float | None:
+    """Give the wavelength of a CGATS field such as SPEC_380."""
+    found = _BAND.fullmatch(field)
+    return float(found[1]) if found else None
 
 
 def _keyword(text: str, name: str) -> str:
-    found = re.search(rf'(?m)^\s*{name}\s+"?([^"\s]+)', text)
+    found = re.search(rf'(?m)^[ \t]*{name}\s+"?([^"\s]+)', text)
     return found[1] if found else ""
 
 
@@ -29,20 +34,16 @@ def _block(text: str, name: str) -> tuple[list[str], int]:
     found = re.search(rf"(?s)\bBEGIN_{name}\s(.*?)\bEND_{name}\b", text)
     if not found:
         raise Refusal(f"the CGATS file is cut short: it has no END_{name}")
-    words = re.findall(r'"[^"]*"|\S+', re.sub(r"(?m)^\s*#.*", "", found[1]))
+    words = re.findall(r'"[^"]*"|\S+', re.sub(r"(?m)^[ \t]*#.*", "", found[1]))
     return [word.strip('"') for word in words], text.count("\n", 0, found.start()) + 2
 
 
 def of_cgats(text: str) -> list[Candidate]:
     """Each set of data is a candidate."""
-    _check_is_light(_keyword(text, "MEAS_TYPE"))
+    surface = _surface(_keyword(text, "MEAS_TYPE"))
     fields, _ = _block(text, "DATA_FORMAT")
     words, line = _block(text, "DATA")
-    bands = {}
-    for place, field in enumerate(fields):
-        found = _BAND.fullmatch(field)
-        if found:
-            bands[place] = float(found[1])
+    bands = {place: nm for place, field in enumerate(fields) if (nm := wavelength_of(field))}
     if len(bands) < 2:
         raise Refusal("the CGATS file has no spectral fields, such as SPEC_380")
     if not words or len(words) % len(fields):
@@ -56,7 +57,7 @@ def of_cgats(text: str) -> list[Candidate]:
     sets = []
     for number, start in enumerate(range(0, len(words), len(fields))):
         rows = [Row(line + number, [words[start + place]]) for place in bands]
-        sets.append(Candidate(wavelengths, values_of(rows, 0, " "), number + 1))
+        sets.append(Candidate(wavelengths, values_of(rows, 0, " "), number + 1, surface=surface))
     return sets
 
 
@@ -68,7 +69,6 @@ def of_tm27(text: str) -> list[Candidate]:
     except ElementTree.ParseError as error:
         raise Refusal(f"not valid XML: {error}") from None
     quantity = root.findtext(".//{*}SpectralQuantity") or ""
-    _check_is_light(quantity)
     pairs = []
     for element in root.iterfind(".//{*}SpectralData"):
         cells = element.get("wavelength", ""), element.text or ""
@@ -76,4 +76,5 @@ def of_tm27(text: str) -> list[Candidate]:
     if len(pairs) < 2 or np.isnan(pairs).any():
         raise Refusal("expected each SpectralData to have a wavelength and a number")
     wavelengths, values = np.array(pairs).T
-    return [Candidate(wavelengths, values, counts_photons=units.counts_photons(quantity, []))]
+    in_photons = units.counts_photons(quantity, [])
+    return [Candidate(wavelengths, values, counts_photons=in_photons, surface=_surface(quantity))]

@@ -7,31 +7,19 @@ import numpy as np
 from lutgen.errors import Refusal
 from lutgen.gamut.spectra import units
 from lutgen.gamut.spectra.candidates import Candidate
-from lutgen.gamut.spectra.cells import FEWEST_ROWS, Row, is_number, rough_value, rows_of, values_of
+from lutgen.gamut.spectra.cells import (
+    FEWEST_ROWS,
+    Row,
+    is_number,
+    rough_value,
+    splits_of,
+    values_of,
+)
+from lutgen.gamut.spectra.layout import Layout, layout_of
 from lutmorph.internal import Array
 
-
-def _runs(keys: Array) -> list[slice]:
-    """Stretches in which a column moves steadily one way. A lone bad line does not end one."""
-    direction = 1 if (np.diff(keys) > 0).sum() >= (np.diff(keys) < 0).sum() else -1
-
-    def continues(last: int, row: int) -> bool:
-        if row >= len(keys) or not keys[last] > 0:
-            return False
-        return bool(-0.1 <= direction * (keys[row] - keys[last]) / keys[last] <= 0.5)
-
-    runs = []
-    first = 0
-    while first < len(keys):
-        last = first
-        while continues(last, last + 1) or (last > first and continues(last, last + 2)):
-            last += 1 if continues(last, last + 1) else 2
-        while last > first and direction * (keys[first + 1] - keys[first]) < 0:
-            first += 1
-        if last - first + 1 >= FEWEST_ROWS:
-            runs.append(slice(first, last + 1))
-        first = last + 1
-    return runs
+# Of a longer header, only so many lines at each end are searched for words.
+_HEADER_LINES = 100
 
 
 def _without_readings(rows: list[Row], run: slice, place: int) -> slice:
@@ -70,6 +58,7 @@ def _candidates(
     if wavelengths is None:
         return []
     found = []
+    header = header[:_HEADER_LINES] + header[_HEADER_LINES:][-_HEADER_LINES:]
     for column, values in columns.items():
         is_counter = column < place and (np.diff(values) == 1).all()
         if not is_counter:
@@ -77,36 +66,42 @@ def _candidates(
             # Spaces split a title into words, which then no longer stand over their column.
             about = " ".join(titles.cells) if len(columns) == 1 and not titles.numbers else title
             in_photons = units.counts_photons(about, header)
+            surface = units.surface_quantity(title if delimiter != " " else "", header)
+            line = body[0].line
             found.append(
-                Candidate(wavelengths, values, column + 1, title, body[0].line, in_photons)
+                Candidate(wavelengths, values, column + 1, title, line, in_photons, surface)
             )
     if not found:
         raise Refusal("found wavelengths but no values")
     return found
 
 
-def candidates_of(text: str) -> tuple[list[Candidate], str]:
-    """Each column of values in each table, and the delimiter."""
+def _of_layout(layout: Layout, lines: list[str], delimiter: str) -> list[Candidate]:
+    rows, place, runs, _ = layout
+    found: list[Candidate] = []
+    last_line = 0
+    for rough in runs:
+        run = _without_readings(rows, rough, place)
+        body = rows[run]
+        header = [line for line in lines[last_line : body[0].line - 1] if line.strip()]
+        titles = rows[run.start - 1] if run.start else Row(0, [])
+        found += _candidates(body, place, titles, header, delimiter)
+        last_line = body[-1].line
+    return found
+
+
+def candidates_of(text: str) -> tuple[list[Candidate], str, str]:
+    """Give each spectrum of each table, the delimiter, and whether each is a column or a row."""
     text = unicodedata.normalize("NFKC", text.replace("\0", "")).replace("\u2212", "-")
     lines = text.split("\n")
-    rows, delimiter = rows_of(lines)
-    data = [row for row in rows if row.numbers >= 2]
+    data: list[Row] = []
+    for rows, delimiter in splits_of(lines):
+        layout = layout_of(rows)
+        found = _of_layout(layout, lines, delimiter) if layout else []
+        if layout and found:
+            return found, delimiter, "row" if layout.is_turned else "column"
+        data = max(data, [row for row in rows if row.numbers >= 2], key=len)
     if len(data) < FEWEST_ROWS:
         raise Refusal("found no table of wavelengths and values")
-    for place in range(len(data[len(data) // 2].cells)):
-        keys = np.array([rough_value(row.cell(place)) for row in rows])
-        found: list[Candidate] = []
-        last_line = 0
-        for rough in _runs(keys):
-            run = _without_readings(rows, rough, place)
-            body = rows[run]
-            header = [line for line in lines[last_line : body[0].line - 1] if line.strip()]
-            known = keys[run][np.isfinite(keys[run])]
-            if np.ptp(known) and units.in_nanometres(known, header) is not None:
-                titles = rows[run.start - 1] if run.start else Row(0, [])
-                found += _candidates(body, place, titles, header, delimiter)
-                last_line = body[-1].line
-        if found:
-            return found, delimiter
     first_column = np.array([rough_value(row.cell(0)) for row in data[len(data) // 8 :]])
     raise units.refusal(lines[: data[0].line], first_column)
