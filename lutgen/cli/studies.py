@@ -82,7 +82,7 @@ def _temperatures(text: str) -> list[str]:
     return [f"{first + i * step:g}K" for i in range(int((last - first) / step + 1e-9) + 1)]
 
 
-@flags.with_options(flags.recipe_panels("white", "primaries", "icc", "weight"))
+@flags.with_options(flags.recipe_panels("white", "primaries", "icc", "measured", "weight"))
 def sweep(
     options: dict[str, object],
     white: Annotated[

@@ -12,14 +12,14 @@ import typer
 from lutgen import orders
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
-from lutgen.gamut.recipe import describe
+from lutgen.gamut.recipe import describe, describe_fit
 from lutgen.options import Options
 from lutgen.plan import Plan, SharedName
 from lutgen.tables import builder, exports, recipe_file
 from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import unusual_options
 from lutmorph import Table
-from lutmorph.internal import progress
+from lutmorph.internal import progress, version_for
 
 
 @flags.with_options(flags.recipe_panels())
@@ -62,8 +62,7 @@ def build(
     resolved = [request.recipe for request in requests]
     for target, request, recipe in zip(targets, requests, resolved, strict=True):
         start = time.monotonic()
-        table = builder.table_of(recipe)
-        request.check_digest(table)
+        table = request.table(builder.table_of)
         with progress.stage("writing"):
             table.save(target, compress=request.compress)
         console.result(f"{_summary(table, target)}\n  built in   {time.monotonic() - start:.1f} s")
@@ -84,6 +83,8 @@ def _summary(table: Table, path: Path) -> str:
         rows["model"] = remark
     elif unusual:
         rows["options"] = ", ".join(unusual)
+    if "fit_error" in recipe:
+        rows["fit"] = describe_fit(recipe["fit_error"])
     if table.extrema:
         chroma = table.extrema.chroma
         rows["extrema"] = f"C* from {chroma.min():.1f} to {chroma.max():.1f}"
@@ -131,10 +132,10 @@ def info(
     if recipe:
         console.result(recipe_file.to_toml(table).rstrip())
     elif as_json:
-        version = 2 if table.stretches else 1
+        compact = compact_of(table)
+        version = compact.version if compact else version_for(table.recipe)
         about = {"file": str(file), "bytes": file.stat().st_size, "format_version": version}
         about |= {"digest": table.digest, "recipe": table.recipe}
-        compact = compact_of(table)
         if compact:
             about |= {"size": len(compact.nodes)}
             about |= {name: compact.about.get(name) for name in ("source", "agreement")}

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from lutgen.errors import OptionError, Refusal
+from lutgen.errors import OptionError, Refusal, notice
+from lutgen.gamut.recipe import with_device
 from lutgen.options import Options, path, switch, with_options
 from lutgen.orders import KeysWithDatasets, KeysWithForeground
 from lutgen.plan import Plan, Read, files_named
@@ -69,21 +71,50 @@ class Request:
 
     @cached_property
     def recipe(self) -> Recipe:
-        return resolve(self.given)
+        try:
+            return resolve(self.given)
+        except OptionError:
+            if not self._earlier_recipe:
+                raise
+            return self._earlier_recipe
 
-    @property
-    def inputs(self) -> list[Read]:
-        return list(files_named({"the recipe": self.file, **self.given}))
+    @cached_property
+    def _earlier_recipe(self) -> Recipe | None:
+        """The recipe as it was when its digest was recorded, if profiles were all matrices then."""
+        if not self.digest or "icc" not in self.given:
+            return None
+        from lutgen.gamut.profiles import profile_options
 
-    def check_digest(self, table: Table) -> None:
+        try:
+            matrix = profile_options(path(self.given["icc"], "icc"), by_matrix=True)
+            return resolve(with_device(self.given, matrix))
+        except Refusal:
+            return None
+
+    def table(self, make: Callable[[Recipe], Table]) -> Table:
+        """Make the table, and hold it to the recipe's digest."""
+        table = make(self.recipe)
+        earlier = self._earlier_recipe
+        if self.digest != table.digest and earlier and earlier != self.recipe:
+            table = make(earlier)
+            if self.digest == table.digest:
+                notice(
+                    f"the recipe's digest is of the matrix in {self.given['icc']} alone, so that "
+                    "is built; without the digest, its tables and curves are used, which are truer"
+                )
         if self.digest not in (None, table.digest):
             raise Refusal(
                 f"the table's digest is {table.digest}, not the recipe's {self.digest}; "
                 "if you changed the recipe, remove its digest"
             )
+        return table
 
-    def deliver(self, table: Table) -> Table:
-        self.check_digest(table)
+    @property
+    def inputs(self) -> list[Read]:
+        return list(files_named({"the recipe": self.file, **self.given}))
+
+    def deliver(self, make: Callable[[Recipe], Table]) -> Table:
+        table = self.table(make)
         if self.output is not None:
             table.save(self.output, compress=self.compress)
         return table
@@ -120,7 +151,7 @@ def build(
     [[0, 0, 0], [1, 0, 0], [0, 1, 0]]
     """
     request = request_of_call(recipe, options, max_recipe_size)
-    return request.deliver(table_of(request.recipe))
+    return request.deliver(table_of)
 
 
 build.__doc__ = with_options(build.__doc__, all_options().values())

@@ -86,7 +86,7 @@ def table(
             "the cache cannot tell when a function changes; give it as 'FILE.py:FUNCTION', "
             "or call build"
         )
-    return request.deliver(cached(request.recipe))
+    return request.deliver(cached)
 
 
 def _clear_leftovers() -> None:

@@ -13,6 +13,7 @@ from lutmorph.internal import COLOURS, Array, CompactTable, compact_format, from
 
 # The largest that stay under 600 KB, with one field and with two.
 _USUAL_SIZE, _USUAL_SIZE_WITH_LEVELS = 66, 52
+_MOST_BYTES, _FEWEST_NODES = 590_000, 40
 # An order jumps if, at the usual size, one colour in 10,000 lands this share of the ranks away;
 # or if the grid picks another colour in this share of windows.
 _JUMP, _MOST_CHANGED = 0.1, 0.15
@@ -91,6 +92,10 @@ def compact_table(table: Table, size: int | None = None) -> CompactTable:
         del options["levels"]
         unlevelled = cache.found_or_built(replace(recipe, options=options))
         usual = _USUAL_SIZE_WITH_LEVELS
+    # A device's own grid goes into the file too, and the nodes make room for it.
+    room = _MOST_BYTES - len(table.recipe.get("grid", ""))
+    while usual > _FEWEST_NODES and (4 if unlevelled else 2) * usual**3 > room:
+        usual -= 1
     grid = _grid(table, unlevelled, usual)
     agreement = _agreement(table, grid)
     # At the edge of a level a colour may fall on its other side, which is a whole level away.

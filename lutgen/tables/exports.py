@@ -26,11 +26,14 @@ from lutmorph.internal import (
     PathLike,
     are_inverse,
     assemble,
+    best_fit,
     compact_format,
+    distance_between,
     from_codes,
     replacing,
     srgb,
     to_codes,
+    version_for,
 )
 
 SUFFIXES = {
@@ -102,7 +105,11 @@ def _write_hald(file: BinaryIO, table: Table) -> None:
         plane = table.rank[:, green].copy()
         pixels[:, green] = from_codes(np.ascontiguousarray(plane.T))
     header, body = png.encode(pixels.reshape(_HALD_SIDE, _HALD_SIDE, 3))
-    about = {"format_version": 1 + table.stretches, "recipe": table.recipe, "digest": table.digest}
+    about = {
+        "format_version": version_for(table.recipe),
+        "recipe": table.recipe,
+        "digest": table.digest,
+    }
     png.write_chunks(file, [header, (b"tEXt", _HALD_KEYWORD + json.dumps(about).encode()), *body])
 
 
@@ -155,6 +162,16 @@ def is_export(path: Path, kind: str) -> bool:
         return bool(re.match(_STARTS[kind], file.read(1 << 20), re.DOTALL))
 
 
+def _say_what_delta_e_is_from(table: Table, is_compact: bool) -> None:
+    stand_in = best_fit(table.gamut) if is_compact else srgb()
+    mean, most = distance_between(table.gamut, stand_in)
+    source = "the matrix that fits it best, in C and JavaScript" if is_compact else "sRGB"
+    notice(
+        f"the order is the device's own, but ΔE will come from {source}; that is off by "
+        f"{mean:.1f} ΔE on average and {most:.0f} at most"
+    )
+
+
 def write_export(table: Table, path: PathLike, kind: str, size: int | None) -> Table:
     """Returns the table that the file holds."""
     if size is not None:
@@ -181,6 +198,8 @@ def write_export(table: Table, path: PathLike, kind: str, size: int | None) -> T
         notice(
             f"{kind} has no place for the threshold; the foreground ranks above {table.threshold}"
         )
+    if "grid" in table.recipe and kind in ("compact", "c", "raw", "npy"):
+        _say_what_delta_e_is_from(table, is_compact=kind in ("compact", "c"))
     if kind == "cube" and table.stretches:
         notice("the table expects stretched images, which a cube can only say in a comment")
     table.verify()
@@ -244,7 +263,7 @@ def _read_hald(path: Path) -> tuple[Arrays, About]:
     texts = (body for kind, body in png.chunks(data) if kind == b"tEXt")
     found = [text.removeprefix(_HALD_KEYWORD) for text in texts if text.startswith(_HALD_KEYWORD)]
     about = json.loads(found[0]) if found else {}
-    if about.get("format_version", 1) > 2:
+    if about.get("format_version", 1) > 3:
         raise Refusal("the Hald table has a newer format than this release reads; upgrade it")
     pixels = images.read(path, COLOURS)[0].image.reshape(*CUBE, -1)
     rank = np.empty(CUBE, np.uint32)

@@ -4,6 +4,7 @@ import json
 import re
 import textwrap
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from lutgen import orders, parsing
 from lutgen.errors import OptionError
@@ -54,7 +55,7 @@ class Recipe:
         import hashlib
 
         unnamed = self.as_dict()
-        for name in "primaries", "white", "lamp", "lamp_spectrum":
+        for name in "primaries", "white", "lamp", "lamp_spectrum", "device", "fit_error":
             unnamed.pop(name, None)
         text = json.dumps(unnamed, sort_keys=True).encode()
         source = key_functions.file_of(self.order)
@@ -64,6 +65,9 @@ class Recipe:
 
     def default_name(self) -> str:
         """``rec709-d65``, with more where the recipe departs from the defaults."""
+        if self.gamut.device:
+            stem = re.sub(r"[^a-z0-9]+", "-", Path(self.gamut.device).stem.lower())
+            return f"{stem[:60]}-{self.fingerprint()[:6]}".lstrip("-")
         primaries = self.gamut.primaries
         white = self.gamut.white
         transfer = self.gamut.transfer

@@ -8,6 +8,7 @@ from pathlib import Path
 from lutgen import parsing
 from lutgen.errors import OptionError, Refusal
 from lutgen.gamut import whites
+from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.gamut.text_files import read_text
 from lutgen.options import Options
 from lutgen.orders.common import key_functions
@@ -69,6 +70,13 @@ def merge_options(path: PathLike | None, options: Options, max_bytes: int) -> di
     found = {} if path is None else read_recipe(path, max_bytes)
     if given.keys() - {"output", "compress", "weight"}:
         found.pop("digest", None)
+    if "grid" in found and given.keys() & GAMUT_NAMES:
+        if given.keys().isdisjoint(("icc", "measured")):
+            flag = parsing.as_flag(min(given.keys() & GAMUT_NAMES))
+            raise OptionError(
+                f"the recipe holds a device's colours as a grid, so {flag} has no meaning for it"
+            )
+        found = {name: value for name, value in found.items() if name not in GAMUT_NAMES}
     for name, option in all_options().items():
         if given.keys() & option.follows:
             found.pop(name, None)

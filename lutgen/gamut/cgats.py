@@ -1,0 +1,113 @@
+"""The first table of a CGATS file, as instruments write it and as spreadsheets save it again."""
+
+import csv
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from lutgen.errors import Refusal
+from lutgen.gamut.spectra.cells import Row, tidy_cell, values_of
+from lutmorph.internal import Array, PathLike
+
+_WORD = re.compile(r'"[^"]*"|\S+')
+
+
+class Sheet(NamedTuple):
+    fields: list[str]  # in capitals
+    rows: list[Row]
+    delimiter: str
+    header: list[list[str]]  # the words of each line before the data
+
+    def column(self, field: str) -> Array:
+        if self.fields.count(field) > 1:
+            raise Refusal(f"two columns are titled {field}")
+        return values_of(self.rows, self.fields.index(field), self.delimiter)
+
+    def keyword(self, name: str) -> str:
+        return next((line[1] for line in self.header if line[:1] == [name] and line[1:]), "")
+
+
+def holds_patches(path: PathLike) -> bool:
+    """Tell a file of measurements from a profile, a table or an image."""
+    if Path(path).is_dir():
+        return False
+    with open(path, "rb") as file:
+        start = file.read(1 << 16)
+    is_binary = start.startswith((b"\x89", b"\xff\xd8", b"LUTM", b"\x93", b"II*", b"MM\0"))
+    is_marked = re.search(rb"(?i)BEGIN_DATA_FORMAT|RGB_R\b", start.replace(b"\0", b""))
+    return bool(is_marked) and not is_binary and start[36:40] != b"acsp"
+
+
+def _words(line: str) -> list[str]:
+    """Split a line of keywords or titles, whatever parts them."""
+    return re.findall(r"[^\s,;|\"']+", line.upper())
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = line.strip().rstrip(",;|\t")
+        if re.fullmatch(r'"(?:[^"]|"")*"', line):  # a spreadsheet took the line for one cell
+            line = line[1:-1].replace('""', '"')
+        parts = _WORD.findall(line)
+    else:
+        parts = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [tidy_cell(part) for part in parts]
+
+
+def _rows(lines: list[tuple[int, str]], width: int) -> tuple[list[Row], str]:
+    """Split the data by the delimiter that gives each line as many cells as there are fields."""
+    nearest: list[Row] = []
+    for delimiter in (one for one in "\t;|, " if one == " " or one in lines[0][1]):
+        rows = [Row(number, _cells(line, delimiter)) for number, line in lines]
+        # A spreadsheet may put empty columns on either side.
+        margin = min(next(i for i, cell in enumerate([*row.cells, "-"]) if cell) for row in rows)
+        if all(len(row.cells) >= width + margin for row in rows):
+            rows = [Row(row.line, row.cells[margin:]) for row in rows]
+        odd = [row for row in rows if len(row.cells) < width or any(row.cells[width:])]
+        if not odd:
+            return rows, delimiter
+        nearest = min(nearest or odd, odd, key=len)
+    cells = [Row(row.line, [cell]) for row in rows for cell in row.cells]
+    if all(len(row.cells) < width for row in rows) and len(cells) % width == 0:  # rows are wrapped
+        sets = (cells[start : start + width] for start in range(0, len(cells), width))
+        return [Row(one[0].line, [part.cells[0] for part in one]) for one in sets], " "
+    found = sum(map(bool, nearest[0].cells))
+    hint = "; if commas are also decimal marks, save it with semicolons" * (found > width)
+    raise Refusal(f"line {nearest[0].line}: expected {width} values; got {found}{hint}")
+
+
+def sheet_of(text: str, most_rows: int) -> Sheet:
+    """Read the fields and the data. A plain table with the same titles is read too."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.replace("\0", "").split("\n"), 1)
+        if line.strip(' \t,;|"\xa0') and not line.lstrip(' \t"').startswith("#")
+    ]
+    starts = [_words(line[:40])[:1] for _, line in lines]
+
+    def place_of(keyword: str, first: int = 0) -> int:
+        try:
+            return starts.index([keyword], first)
+        except ValueError:
+            raise Refusal(f"the CGATS file is cut short or damaged: it has no {keyword}") from None
+
+    if ["BEGIN_DATA_FORMAT"] in starts:
+        titles = lines[place_of("BEGIN_DATA_FORMAT") : place_of("END_DATA_FORMAT")]
+        fields = [word for _, line in titles for word in _words(line)][1:]
+        first = place_of("BEGIN_DATA") + 1
+        data = lines[first : place_of("END_DATA", first)]
+    else:
+        first = next((i + 1 for i, one in enumerate(lines) if "RGB_R" in one[1].upper()), 0)
+        if not first:
+            raise Refusal("this is no CGATS file: it has neither BEGIN_DATA_FORMAT nor RGB_R")
+        fields = _words(lines[first - 1][1])
+        data = lines[first:]
+    if len(data) > most_rows:
+        raise Refusal(f"its {len(data):,} patches are over the limit of {most_rows:,}")
+    if not data or not fields:
+        raise Refusal("the file holds no patches")
+    try:
+        rows, delimiter = _rows(data, len(fields))
+    except csv.Error as error:
+        raise Refusal(f"the file is damaged: {error}") from None
+    return Sheet(fields, rows, delimiter, [_words(line) for _, line in lines[:first]])

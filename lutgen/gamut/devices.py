@@ -1,0 +1,75 @@
+"""A real device's gamut as the options of a recipe: its grid, and the matrix that fits it best."""
+
+import numpy as np
+
+from lutgen.errors import Refusal
+from lutgen.gamut import cielab, whites
+from lutmorph.internal import NODES, Array, grid_as_text
+
+# In x and y: a profile's D50 or D65 is rounded by this much.
+_SAME_WHITE = 1e-4
+
+
+def node_colours() -> Array:
+    """Give the RGB of each node of the grid, from 0 to 1, indexed [R, G, B]."""
+    return np.moveaxis(np.indices((NODES,) * 3), 0, -1) / (NODES - 1)
+
+
+def named_white(xyz: Array) -> str | list[float]:
+    xy = cielab.to_xy(xyz)
+    if not (xyz > 0).all() or not np.isfinite(xy).all():
+        raise Refusal("its white has no light in one of X, Y and Z")
+    for name in "D50", "D65":
+        if np.abs(xy - whites.COMMON[name]).max() < _SAME_WHITE:
+            return name
+    return list(xy.round(5).tolist())
+
+
+def grid_under(xyz: Array, white: str | list[float]) -> Array:
+    """Turn XYZ at the nodes into L*a*b*, carrying the last node to that white."""
+    own = cielab.white_of(whites.white(white).xy)
+    full = xyz[-1, -1, -1]
+    if not np.isfinite(xyz).all() or not (full > 0).all() or full[1] <= 1.05 * xyz[0, 0, 0, 1]:
+        raise Refusal("its RGB (1, 1, 1) is no lighter than its black, as in a negative")
+    grid = cielab.to_lab(xyz @ cielab.bradford(full, own).T, own)
+    if np.abs(grid).max() > 1e4 or np.abs(grid[..., 1:]).max() < 1:
+        raise Refusal("its colours span no gamut")
+    return grid
+
+
+def _fitted_matrix(lab: Array, light: Array, white: Array) -> Array:
+    """Fit linear RGB to XYZ by Gauss and Newton's least squares in L*a*b*, holding white."""
+    # XYZ is the blue light times white, plus two free columns for what red and green add to that.
+    base = light[:, 2:] * white
+    extra = light[:, :2] - light[:, 2:]
+
+    def errors(free: Array) -> Array:
+        return (cielab.to_lab(base + extra @ free.reshape(2, 3), white) - lab).ravel()
+
+    free = np.linalg.lstsq(extra, cielab.to_xyz(lab, white) - base)[0].ravel()
+    for _ in range(8):
+        now = errors(free)
+        slopes = np.column_stack([(errors(free + 1e-6 * one) - now) / 1e-6 for one in np.eye(6)])
+        step = np.linalg.lstsq(slopes, now)[0]
+        free = min(
+            (free - part * step for part in (1, 0.3, 0)), key=lambda x: np.square(errors(x)).sum()
+        )
+    red, green = free.reshape(2, 3)
+    return np.column_stack([red, green, white - red - green])
+
+
+def options_of_grid(grid: Array, white: str | list[float]) -> dict[str, object]:
+    """Describe L*a*b* at the nodes, relative to that white."""
+    own = cielab.white_of(whites.white(white).xy)
+    ramp = cielab.to_xyz(np.einsum("iiic->ic", grid), own)[:, 1]
+    curve = np.maximum.accumulate(ramp).clip(0, 1)
+    light = curve[np.indices((18,) * 3).reshape(3, -1).T * 3]
+    matrix = _fitted_matrix(grid[::3, ::3, ::3].reshape(-1, 3), light, own)
+    corners = cielab.to_xyz(grid[[-1, 0, 0], [0, -1, 0], [0, 0, -1]], own)
+    return {
+        "primaries": np.nan_to_num(cielab.to_xy(corners + 1e-12)).round(4).ravel().tolist(),
+        "white": white,
+        "transfer": curve.round(6).tolist(),
+        "fitted_matrix": matrix.round(6).ravel().tolist(),
+        "grid": grid_as_text(grid),
+    }
