@@ -70,7 +70,7 @@ def _one_line(text: str) -> str:
 
 
 def _without_spools(text: str) -> str:
-    return re.sub(r"\S*lutgen-pipe-\w+[/\\](std(?:in|out))\.?\w*", r"\1", text)
+    return re.sub(r"(?<!\S)\S*lutgen-pipe-\w+[/\\](std(?:in|out))\.?\w*", r"\1", text)
 
 
 def say(text: str) -> None:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -59,10 +60,10 @@ def _rows(lines: list[tuple[int, str]], width: int) -> tuple[list[Row], str]:
     nearest: list[Row] = []
     for delimiter in (one for one in "\t;|, " if one == " " or one in lines[0][1]):
         rows = [Row(number, _cells(line, delimiter)) for number, line in lines]
-        # A spreadsheet may put empty columns on either side.
-        margin = min(next(i for i, cell in enumerate([*row.cells, "-"]) if cell) for row in rows)
-        if all(len(row.cells) >= width + margin for row in rows):
-            rows = [Row(row.line, row.cells[margin:]) for row in rows]
+        # A spreadsheet may add empty columns.
+        used = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})
+        if len(used) == width and all(len(row.cells) > used[-1] for row in rows):
+            rows = [Row(row.line, [row.cells[place] for place in used]) for row in rows]
         odd = [row for row in rows if len(row.cells) < width or any(row.cells[width:])]
         if not odd:
             return rows, delimiter
@@ -78,10 +79,12 @@ def _rows(lines: list[tuple[int, str]], width: int) -> tuple[list[Row], str]:
 
 def sheet_of(text: str, most_rows: int) -> Sheet:
     """Read the fields and the data. A plain table with the same titles is read too."""
+    text = unicodedata.normalize("NFKC", text.replace("\0", ""))
+    text = re.sub(r"(?i)\b(RGB|XYZ|LAB|SAMPLE) (?=(?:[RGBXYZLA]|ID)\b)", r"\1_", text)
     lines = [
         (number, line)
-        for number, line in enumerate(text.replace("\0", "").split("\n"), 1)
-        if line.strip(' \t,;|"\xa0') and not line.lstrip(' \t"').startswith("#")
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip(' \t,;|"') and not line.lstrip(' \t"').startswith("#")
     ]
     starts = [_words(line[:40])[:1] for _, line in lines]
 

@@ -100,3 +100,56 @@ def test_tm27(read, tmp_path):
     for quantity in "reflectance", "R-Factor", "T-Factor":
         with pytest.raises(ValueError, match="not of a lamp"):
             read(text.replace("relative", quantity))
+
+
+def across(count, times=lambda n: 1.2**n):
+    wavelengths = np.arange(380, 781, 5)
+    lines = [["time", *wavelengths]]
+    lines += [[f"00:{n:02}", *((150 + 20 * LED.values) * times(n)).round(3)] for n in range(count)]
+    return "\n".join(",".join(map(str, line)) for line in lines)
+
+
+FACTORS = "".join(f"2,{n:04}e-04\n" for n in range(90))
+COMMAS = "Wavelength [nm]\tIrradiance\n" + rows("{w:.2f}\t{v:f}").replace(".", ",")
+TITLED = {
+    "factors before": FACTORS + COMMAS,
+    "factors after": COMMAS + FACTORS,
+    "a mention of reflectance": "Measured off a reflectance standard\n" + rows(ENERGY),
+    "a reflectance beside it": "nm,Reflectance,Lamp\n" + rows("{w:g},50,{v:f}"),
+    "LI-COR": '"REM: WHITE LED (QNTM)"\n"INT: 5NM"\n' + rows(" {w:g}  {photons:E}"),
+}
+
+
+@pytest.mark.parametrize("name", TITLED)
+def test_words_decide(read, name):
+    assert_allclose(read(TITLED[name])[0], WHITES["LED-B3"], atol=2e-4)
+
+
+@pytest.mark.parametrize("titles", ["Power,Wavelength\n", ""])
+def test_power_before_wavelength(read, titles):
+    wavelengths = np.arange(380, 781, 5)
+    power = np.exp(-(((wavelengths - 560) / 110) ** 2))
+    first = titles + "".join(f"{v:.4f},{w}\n" for w, v in zip(wavelengths, power, strict=True))
+    second = "".join(f"{w},{v:.4f}\n" for w, v in zip(wavelengths, power, strict=True))
+    assert read(first) == read(second)
+
+
+@pytest.mark.parametrize("count", [3, 12, 600])
+def test_a_spectrum_in_each_row(read, count):
+    text = across(count, lambda n: 1.2 ** (n % 12))
+    with pytest.raises(ValueError, match="FILE#ROW"):
+        read(text)
+    assert_allclose(read(text, "#3")[0], read(across(1))[0], atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "header", ["Sample 1\nReflectance", "nm,Transmittance [%]", "Mode: Absorbance", "nm,%T"]
+)
+def test_a_surface_is_no_lamp(read, header):
+    with pytest.raises(ValueError, match="not of a lamp"):
+        read(f"{header}\n{rows(ENERGY)}")
+
+
+def test_a_light_with_no_z(read):
+    with pytest.raises(ValueError, match="has no Z"):
+        read("".join(f"{w},{np.exp(-(((w - 700) / 12) ** 2))}\n" for w in range(380, 781, 5)))
