@@ -14,10 +14,12 @@ from lutgen.studies.figures.pictures import (
     gaps,
     hue_histogram,
     invented,
+    outside,
     weight_image,
     whole,
 )
 from lutgen.studies.figures.potential import charges, flat_models, slices
+from lutgen.studies.figures.solids import lamp_changes, lightness_slices
 
 __all__ = [
     "charges",
@@ -31,7 +33,10 @@ __all__ = [
     "histograms",
     "hue_histogram",
     "invented",
+    "lamp_changes",
+    "lightness_slices",
     "movement",
+    "outside",
     "overlaid_extrema",
     "plane",
     "slices",

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from lutgen.gamut.colour_library import colour_science, standard_observer
 from lutgen.potential.extrema import Extrema
-from lutgen.studies.figures.canvas import BLUE, HUE_LABEL, ORANGE, canvas, hue_axis
+from lutgen.studies.figures.canvas import BLUE, DISTINCT, HUE_LABEL, ORANGE, canvas, hue_axis
 from lutgen.studies.gamut_shape import on_screen
 from lutmorph.internal import Array, srgb
 
@@ -24,7 +24,7 @@ def _planckian_locus(axes: Axes, wavelengths: Array, responses: Array) -> None:
         axes.annotate(str(kelvin), (x, y), (2, -11), textcoords="offset points", fontsize=7)
 
 
-def chromaticity(x: Array, y: Array) -> Figure:
+def chromaticity(hull: Array, white: tuple[float, float], spaces: Mapping[str, Array]) -> Figure:
     figure, (axes,) = canvas(6.2, 6)
     observer = standard_observer()
     seen = (observer.wavelengths >= 380) & (observer.wavelengths <= 700)
@@ -39,12 +39,15 @@ def chromaticity(x: Array, y: Array) -> Figure:
         place = locus[nm - 380] + 0.035 * outward / np.hypot(*outward)
         axes.text(*place, str(nm), fontsize=8, ha="center", va="center")
     _planckian_locus(axes, observer.wavelengths, observer.values)
-    axes.plot(x[[0, 1, 2, 0]], y[[0, 1, 2, 0]], "o-", color="black", label="Primaries")
-    axes.plot(x[3], y[3], "P", color="white", mec="black", ms=10, label="White")
+    for (name, corners), colour in zip(spaces.items(), DISTINCT, strict=False):
+        axes.fill(*corners.T, fc="none", ec=colour, lw=1, label=name)
+    x, y = np.vstack([hull, hull[:1]]).T
+    axes.plot(x, y, "o-", color="black", ms=4, label="This gamut")
+    axes.plot(*white, "P", color="white", mec="black", ms=10, label="Its white")
     axes.set(xlabel="CIE 1931 x", ylabel="CIE 1931 y", aspect="equal")
     axes.set_xlim(min(x.min(), 0) - 0.07, max(x.max(), 0.75) + 0.05)
     axes.set_ylim(min(y.min(), 0) - 0.05, max(y.max(), 0.85) + 0.05)
-    axes.legend(loc="upper right")
+    axes.legend(loc="upper right", fontsize=8)
     return figure
 
 

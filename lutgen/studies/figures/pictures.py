@@ -77,6 +77,18 @@ def invented(marginal: Array, new: Array) -> Figure:
     return figure
 
 
+def outside(picture: Array, gaps: Array, margin: float) -> Figure:
+    pale = np.dstack([0.55 + 0.45 * picture[..., :3].mean(axis=2)] * 3 + [picture[..., 3]])
+    figure, _ = _panels({"The picture": picture, "The pixels outside the gamut": pale}, 2)
+    top = max(float(gaps.max()), 5 * margin)
+    beyond = np.ma.masked_less_equal(gaps, margin)
+    drawn = figure.axes[1].imshow(
+        beyond, cmap="plasma", vmin=margin, vmax=top, interpolation="nearest"
+    )
+    figure.colorbar(drawn, ax=figure.axes, label="ΔE from the gamut", shrink=0.7)
+    return figure
+
+
 def hue_histogram(histogram: Array, references: Sequence[tuple[float, float]], name: str) -> Figure:
     figure, (axes,) = canvas(9, 4)
     hues = np.arange(len(histogram)) * 360 / len(histogram)

@@ -50,6 +50,8 @@ def slices(planes: Mapping[int, Field], symbol: str) -> Figure:
         axes.imshow(
             field.colours, origin="lower", extent=(*field.x[[0, -1]], 0, 100), aspect="auto"
         )
+        if field.in_srgb is not None:
+            axes.contour(field.x, field.y, field.in_srgb, [0], colors="0.45", linewidths=2.5)
         # Levels at even shares of the plane: even steps of weight would crowd at the charges.
         levels = np.unique(np.percentile(field.weight, [2, 8, 18, 30, 44, 58, 72, 84, 93]).round(1))
         style = {"colors": "black", "linewidths": 0.8, "linestyles": "solid"}
@@ -62,6 +64,7 @@ def slices(planes: Mapping[int, Field], symbol: str) -> Figure:
             xlabel=f"← hue {hue + 180}°      Chroma C*      hue {hue}° →", ylabel="Lightness L*"
         )
     figure.suptitle(
-        f"Lines of equal {symbol}; the background is blank outside the gamut", fontsize=11
+        f"Lines of equal {symbol}; blank is outside the gamut, and the grey line is sRGB",
+        fontsize=11,
     )
     return figure
