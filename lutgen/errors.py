@@ -1,5 +1,6 @@
 """What lutgen raises and says."""
 
+import contextvars
 import importlib
 import platform
 import traceback
@@ -21,15 +22,29 @@ class OptionError(Refusal):
 
 
 @contextmanager
-def notices_at_the_end() -> Iterator[list[str]]:
+def notices_at_the_end() -> Iterator[None]:
     """Collect the notices of a block, and give them once it has ended."""
     held: list[str] = []
     try:
         with hearing(held.append):
-            yield held
+            yield
     finally:
         for text in held:
             notice(text)
+
+
+@contextmanager
+def notices_overheard() -> Iterator[list[str]]:
+    """Keep a list of the notices of a block, which are given as usual."""
+    heard: list[str] = []
+    outside = contextvars.copy_context()
+
+    def pass_on(text: str) -> None:
+        heard.append(text)
+        outside.run(notice, text)
+
+    with hearing(pass_on):
+        yield heard
 
 
 def extra_package(name: str, extra: str = "dask") -> ModuleType:

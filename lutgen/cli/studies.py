@@ -17,6 +17,7 @@ from lutgen.studies.report import PAGE, is_earlier
 Picture = Annotated[
     Path | None, typer.Option("--image", metavar="IMAGE", help="Also measure this image.")
 ]
+Subject = Annotated[Path, typer.Argument(help="A table, a recipe, an ICC profile or patches.")]
 _MOST_TEMPERATURES = 200
 
 
@@ -36,28 +37,28 @@ def _deliver(report: studies.Report, output: Path | None, as_json: bool) -> None
 def study(
     options: dict[str, object],
     table: Annotated[
-        Path | None, typer.Argument(help="A table or a TOML recipe, in the place of the options.")
+        Path | None, typer.Argument(help="A table, a recipe, an ICC profile or patches.")
     ] = None,
     output: Annotated[Path, flags.output("The report's folder.")] = Path("study"),
     image: Picture = None,
     as_json: flags.AsJson = False,
     max_pixels: flags.MaxPixels = MAX_PIXELS,
 ) -> None:
-    """Report on a gamut and its potential, as HTML with figures and CSV."""
+    """Report on a gamut's volume, coverage and potential, as HTML with figures and CSV."""
     _check(output)
     report = studies.study(table, image=image, max_pixels=max_pixels, **options)
     _deliver(report, output, as_json)
 
 
 def compare(
-    first: flags.TableFile,
-    second: flags.TableFile,
+    first: Subject,
+    second: Subject,
     output: Annotated[Path | None, flags.output("Also write a report to this folder.")] = None,
     image: Picture = None,
     as_json: flags.AsJson = False,
     max_pixels: flags.MaxPixels = MAX_PIXELS,
 ) -> None:
-    """Measure how much two tables' orders differ, and where."""
+    """Measure how two gamuts overlap, and how their orders differ."""
     _check(output)
     report = studies.compare(first, second, image=image, max_pixels=max_pixels)
     _deliver(report, output, as_json)

@@ -4,17 +4,20 @@ import numpy as np
 
 import lutmorph
 from lutgen import images
+from lutgen.errors import OptionError, notices_overheard
+from lutgen.gamut.patches import Patches
 from lutgen.gamut.recipe import describe
 from lutgen.images.frame import MAX_PIXELS
 from lutgen.plan import files_named
 from lutgen.potential import cube
-from lutgen.studies import gamut_shape, lighting, on_image, picture_measures, provenance
-from lutgen.studies.report import Report
+from lutgen.studies import coverage, gamut_shape, lighting, on_image, picture_measures, provenance
+from lutgen.studies.report import Content, Report
 from lutgen.studies.section import Columns, Row, Section, columns_of
-from lutgen.tables import correlation, exports
+from lutgen.studies.solid import Solid
+from lutgen.studies.subject import Subject, request_of, subject_of, surface_finding
+from lutgen.tables import correlation
 from lutgen.tables.either_kind import compact_of
-from lutgen.tables.recipe import recipe_of, unusual_options
-from lutgen.tables.recipe_file import to_toml
+from lutgen.tables.recipe import unusual_options
 from lutmorph import Table
 from lutmorph.internal import COLOURS, Array, PathLike, lab_rows, progress
 
@@ -94,12 +97,13 @@ def _on_image(tables: tuple[Table, Table], image: Array) -> tuple[list[Row], Sec
     return rows, Section("On the image", text, figures, {"changes": columns_of(rows)}, shown=True)
 
 
-def _what_it_is(table: Table) -> str:
-    if "order" not in table.recipe:
+def _what_it_is(subject: Subject) -> str:
+    stored = subject.table.recipe if subject.is_given else subject.recipe.as_dict()
+    if "order" not in stored:
         return "an order with no recipe"
-    options = ", ".join(unusual_options(table.recipe))
-    order = f"the {table.recipe['order']} order" + (f" ({options})" if options else "")
-    return f"{order} in {describe(table.recipe)}" + (", compact" if compact_of(table) else "")
+    options = ", ".join(unusual_options(stored))
+    order = f"the {stored['order']} order" + (f" ({options})" if options else "")
+    return f"{order} in {describe(stored)}" + (", compact" if compact_of(subject.table) else "")
 
 
 def _commands(first: object, second: object, image: object) -> list[str]:
@@ -111,10 +115,6 @@ def _commands(first: object, second: object, image: object) -> list[str]:
         files.append(str(source) if provenance.is_path(source) else f"{stem}.h5")
     flags = [*provenance.image_flags(image), "-o", "comparison"]
     return [*commands, provenance.command("compare", *files, *flags)]
-
-
-def _table(source: Table | PathLike) -> Table:
-    return source if isinstance(source, Table) else exports.load(source)
 
 
 def _largest_moves(cells: dict[str, Array]) -> list[dict[str, float]]:
@@ -135,33 +135,82 @@ def _finding_of_move(cell: dict[str, float]) -> str:
     )
 
 
-def _sections(
-    a: Table, b: Table, labels: list[str], covered: list[float], cells: dict[str, Array]
-) -> list[Section]:
+def _of_solids(subjects: list[Subject | Patches], labels: list[str]) -> Content:
+    """Give the part of a comparison that needs no order."""
+    solids = [
+        Solid.of_patches(one) if isinstance(one, Patches) else Solid.of_gamut(one.table.gamut)
+        for one in subjects
+    ]
+    a, b = (solid.under_d50() for solid in solids)
+    covered = [a.share_in(b), b.share_in(a)]
     volumes: Columns = {
         "table": labels,
-        "volume": [gamut_shape.volume(a.gamut), gamut_shape.volume(b.gamut)],
+        "volume": [
+            solid.volume if isinstance(one, Patches) else gamut_shape.volume(one.table.gamut)
+            for one, solid in zip(subjects, solids, strict=True)
+        ],
         "covered_share": covered,
+        "volume_d50": [a.volume, b.volume],
     }
+    text = (
+        "These are each one's volume in ΔE³ under its own white, how much of it the other covers, "
+        "and its volume under D50, where the two are laid over each other."
+    )
     sections = [
-        Section(
-            "The gamuts",
-            "Each one's volume in ΔE³, and how much of it the other covers.",
-            series={"gamuts": volumes},
-            shown=True,
-        ),
+        Section("The gamuts", text, series={"gamuts": volumes}, shown=True),
+        coverage.slices_section({f"1: {labels[0]}": a, f"2: {labels[1]}": b}),
+    ]
+    finding = (
+        f"The second gamut covers {covered[0]:.1%} of the first one's volume, "
+        f"and the first {covered[1]:.1%} of the second's."
+    )
+    summary = {"covered_share": covered, "volume_d50": volumes["volume_d50"]}
+    return Content(f"{labels[0]} against {labels[1]}", summary, [finding], sections)
+
+
+def _add_orders(content: Content, first: Subject, second: Subject, labels: list[str]) -> None:
+    a, b = first.table, second.table
+    with progress.stage("comparing"):
+        a.verify()
+        b.verify()
+        moved, cells = _movement(a, b)
+        tau = correlation.kendall_tau(moved)
+        rho = correlation.spearman_rho(moved)
+    most = _largest_moves(cells)
+    mean = float(np.average(cells["mean_move"], weights=cells["colours"]))
+    content.summary.update(kendall_tau=tau, spearman_rho=rho, mean_move=mean, largest_moves=most)
+    gamuts = [first.recipe.gamut, second.recipe.gamut]
+    content.findings[:0] = [
+        f"The first table, {labels[0]}, is {_what_it_is(first)}.",
+        f"The second table, {labels[1]}, is {_what_it_is(second)}.",
+        *lighting.caveats(gamuts),
+        f"They disagree on {(1 - tau) / 2:.1%} of all pairs of colours. The rank correlations, "
+        f"which are 1 for equal orders: Kendall's τ = {tau:.6f}, Spearman's ρ = {rho:.6f}.",
+        f"A colour moves by {mean:.2%} of all ranks on average.",
+        *map(_finding_of_move, most[:3]),
+    ]
+    if "white" in a.recipe and "white" in b.recipe:
+        content.sections.append(lighting.section(gamuts)[0])
+    content.sections.append(
         Section(
             "Where the ranks move",
             "By hue and lightness in the first gamut; grey cells hold no colour. A move is up or "
             "down, and a rise is a higher rank in the second table.",
             {"movement": ("movement", cells, HUE_STEP, LIGHTNESS_STEP)},
             {"movement": cells},
-        ),
-    ]
-    if "white" in a.recipe and "white" in b.recipe:
-        lights, _ = lighting.section([recipe_of(a).gamut, recipe_of(b).gamut])
-        sections.insert(0, lights)
-    return sections
+        )
+    )
+
+
+def _add_image(content: Content, tables: tuple[Table, Table], pixels: Array, name: str) -> None:
+    rows, section = _on_image(tables, pixels)
+    content.summary["image"] = rows
+    content.findings.extend(
+        f"{str(row['operator']).capitalize()} of {name}: {row['changed_share']:.1%} of pixels "
+        f"change, by a mean ΔE of {row['mean_delta_e']:.1f}."
+        for row in rows
+    )
+    content.sections.extend([on_image.overview(pixels, name, tables[0].gamut), section])
 
 
 def compare(
@@ -171,50 +220,43 @@ def compare(
     image: object = None,
     max_pixels: int = MAX_PIXELS,
 ) -> Report:
-    """Kendall's τ and Spearman's ρ over all colours, and where the ranks move most.
+    """Measure how two gamuts overlap, and how their orders differ.
 
-    With an image, also the share of output pixels that change, and by what ΔE. Hue,
-    lightness and ΔE are those of the first table's gamut. With a compact table, a sample
-    of a million colours stands for all.
+    It gives Kendall's τ and Spearman's ρ over all colours, and where the ranks move most. Hue,
+    lightness and ΔE are those of the first gamut. With a compact table, a sample of a million
+    colours stands for all.
+
+    Parameters
+    ----------
+    first, second : Table or path
+        Tables, recipes, ICC profiles or files of patches.
+    image : array or path, optional
+        Also give the share of this picture's results that differ, and by what ΔE.
+    max_pixels : int
+        Refuse an image of more pixels than this.
+
+    Returns
+    -------
+    Report
     """
-    a = _table(first)
-    b = _table(second)
     labels = [on_image.name_of(first, "table 1"), on_image.name_of(second, "table 2")]
-    pixels = None if image is None else images.as_array(image, max_pixels)
-    with progress.stage("comparing"):
-        a.verify()
-        b.verify()
-        moved, cells = _movement(a, b)
-        tau = correlation.kendall_tau(moved)
-        rho = correlation.spearman_rho(moved)
-        covered = [gamut_shape.covered(a.gamut, b.gamut), gamut_shape.covered(b.gamut, a.gamut)]
-    most = _largest_moves(cells)
-    mean = float(np.average(cells["mean_move"], weights=cells["colours"]))
-    summary: dict[str, object] = {"kendall_tau": tau, "spearman_rho": rho, "mean_move": mean}
-    summary |= {"largest_moves": most, "covered_share": covered}
-    findings = [
-        f"The first table, {labels[0]}, is {_what_it_is(a)}.",
-        f"The second table, {labels[1]}, is {_what_it_is(b)}.",
-        *lighting.caveats([recipe_of(a).gamut, recipe_of(b).gamut]),
-        f"They disagree on {(1 - tau) / 2:.1%} of all pairs of colours. The rank correlations, "
-        f"which are 1 for equal orders: Kendall's τ = {tau:.6f}, Spearman's ρ = {rho:.6f}.",
-        f"A colour moves by {mean:.2%} of all ranks on average.",
-        *map(_finding_of_move, most[:3]),
-        f"The second gamut covers {covered[0]:.1%} of the first one's volume, "
-        f"and the first {covered[1]:.1%} of the second's.",
-    ]
-    sections = _sections(a, b, labels, covered, cells)
-    if pixels is not None:
-        name = on_image.name_of(image, "the image")
-        rows, section = _on_image((a, b), pixels)
-        summary["image"] = rows
-        findings += [
-            f"{str(row['operator']).capitalize()} of {name}: {row['changed_share']:.1%} of pixels "
-            f"change, by a mean ΔE of {row['mean_delta_e']:.1f}."
-            for row in rows
-        ]
-        sections += [on_image.overview(pixels, name, a.gamut), section]
-    recipes = {"first.toml": to_toml(a), "second.toml": to_toml(b)}
-    sections += provenance.sections(_commands(first, second, image), recipes)
+    recipes = {}
+    with notices_overheard() as notices, images.limited_to(max_pixels):
+        pixels = None if image is None else images.as_array(image)
+        a, b = subjects = [subject_of(first, {}), subject_of(second, {})]
+        content = _of_solids(subjects, labels)
+        if isinstance(a, Subject) and isinstance(b, Subject):
+            _add_orders(content, a, b, labels)
+            recipes = {"first.toml": a.toml, "second.toml": b.toml}
+            if pixels is not None:
+                _add_image(
+                    content, (a.table, b.table), pixels, on_image.name_of(image, "the image")
+                )
+        elif pixels is not None:
+            raise OptionError("patches on the cube's surface give no order, so --image has no use")
+    content.findings.extend(surface_finding(one) for one in subjects if isinstance(one, Patches))
+    content.sections.extend(provenance.sections(_commands(first, second, image), recipes))
     inputs = list(files_named({"a table": [first, second], "image": image}))
-    return Report(f"{labels[0]} against {labels[1]}", summary, findings, sections, inputs)
+    for request in filter(None, (request_of(first, {}), request_of(second, {}))):
+        inputs += request.inputs
+    return Report(*content, inputs, notices)

@@ -9,6 +9,7 @@ from lutgen.potential.extrema import Extrema
 from lutgen.studies import gamut_shape, potential_planes
 from lutgen.studies.potential_planes import Field
 from lutgen.studies.section import Columns, Section
+from lutgen.studies.solid import Solid
 from lutmorph import Gamut
 from lutmorph.internal import COLOURS, Array, to_codes
 
@@ -23,8 +24,6 @@ _DISTANCE_FAULTS = {
 
 def shape(gamut: Gamut, extrema: Extrema, saturated: Array) -> list[Section]:
     counts = gamut_shape.histograms(gamut)
-    corners = np.column_stack([gamut.matrix, gamut.white])
-    x, y = corners[:2] / corners.sum(axis=0)
     histograms: dict[str, Columns] = {
         f"histogram-{name[0].lower()}": {name: values, "colours": count}
         for name, (values, count) in counts.components.items()
@@ -39,16 +38,9 @@ def shape(gamut: Gamut, extrema: Extrema, saturated: Array) -> list[Section]:
     }
     return [
         Section(
-            "Primaries",
-            "Full red, green and blue on the CIE 1931 chromaticity diagram. Figure and section "
-            "numbers below are those of Hanbury and Serra's report, which is cited at the end.",
-            {"chromaticity": ("chromaticity", x, y)},
-            {"primaries": {"point": ["red", "green", "blue", "white"], "x": x, "y": y}},
-            shown=True,
-        ),
-        Section(
             "Where the colours lie",
-            "All 256³ colours, each component rounded to a whole number (figures 2.2 and 2.3).",
+            "All 256³ colours, each component rounded to a whole number (the paper's figures 2.2 "
+            "and 2.3).",
             {
                 "histograms": ("histograms", counts.components),
                 "ab-histogram": ("plane", counts.plane),
@@ -58,8 +50,8 @@ def shape(gamut: Gamut, extrema: Extrema, saturated: Array) -> list[Section]:
         Section(
             "Extrema",
             "An extremum is the colour of most chroma at one degree of hue; C_ext is its chroma "
-            "and L_ext its lightness (figures 2.4, 2.5 and 2.7). Colours are drawn as seen under "
-            "the gamut's white, clipped to sRGB.",
+            "and L_ext its lightness (the paper's figures 2.4, 2.5 and 2.7). Colours are drawn "
+            "as seen under the gamut's white, clipped to sRGB.",
             {
                 "extrema": ("extrema", extrema),
                 "extremal-colours": ("extremal_colours", extrema, saturated),
@@ -84,17 +76,19 @@ def field(gamut: Gamut, extrema: Extrema, potential: Potential) -> list[Section]
         "equal": potential_planes.flat_model(extrema, True),
         "proportional": potential_planes.flat_model(extrema, False),
     }
-    line = {0: potential_planes.hue_slice(gamut, extrema, line_potential, 0)}
-    slices = {hue: potential_planes.hue_slice(gamut, extrema, potential, hue) for hue in _SLICES}
+    solid = Solid.of_gamut(gamut)
+    line = {0: potential_planes.hue_slice(solid, extrema, line_potential, 0)}
+    slices = {hue: potential_planes.hue_slice(solid, extrema, potential, hue) for hue in _SLICES}
     places = dict(zip(("L*", "a*", "b*"), extrema.positions().T, strict=True))
     axes = ("hue", "signed_chroma", "L*")
     return [
         Section(
             "Charges",
             "The order is modelled on electrostatics: a positive line of charge lies on the grey "
-            "axis, and a negative charge q = C_ext/100 at each extremum (figure 3.2). The second "
-            "picture shows why q follows chroma. It lays the charges flat around a positive point "
-            "of a quarter of their total, once equal and once in proportion (figure 3.3).",
+            "axis, and a negative charge q = C_ext/100 at each extremum (the paper's figure "
+            "3.2). The second picture shows why q follows chroma. It lays the charges flat "
+            "around a positive point of a quarter of their total, once equal and once in "
+            "proportion (the paper's figure 3.3).",
             {"charges": ("charges", extrema), "equal-charges": ("flat_models", models, extrema)},
             {
                 "charges": {"hue": np.arange(360), **places, "q": extrema.chroma / 100},
@@ -105,8 +99,8 @@ def field(gamut: Gamut, extrema: Extrema, potential: Potential) -> list[Section]
             "Equipotentials",
             "A colour's weight w is the potential of all the charges at its place, and a lower "
             "weight ranks higher: vivid colours above dull ones. These planes pass through the "
-            "grey axis. They show V+, the potential of the line alone (figure 3.4), and then w "
-            "(figure 3.5).",
+            "grey axis. They show V+, the potential of the line alone (the paper's figure 3.4), "
+            "and then w (the paper's figure 3.5).",
             {"line-slice": ("slices", line, "V+"), "slices": ("slices", slices, "w")},
             {"line-slice": _long(line, axes), "slices": _long(slices, axes)},
         ),
@@ -125,8 +119,9 @@ def distances(counts: dict[str, int]) -> Section:
     return Section(
         "Why not a distance?",
         "A simpler weight would be a distance to the gamut's rim. Three are tried here, on every "
-        "colour but the greys (section 3.2.1); the surface has a point for each whole lightness "
-        "and hue. Under the potential, every grey weighs more than every other colour.",
+        "colour but the greys (the paper's section 3.2.1); the surface has a point for each "
+        "whole lightness and hue. Under the potential, every grey weighs more than every other "
+        "colour.",
         series={"distance-weights": columns},
         shown=True,
     )

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lutgen.gamut import cielab
 from lutgen.potential import cube
 from lutmorph import Gamut
 from lutmorph.internal import Array, progress, srgb
@@ -77,38 +78,16 @@ def volume(gamut: Gamut) -> float:
     return abs(total)
 
 
-def _relative_xyz(lab: Array) -> Array:
-    fy = (lab[..., 0] + 16) / 116
-    f = np.stack([fy + lab[..., 1] / 500, fy, fy - lab[..., 2] / 200], axis=-1)
-    return np.where(f > 6 / 29, f * f * f, (f - 4 / 29) * 108 / 841)
+def _linear_srgb(lab: Array) -> Array:
+    return cielab.to_xyz(lab, srgb().white) @ np.linalg.inv(srgb().matrix).T
 
 
-def _linear(lab: Array, gamut: Gamut) -> Array:
-    return (_relative_xyz(lab) * gamut.white) @ np.linalg.inv(gamut.matrix).T
-
-
-def inside(lab: Array, gamut: Gamut) -> Array:
-    linear = _linear(lab, gamut)
-    return np.asarray(((linear >= gamut.curve.min() - 1e-9) & (linear <= 1 + 1e-9)).all(axis=-1))
-
-
-def covered(gamut: Gamut, other: Gamut) -> float:
-    """The share of a gamut's volume that lies in another, on a grid of a million points."""
-    levels = np.linspace(0, 255, 52).astype(np.uint8)
-    lab = gamut.to_lab(np.stack(np.meshgrid(levels, levels, levels), -1).reshape(52, -1, 3))
-    low = lab.min(axis=(0, 1)) - 1
-    high = lab.max(axis=(0, 1)) + 1
-    cells = np.indices((1, 100, 100)).reshape(3, -1).T + 0.5
-    own = shared = 0
-    for layer in range(100):
-        points = low + (cells + np.array([layer, 0, 0])) / 100 * (high - low)
-        points = points[inside(points, gamut)]
-        own += len(points)
-        shared += int(inside(points, other).sum())
-    return shared / max(own, 1)
+def depth_in_srgb(lab: Array) -> Array:
+    """Give a number that is positive inside sRGB, and 0 on its surface."""
+    return 0.5 - np.abs(_linear_srgb(lab) - 0.5).max(axis=-1)
 
 
 def on_screen(lab: Array) -> Array:
     """Clipped sRGB from 0 to 1, for an eye that is adapted to the gamut's white."""
     curve = srgb().curve
-    return np.asarray(np.interp(_linear(lab, srgb()), curve, np.linspace(0, 1, len(curve))))
+    return np.asarray(np.interp(_linear_srgb(lab), curve, np.linspace(0, 1, len(curve))))

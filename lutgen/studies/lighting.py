@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lutgen import parsing
 from lutgen.gamut import lamps
 from lutgen.gamut.colour_library import colour_science, standard_observer
 from lutgen.gamut.recipe import GamutRecipe, short_text
@@ -15,7 +16,15 @@ from lutmorph.internal import Array
 
 # Further from the Planckian locus than this, the CIE gives a light no temperature.
 _FURTHEST_DUV = 0.05
-_OF_THE_RIM = ("Primaries", "Extrema", "Charges", "Equipotentials", "Why not a distance?")
+_OF_THE_RIM = (
+    "Coverage",
+    "Slices",
+    "Primaries",
+    "Extrema",
+    "Charges",
+    "Equipotentials",
+    "Why not a distance?",
+)
 _TEXT = (
     "x and y are the white's CIE 1931 chromaticity. CCT is its correlated colour temperature, and "
     "Duv its distance above the Planckian locus, the whites of a black body. Rf and Rg are the "
@@ -42,6 +51,8 @@ def how_applied(gamut: GamutRecipe) -> str:
             f"The gamut is carried from {short_text(gamut.native_white)} to the white by the "
             f"{gamut.adapt} transform, which knows only the two white points (--adapt)."
         )
+    if gamut.device:
+        return "The white is the device's own RGB (1, 1, 1)."
     return (
         "The primaries keep their chromaticities and are balanced to the white, as on a display. "
         "Only its x and y count; with --adapt surfaces, a light's whole spectrum would."
@@ -81,10 +92,15 @@ def _measures(white_xy: list[float], power: Array | None) -> dict[str, float]:
     return found
 
 
-def section(gamuts: list[GamutRecipe]) -> tuple[Section, list[dict[str, float | str]]]:
-    """The section, and each light's figures without those that it lacks."""
+def section(
+    gamuts: list[GamutRecipe], own: GamutRecipe | None = None
+) -> tuple[Section, list[dict[str, float | str]]]:
+    """The section, and each light's figures without those that it lacks.
+
+    ``own`` is the same space under its own white, which then stands beside the lamp.
+    """
     lights: dict[str, GamutRecipe] = {}
-    for gamut in gamuts:
+    for gamut in [*gamuts, own] if own else gamuts:
         if lights.setdefault(name_of(gamut), gamut).light != gamut.light:
             lights[f"{name_of(gamut)} ({len(lights) + 1})"] = gamut
     rows: list[dict[str, float | str]] = []
@@ -107,7 +123,8 @@ def _at_unit_luminance(power: Array) -> Array:
 
 
 def finding(light: Mapping[str, float | str]) -> str:
-    text = f"The light {light['light']} has x, y = {light['x']:.4f}, {light['y']:.4f}"
+    subject = "The white" if parsing.is_numeric(light["light"]) else f"The light {light['light']}"
+    text = f"{subject} has x, y = {light['x']:.4f}, {light['y']:.4f}"
     if "cct" in light:
         text += f", and a colour temperature of {light['cct']:,} K"
     if "Rf" in light:

@@ -79,13 +79,13 @@ def pictures(
     return [
         Section(
             "Its weights",
-            "Dark is near the gamut's rim; white is at or near grey (figure 3.6).",
+            "Dark is near the gamut's rim; white is at or near grey (the paper's figure 3.6).",
             {"weight-image": ("weight_image", shown(image, gamut), weights)},
         ),
         Section(
             "Operators",
-            "Beside an order by HLS saturation (figures 3.7 to 3.10). A top-hat is the ΔE between "
-            "the image and its opening or closing.",
+            "Beside an order by HLS saturation (the paper's figures 3.7 to 3.10). A top-hat is "
+            "the ΔE between the image and its opening or closing.",
             {"operators": ("gallery", panels, 4), "tophats": ("differences", tophats)},
         ),
     ]
@@ -149,8 +149,8 @@ def levels(
     return {"levels": counts}, Section(
         "Which level of the order decides",
         "Two colours are compared by weight (the first level), then by lightness, then by hue. "
-        f"Values within {measures.DELTA:g} count as equal (section 3.5). Two different greys "
-        "always tie on weight, so they are counted apart.",
+        f"Values within {measures.DELTA:g} count as equal (the paper's section 3.5). Two "
+        "different greys always tie on weight, so they are counted apart.",
         series={"levels": columns_of(counts)},
         shown=True,
     )

@@ -1,6 +1,7 @@
 """A report as HTML that needs no other file."""
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
 
@@ -11,8 +12,11 @@ from lutgen.studies.section import Columns, Section
 _STYLE = """
 .lutgen { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff;
           max-width: 66rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+.lutgen h1 { font-size: 1.6rem }
 .lutgen h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
 .lutgen img { max-width: 100%; display: block; margin: 1rem auto }
+.lutgen figure { margin: 1rem 0 }
+.lutgen figcaption { text-align: center; color: #555; font-size: .9rem }
 .lutgen .scroll { overflow-x: auto }
 .lutgen table { border-collapse: collapse; font-variant-numeric: tabular-nums;
                 overflow-wrap: normal; margin-bottom: 1rem }
@@ -32,7 +36,43 @@ _TERMS = (
     "HLS is the hue, lightness and saturation of the RGB values themselves. "
     "Shares are percentages on this page, and fractions in the CSV files."
 )
-_HEADINGS = {"delta e": "ΔE", "p95": "95th percentile", "cct": "CCT (K)", "duv": "Duv"}
+_HEADINGS = {
+    "delta e": "ΔE",
+    "p95": "95th percentile",
+    "cct": "CCT (K)",
+    "duv": "Duv",
+    "uv share": "u′v′ share",
+    "d50": "under D50",
+    "srgb": "sRGB",
+}
+_CAPTIONS = {
+    "ab-histogram": "The colours, counted over a* and b*",
+    "changes": "The ΔE between the two tables' results",
+    "charges": "The charges",
+    "chromaticity": "The gamut in x and y",
+    "equal-charges": "Equal charges, and charges in proportion to chroma",
+    "extrema": "The most chroma at each hue, and the lightness there",
+    "extremal-colours": "The most vivid colour of each hue",
+    "histograms": "The colours, counted over each component",
+    "image": "The image, with the part that is shown below",
+    "invented": "The colours that a per-channel dilation invents",
+    "invented-gaps": "How far the invented colours lie from real ones",
+    "kendall-tau": "Kendall's τ for each pair",
+    "lamp": "Swatches under both lights, and arrows from the own white to the lamp",
+    "lightness-slices": "Slices of equal lightness, over sRGB's",
+    "line-slice": "The potential of the line charge alone",
+    "movement": "How far ranks move, and in which direction",
+    "operators": "The four operators under two orders",
+    "outside": "The pixels that the gamut cannot show",
+    "results": "The results under both tables",
+    "slices": "The weight, on four planes through the grey axis",
+    "spectra": "The spectra of the lights",
+    "tophats": "The top-hats under two orders",
+    "volumes": "The volumes",
+    "weight-image": "The weight of each pixel",
+}
+# A device's grid is far too long to read; the recipe's file has it.
+_GRID = re.compile(r'(?m)^grid = ".*"$')
 
 
 def _heading(name: str) -> str:
@@ -67,12 +107,17 @@ def _section(section: Section, pictures: Mapping[str, bytes], links: bool) -> li
     parts = [f"<h2>{escape(section.title)}</h2><p>{escape(section.text)}</p>"]
     for name in section.figures:
         data = base64.b64encode(pictures[name]).decode()
-        parts.append(f'<img alt="{name.replace("-", " ")}" src="data:image/png;base64,{data}">')
+        caption = escape(_CAPTIONS.get(name, name))
+        parts.append(
+            f'<figure><img alt="{caption}" src="data:image/png;base64,{data}">'
+            f"<figcaption>Figure {list(pictures).index(name) + 1}. {caption}.</figcaption></figure>"
+        )
     if section.shown:
         parts += map(_table, section.series.values())
     parts += [f"<pre>{escape(command)}</pre>" for command in section.commands]
     for name, text in section.recipes.items():
-        parts.append(f"<p>{name}</p><pre>{escape(text)}</pre>")
+        shown = _GRID.sub(f"# The device's grid is left out here, and is in the file {name}.", text)
+        parts.append(f"<p>{name}</p><pre>{escape(shown)}</pre>")
     parts.append(_list(section.references))
     files = [f"{name}.png" for name in section.figures] + [f"{name}.csv" for name in section.series]
     anchors = [f'<a href="{name}">{name}</a>' for name in [*files, *section.recipes]]
@@ -87,10 +132,13 @@ def body(
     sections: Sequence[Section],
     pictures: Mapping[str, bytes],
     links: bool,
+    notices: Sequence[str],
 ) -> str:
     parts = [
         f'<style>{_STYLE}</style><div class="lutgen"><h1>{escape(title)}</h1>',
-        f"<p>{escape(_TERMS)}</p><h2>Findings</h2>{_list(findings)}",
+        f"<h2>Findings</h2>{_list(findings)}",
+        f"<h2>Notices</h2>{_list(notices)}" if notices else "",
+        f"<h2>Terms</h2><p>{escape(_TERMS)}</p>",
     ]
     for section in sections:
         parts += _section(section, pictures, links)

@@ -8,8 +8,11 @@ import numpy as np
 from lutgen.potential.charges import point_charges, point_sum
 from lutgen.potential.extrema import Extrema
 from lutgen.studies import gamut_shape
-from lutmorph import Gamut
+from lutgen.studies.solid import Solid
 from lutmorph.internal import Array
+
+# The most that sRGB has in any of the planes that are drawn.
+_SRGB_CHROMA = 120
 
 
 class Field(NamedTuple):
@@ -17,6 +20,7 @@ class Field(NamedTuple):
     y: Array
     weight: Array  # (y, x)
     colours: Array | None = None  # RGBA; clear outside the gamut
+    in_srgb: Array | None = None  # positive inside sRGB
 
 
 def _rows(points: Array) -> Array:
@@ -24,16 +28,19 @@ def _rows(points: Array) -> Array:
 
 
 def hue_slice(
-    gamut: Gamut, extrema: Extrema, potential: Callable[[Array], Array], hue: int
+    solid: Solid, extrema: Extrema, potential: Callable[[Array], Array], hue: int
 ) -> Field:
     """The plane through the grey axis with ``hue`` on the right."""
     # An even count of columns misses the axis, where the weight is infinite.
-    x = np.linspace(-1.08, 1.08, 360) * extrema.chroma[[hue, hue - 180]].max()
+    reach = max(extrema.chroma[[hue, hue - 180]].max(), _SRGB_CHROMA)
+    x = np.linspace(-1.08, 1.08, 360) * reach
     y = np.linspace(0, 100, 151)
     chroma, lightness = np.meshgrid(x, y)
     lab = np.dstack([lightness, chroma * np.cos(np.radians(hue)), chroma * np.sin(np.radians(hue))])
-    colours = np.dstack([gamut_shape.on_screen(lab), gamut_shape.inside(lab, gamut)])
-    return Field(x, y, potential(_rows(lab)).reshape(chroma.shape), colours)
+    colours = np.dstack([gamut_shape.on_screen(lab), solid.holds(lab)])
+    return Field(
+        x, y, potential(_rows(lab)).reshape(chroma.shape), colours, gamut_shape.depth_in_srgb(lab)
+    )
 
 
 def flat_model(extrema: Extrema, equal: bool) -> Field:

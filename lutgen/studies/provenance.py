@@ -14,7 +14,7 @@ from lutgen.studies.section import Section
 _REFERENCES = (
     "A. Hanbury and J. Serra, Mathematical Morphology in the L*a*b* Colour Space. Technical report "
     "N-36/01/MM, Centre de Morphologie Mathématique, École des Mines de Paris, 2001. The potential "
-    "order is theirs, and figure and section numbers on this page are that report's.",
+    "order is theirs, and this page calls their report the paper.",
     "ANSI/IES TM-30-18, IES Method for Evaluating Light Source Color Rendition. Illuminating "
     "Engineering Society, 2018.",
 )
@@ -66,6 +66,8 @@ def sections(commands: list[str], recipes: Mapping[str, str]) -> list[Section]:
         "Its digest is the SHA-256 of the table's ranks."
     )
     recipes = {name: _on_few_lines(toml) for name, toml in recipes.items()}
+    if not recipes:
+        text = f"Made by {versions}."
     return [
         Section("To repeat this", text, commands=commands, recipes=recipes),
         Section("References", "", references=_REFERENCES),

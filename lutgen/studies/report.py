@@ -6,7 +6,7 @@ import io
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,15 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PAGE = "report.html"
+
+
+class Content(NamedTuple):
+    """What a study has found."""
+
+    title: str
+    summary: dict[str, Any]
+    findings: list[str]
+    sections: list[Section]
 
 
 class Report:
@@ -43,8 +52,10 @@ class Report:
         findings: list[str],
         sections: Sequence[Section],
         inputs: Sequence[Read] = (),
+        notices: Sequence[str] = (),
     ) -> None:
         self._inputs = inputs
+        self._notices = list(dict.fromkeys(notices))
         self._title = title
         self._sections = sections
         self.summary = summary
@@ -73,10 +84,13 @@ class Report:
                 progress.report(len(pictures) / len(self.figures))
         return pictures
 
+    def _body(self, pictures: Mapping[str, bytes], links: bool) -> str:
+        return page.body(self._title, self.findings, self._sections, pictures, links, self._notices)
+
     def save(self, folder: PathLike) -> Path:
         """Write the figures, CSV files and recipes, and ``report.html``, whose path is returned."""
         pictures = self._pictures()
-        body = page.body(self._title, self.findings, self._sections, pictures, links=True)
+        body = self._body(pictures, links=True)
         # The page comes first, as it marks the folder as a report's.
         texts = {PAGE: page.document(self._title, body)}
         texts |= {f"{name}.csv": _csv(columns) for name, columns in self.series.items()}
@@ -93,7 +107,7 @@ class Report:
         return Path(folder, PAGE)
 
     def _repr_html_(self) -> str:
-        return page.body(self._title, self.findings, self._sections, self._pictures(), links=False)
+        return self._body(self._pictures(), links=False)
 
     def __repr__(self) -> str:
         return "\n".join([self._title, *self.findings])

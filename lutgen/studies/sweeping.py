@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from lutgen.cluster import connected
-from lutgen.errors import OptionError, extra_package
+from lutgen.errors import OptionError, extra_package, notices_overheard
 from lutgen.files import write_text
 from lutgen.gamut.recipe import short_text
-from lutgen.plan import Read, files_named
+from lutgen.options import Options
+from lutgen.plan import files_named
 from lutgen.potential.extrema import find_extrema
 from lutgen.studies import gamut_shape, lighting, provenance
 from lutgen.studies.comparison import TAU
-from lutgen.studies.report import Report
+from lutgen.studies.report import Content, Report
 from lutgen.studies.section import Section
 from lutgen.tables import builder, cache, cache_entry, correlation, recipe_file
 from lutgen.tables.recipe import Recipe, resolve
@@ -58,6 +59,19 @@ def _as_list(value: Sequence[object] | None) -> list[object]:
     return list(value) if value else [None]
 
 
+def _recipes(whites: list[object], spaces: list[object], options: Options) -> dict[str, Recipe]:
+    recipes: dict[str, Recipe] = {}
+    for space in spaces:
+        for light in whites:
+            recipe = resolve({**options, "primaries": space, "white": light})
+            label = f"{short_text(recipe.gamut.primaries)} {lighting.name_of(recipe.gamut)}"
+            if recipes.setdefault(label, recipe) != recipe:
+                recipes[f"{label} ({len(recipes) + 1})"] = recipe
+    if len(recipes) < 2:
+        raise OptionError("a sweep needs two or more gamuts, as in --white D65,A")
+    return recipes
+
+
 def sweep(
     *,
     white: Sequence[object] | None = None,
@@ -78,19 +92,12 @@ def sweep(
     """
     if callable(options.get("order")):
         raise OptionError("a sweep caches its tables, so give a key function as 'FILE.py:FUNCTION'")
-    recipes: dict[str, Recipe] = {}
-    for space in _as_list(primaries):
-        for light in _as_list(white):
-            recipe = resolve(options | {"primaries": space, "white": light})
-            label = f"{short_text(recipe.gamut.primaries)} {lighting.name_of(recipe.gamut)}"
-            if recipes.setdefault(label, recipe) != recipe:
-                recipes[f"{label} ({len(recipes) + 1})"] = recipe
-    if len(recipes) < 2:
-        raise OptionError("a sweep needs two or more gamuts, as in --white D65,A")
-    if scheduler:
-        with connected(scheduler) as client, progress.stage("building on the cluster"):
-            _build_on(client, list(recipes.values()))
-    tables = [cache.cached(recipe) for recipe in recipes.values()]
+    with notices_overheard() as notices:
+        recipes = _recipes(_as_list(white), _as_list(primaries), options)
+        if scheduler:
+            with connected(scheduler) as client, progress.stage("building on the cluster"):
+                _build_on(client, list(recipes.values()))
+        tables = [cache.cached(recipe) for recipe in recipes.values()]
 
     tau = np.eye(len(tables))
     pairs = list(combinations(range(len(tables)), 2))
@@ -105,16 +112,13 @@ def sweep(
     }
     flags = provenance.flags_of(words | options)
     commands = [] if flags is None else [provenance.command("sweep", *flags)]
-    return _report(recipes, tables, tau, commands, list(files_named(lists | options)))
+    inputs = list(files_named(lists | options))
+    return Report(*_content(recipes, tables, tau, commands), inputs, notices)
 
 
-def _report(
-    recipes: dict[str, Recipe],
-    tables: list[Table],
-    tau: Array,
-    commands: list[str],
-    inputs: list[Read],
-) -> Report:
+def _content(
+    recipes: dict[str, Recipe], tables: list[Table], tau: Array, commands: list[str]
+) -> Content:
     labels = list(recipes)
     gamuts = [recipe.gamut for recipe in recipes.values()]
     light_section, lights = lighting.section(gamuts)
@@ -162,4 +166,4 @@ def _report(
         *provenance.sections(commands, named),
     ]
     summary = {"gamuts": labels, "volume": volumes, "kendall_tau": tau.tolist(), "lights": lights}
-    return Report(f"Sweep of {len(labels)} gamuts", summary, findings, sections, inputs)
+    return Content(f"Sweep of {len(labels)} gamuts", summary, findings, sections)

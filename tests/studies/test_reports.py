@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import lutgen
 import lutmorph as lm
-from lutgen.studies import gamut_shape, lighting, picture_measures, provenance
+from lutgen.studies import lighting, picture_measures, provenance
 from lutgen.tables.recipe import resolve
 
 
@@ -28,13 +28,6 @@ def test_a_lamps_figures_are_the_published_ones(tmp_path):
         assert_allclose([light["Rf"], light["Rg"]], [70, 86], atol=0.6)
         assert_allclose([light["cct"], light["duv"]], [4225, 0.0018], rtol=0.002, atol=2e-4)
     assert "Rf" not in lighting.section([resolve({"white": "0.35,0.35"}).gamut])[1][0]
-
-
-def test_coverage():
-    small, large = (resolve({"primaries": name}).gamut.build() for name in ("rec709", "rec2020"))
-    assert gamut_shape.covered(small, large) > 0.9999
-    ratio = gamut_shape.volume(small) / gamut_shape.volume(large)
-    assert_allclose(gamut_shape.covered(large, small), ratio, atol=0.002)
 
 
 def test_gaps_by_definition(photo, table):

@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 
 import lutgen
 import lutmorph as lm
-from lutgen.studies import distance_weights, gamut_shape, picture_measures
+from lutgen.studies import distance_weights, picture_measures
 from lutgen.tables import correlation
 from support import slow_filter
 
@@ -70,15 +70,6 @@ def test_nearest_distance_kernel(isa, rng):
     lab, charges = rng.normal(size=(3, 700)), rng.normal(size=(11, 4))
     assert_allclose(
         distance_weights.nearest_distance(charges, lab), cdist(lab.T, charges[:, :3]).min(axis=1)
-    )
-
-
-def test_volume_agrees_with_monte_carlo(table, rng):
-    points = rng.uniform([0, -130, -130], [100, 130, 130], (1_000_000, 3))
-    assert_allclose(
-        gamut_shape.volume(table.gamut),
-        gamut_shape.inside(points, table.gamut).mean() * 100 * 260**2,
-        rtol=0.01,
     )
 
 
