@@ -1,12 +1,13 @@
 """Which of the numbers in a label image mark the foreground, and which the background."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lutgen import options, parsing
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutgen.images.labels import Labels
 from lutmorph.internal import Array
 
@@ -74,37 +75,82 @@ def _is_soft(labels: Labels) -> bool:
     return bool(counts[is_near].sum() > 0.7 * counts.sum() and labels.white <= 255)
 
 
-def _like(labels: Labels, colour: Array, reach: float) -> Array:
-    """Those of the file's own colour that lies within ``reach`` of this one."""
-    counts = labels.tally[1]
+class Entry(NamedTuple):
+    """One value, range or colour of --classes, and how it is matched in every file."""
+
+    text: str
+    side: int
+    foreign: frozenset[str] = frozenset()  # values that are near it, and yet are other classes
+    by_hue: bool = False  # as green, which is #008000, must be to find #00ff00
+
+
+def _like(labels: Labels, colour: Array, reach: float, entry: Entry) -> Array:
+    """Mark the numbers of the file's own colour that lies within ``reach`` of this one."""
+    found, counts = labels.tally
     gaps = _gaps(labels, colour)
-    if not (gaps <= reach).any():
-        return gaps < 0
+    if entry.by_hue and np.ptp(colour) > _SOFT:
+        own = labels.colours(found)
+        at_full = own * (255 / own.max(axis=1, keepdims=True).clip(4 * _SOFT))
+        gaps = np.abs(at_full - colour * (255 / colour.max())).max(axis=1) + 1
+    is_near = gaps <= reach
+    if entry.foreign and not _is_soft(labels):
+        is_near &= [labels.text_of(number) not in entry.foreign for number in found.tolist()]
+    if not is_near.any():
+        return is_near
     if _is_soft(labels) or gaps.min() > 0:
-        own = labels.tally[0][[np.where(gaps <= reach, counts, 0).argmax()]]
-        gaps = _gaps(labels, labels.colours(own)[0])
+        gaps = _gaps(labels, labels.colours(found[[np.where(is_near, counts, 0).argmax()]])[0])
     return gaps <= (_SOFT if _is_soft(labels) else 0)
 
 
-def _named(labels: Labels, side: str) -> Array:
+def _has_colours(labels: Labels) -> bool:
+    return labels.white is None and labels.palette is None
+
+
+def _matches(labels: Labels, entry: Entry) -> Array:
     found = labels.tally[0]
-    entries = _entries(side)
-    has_colours = labels.white is None and labels.palette is None
-    if has_colours and len(entries) == 3 and all(entry.isdecimal() for entry in entries):
-        entries = [side]
-    chosen = np.zeros(len(found), bool)
+    numbers = _RANGE.fullmatch(entry.text)
+    if not numbers or (_has_colours(labels) and len(entry.text) == 6):
+        reach = _PAINT if labels.white is None else _SOFT
+        return _like(labels, options.rgb(options.colour(entry.text)), reach, entry)
+    if _has_colours(labels):
+        return _like(labels, np.full(3, float(numbers[1])), _SOFT, entry)
+    slack = _SOFT if _is_soft(labels) and not numbers[2] else 0
+    return (found >= float(numbers[1]) - slack) & (found <= float(numbers[2] or numbers[1]) + slack)
+
+
+def _settled(entry: Entry, files: Sequence[Labels]) -> Entry:
+    if _RANGE.fullmatch(entry.text):
+        return entry
+    colour = options.rgb(options.colour(entry.text))
+    # What a file holds beside the very colour is another class, also in a file that lacks that.
+    foreign = set()
+    for labels in (one for one in files if not _is_soft(one)):
+        is_exact = _gaps(labels, colour) == 0
+        if is_exact.any():
+            foreign |= set(map(labels.text_of, labels.tally[0][~is_exact].tolist()))
+    entry = entry._replace(foreign=frozenset(foreign))
+    is_found = any(_matches(labels, entry).any() for labels in files)
+    return entry._replace(by_hue=not is_found and entry.text.isalpha())
+
+
+def entries_of(classes: Classes, files: Sequence[Labels]) -> list[Entry]:
+    """Decide once, for all the files, what each entry of --classes means."""
+    entries = []
+    for side, text in zip((FOREGROUND, BACKGROUND), classes, strict=True):
+        parts = _entries(text)
+        is_triple = len(parts) == 3 and all(part.isdecimal() for part in parts)
+        parts = [text] if is_triple and any(map(_has_colours, files)) else parts
+        entries += [_settled(Entry(part, side), files) for part in parts]
+    return entries
+
+
+def check_found(entries: list[Entry], files: Sequence[Labels]) -> None:
+    """Refuse a class that no file holds, since the others alone would teach something else."""
     for entry in entries:
-        numbers = _RANGE.fullmatch(entry)
-        if not numbers or (has_colours and len(entry) == 6):
-            reach = _PAINT if labels.white is None else _SOFT
-            chosen |= _like(labels, options.rgb(options.colour(entry)), reach)
-        elif has_colours:
-            chosen |= _like(labels, np.full(3, float(numbers[1])), _SOFT)
-        else:
-            slack = _SOFT if _is_soft(labels) and not numbers[2] else 0
-            low = float(numbers[1]) - slack
-            chosen |= (found >= low) & (found <= float(numbers[2] or numbers[1]) + slack)
-    return chosen
+        if not any(_matches(labels, entry).any() for labels in files):
+            richest = max(files, key=lambda labels: len(labels.tally[0]))
+            where = f"any of the {len(files)} labels" if len(files) > 1 else "the labels"
+            raise Refusal(f"the class {entry.text} matches nothing in {where}: {advice(richest)}")
 
 
 def _as_classes(foreground: Array, background: Array) -> Array:
@@ -112,9 +158,12 @@ def _as_classes(foreground: Array, background: Array) -> Array:
     return ((foreground * FOREGROUND + background * BACKGROUND) % 3).astype(np.uint8)
 
 
-def by_name(labels: Labels, classes: Classes) -> Array:
-    """The class of each distinct number."""
-    return _as_classes(*(_named(labels, side) for side in classes))
+def by_name(labels: Labels, entries: list[Entry]) -> Array:
+    """Give the class of each distinct number."""
+    sides = np.zeros((3, len(labels.tally[0])), bool)
+    for entry in entries:
+        sides[entry.side] |= _matches(labels, entry)
+    return _as_classes(sides[FOREGROUND], sides[BACKGROUND])
 
 
 def by_white_and_black(labels: Labels) -> Array:
@@ -148,6 +197,37 @@ def by_two_values(labels: Labels) -> Array | None:
             return None
         groups = groups if is_plain[0] else groups[::-1]
     return _as_classes(groups[1][2], groups[0][2])
+
+
+def by_the_same_two_values(files: Sequence[Labels]) -> list[Array]:
+    """Give the classes of each file's numbers, and refuse files that do not agree on them."""
+    readings = []
+    meanings: dict[int, dict[str, Labels]] = {FOREGROUND: {}, BACKGROUND: {}}
+    for labels in files:
+        sides = by_two_values(labels) if len(labels.tally[0]) else np.zeros(0, np.uint8)
+        if sides is None:
+            raise Refusal(f"the labels hold more than two classes: {advice(labels)}")
+        readings.append(sides)
+        if len(sides) == 2:
+            for side, number in zip(sides.tolist(), labels.tally[0].tolist(), strict=True):
+                meanings[side].setdefault(_meaning(labels, number), labels)
+    everything = {**meanings[BACKGROUND], **meanings[FOREGROUND]}
+    for labels, sides in zip(files, readings, strict=True):
+        if len(sides) == 1 and everything:  # alone, its one value could be either class
+            value = _meaning(labels, labels.tally[0][0])
+            sides[0] = BACKGROUND if value in meanings[BACKGROUND] else FOREGROUND
+            everything.setdefault(value, labels)
+    if len(everything) > 2 or not meanings[FOREGROUND].keys().isdisjoint(meanings[BACKGROUND]):
+        first, *_, last = *everything.values(), next(iter(meanings[FOREGROUND].values()))
+        other = next((one for one in everything.values() if one is not first), last)
+        raise Refusal(f"the labels do not hold the same two values: {first}, but {advice(other)}")
+    return readings
+
+
+def _meaning(labels: Labels, number: float) -> str:
+    """Spell a value so that 1, 255 and a palette's white are all one: a mask's full value."""
+    is_white = labels.palette is None and labels.colours(np.array([number])).min() == 255
+    return "1" if is_white else labels.text_of(number)
 
 
 def advice(labels: Labels) -> str:

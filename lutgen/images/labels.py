@@ -51,6 +51,12 @@ class Labels:
             counts = np.bincount(places, np.concatenate([counts, more[1]])).astype(np.int64)
         return found, counts
 
+    def without_pixels(self) -> "Labels":
+        """Keep only the tally, which is all that deciding on classes needs."""
+        kept = replace(self, numbers=self.numbers[:0, :0].copy(), shown=None)
+        vars(kept)["tally"] = self.tally
+        return kept
+
     def colours(self, numbers: Array) -> Array:
         """On a new last axis, from 0 to 255."""
         if self.palette is not None:

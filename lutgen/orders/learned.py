@@ -13,8 +13,10 @@ from lutgen.potential.charges import distance_sum
 from lutmorph import Gamut
 from lutmorph.internal import Array, lab_rows
 
-# Under this accuracy in either class, the classes are said to share their colours.
+# Under this accuracy in either class, the classes are said to overlap.
 _DISTINCT = 0.85
+# The two accuracies of a guess add up to 1. Under this sum, a table is of no use.
+_USEFUL = 1.25
 _FEWEST_TO_LEAVE_OUT = 3
 _WORTH_A_CHANGE = 0.005  # of Dice
 
@@ -78,11 +80,13 @@ def measure(gamut: Gamut, **given: Any) -> Options:
     from lutgen.orders.common import classifier, examples
 
     fit = classifier.learn(gamut, examples.Examples(**given))
-    if min(fit.accuracy) < _DISTINCT:
+    if sum(fit.accuracy) < _USEFUL:
         notice(
             "the foreground and the background share their colours, so no order can part them: "
             f"{_rights(fit.accuracy)}"
         )
+    elif min(fit.accuracy) < _DISTINCT:
+        notice(f"the classes overlap in colour: {_rights(fit.accuracy)}")
     return {"model": fit.model, "accuracy": fit.accuracy if fit.held_out else None}
 
 

@@ -65,11 +65,12 @@ FORMS = {
     "red on white": (where((255, 0, 0), 255), None),
     "JPEG": (as_jpeg(where(200, 0)), None),
     "soft": (soft(where((255, 0, 0), 0)), None),
-    "ilastik": (strokes(2, 1, 0), "2:1,3"),
-    "napari": (strokes(2, 3, 0).astype("i4"), "2:1,3"),
+    "ilastik": (strokes(2, 1, 0), "2:1"),
+    "napari": (strokes(2, 3, 0).astype("i4"), "2:3"),
     "objects": (where(np.arange(80)[:, None] + 1, 0, "u2"), "1-999:0"),
     "palette strokes": (with_palette(strokes(1, 2, 0), (0,) * 3, (9,) * 3, (9,) * 3), "1:2"),
     "paint": (strokes((237, 28, 36), (0, 255, 0), (255,) * 3), "red:lime"),
+    "green by its hue": (strokes((255, 0, 0), (0, 255, 0), (255,) * 3), "red:green"),
     "soft paint": (soft(strokes((255, 0, 0), (0, 255, 0), (0,) * 3)), "red:lime"),
     "JPEG paint": (as_jpeg(strokes((255, 0, 0), (0, 255, 0), (255,) * 3)), "255,0,0:#00ff00"),
     "clear layer": (strokes((255,) * 4, (0, 0, 0, 255), (0,) * 4), None),
@@ -132,8 +133,47 @@ def test_on_a_copy_only_the_strokes_count(rng, through):
 def test_an_error_lists_the_values_and_the_flag(rng):
     with pytest.raises(ValueError, match=r"holds 0 \(8\d.*, 1 .*, 2 .*--classes .* 2:0,1"):
         lutgen.exact(examples=cells(rng), labels=strokes(2, 1, 0))
-    with pytest.raises(ValueError, match="foreground has no examples: the labels holds"):
-        lutgen.exact(examples=cells(rng), labels=strokes(2, 1, 0), classes="5:1")
+    with pytest.raises(ValueError, match=r"class 5 matches nothing.*holds 0"):
+        lutgen.exact(examples=cells(rng), labels=strokes(2, 1, 0), classes="2:1,5")
+    with pytest.raises(ValueError, match=r"class blue matches nothing.*#00ff00"):
+        labels = strokes((255, 0, 0), (0, 255, 0), (0,) * 3)
+        lutgen.exact(examples=cells(rng), labels=labels, classes="red:green,blue")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [where(1, 0), strokes(2, 1, 0)],
+        [where(1, 0), where(2, 0)],
+        [where(1, 0), where(2, 1)],
+        [where(1, 0), strokes(255, 128, 0)],
+    ],
+)
+def test_labels_that_disagree_are_refused(rng, labels):
+    with pytest.raises(ValueError, match="--classes"):
+        lutgen.exact(examples=[cells(rng)] * 2, labels=labels)
+
+
+def counts_of(rng, labels, classes=None):
+    from lutgen.images.classes import parse
+    from lutgen.orders.common.labelled import labelled
+
+    found = labelled([(cells(rng), one) for one in labels], classes and parse(classes), set())
+    return [list(example.counts.values()) for example in found]
+
+
+def test_a_value_means_one_thing_in_every_file(rng):
+    both, none = [TRUTH.sum(), (~TRUTH).sum()], [0, TRUTH.size]
+    assert counts_of(rng, [where(2, 1), where(1, 1)]) == [both, none]
+    assert counts_of(rng, [where(1, 0), where(255, 0)]) == [both, both]
+    red, brown = (255, 0, 0), (180, 60, 0)
+    assert counts_of(rng, [where(red, brown), where(brown, brown)], "red:#b43c00") == [both, none]
+
+
+def test_classes_that_overlap_are_not_called_useless(rng):
+    high, low = rng.normal([[[140]], [[115]]], 25, (2, 3000, 3)).clip(0, 255).astype(np.uint8)
+    with pytest.warns(lutgen.Notice, match="the classes overlap"):
+        lutgen.exact(foreground=high, background=low)
 
 
 @pytest.fixture

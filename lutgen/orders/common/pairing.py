@@ -88,10 +88,18 @@ def _by_name(images: dict[Path, str], labels: dict[Path, str]) -> list[Pair]:
     alone = [str(path) for path in {**images, **labels} if path not in taken]
     names = ", ".join(alone[:_NAMED]) + (f" and {len(alone) - _NAMED} more" * (len(alone) > _NAMED))
     if not pairs:
-        raise Refusal(f"no example has labels of its name, as a.png has in a-mask.png: {names}")
+        raise Refusal(f"no image has a partner of its name, as a.png has in a-mask.png: {names}")
     if alone:
         notice(f"these have no partner of their name, and are not used: {names}")
     return [(image, pairs[image]) for image in images if image in pairs]
+
+
+def partners_in(folder: object, images: dict[Path, str]) -> dict[object, object]:
+    """Pair images, which come with their names inside their own folder, with a folder's files."""
+    names = {
+        path: Path(name).with_suffix("").as_posix().casefold() for path, name in images.items()
+    }
+    return dict(_by_name(names, _named_files([folder])))
 
 
 def pairs_of(examples: object, labels: object) -> list[Pair]:
