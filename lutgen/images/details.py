@@ -18,6 +18,7 @@ GAMMA = "the gamma"  # float: the decoding exponent
 SRGB = "the sRGB chunk"  # bytes
 RESOLUTION = "the resolution"  # Resolution
 EXIF = "EXIF"  # bytes, from the TIFF header on
+GEOREFERENCING = "the georeferencing"  # tags or boxes, as each format has it
 XMP = "XMP"  # bytes
 TIMING = "the frames' timing"  # Timing
 PALETTE = "the palette"  # palettes.Palette
@@ -25,7 +26,7 @@ PALETTE = "the palette"  # palettes.Palette
 LAYOUT = "layout"
 ZARR_FORMAT = "the Zarr version"  # int
 BANDS_OF = "the format whose one image the frames are the bands of"  # str
-SCALE = "the size of a pixel"  # Scale, as other details give it
+SCALE = "the size of a pixel"  # Lengths or a Georeference, as other details give it
 USED_FILES = "the files that were read with it"  # tuple of names
 # The filter may have made values that the image lacked, the nodata value among them.
 NEW_VALUES = "new values"  # True
@@ -34,8 +35,6 @@ SELECTION = "what select or remove took"  # pipeline.measuring.Selection
 _OF_STORAGE = (LAYOUT, ZARR_FORMAT, BANDS_OF, SCALE, USED_FILES, NEW_VALUES, SELECTION)
 # These say what the values mean, and so not what a mask or a difference of them means.
 OF_COLOURS = (ICC, CICP, CHROMATICITIES, GAMMA, SRGB, PALETTE, LAYOUT, BANDS_OF)
-# Dots per inch that programs write where they know none.
-SCREEN_DOTS = (1, 72, 96)
 
 
 class Resolution(NamedTuple):
@@ -44,9 +43,22 @@ class Resolution(NamedTuple):
     per_inch: bool = True  # otherwise the file gives no unit
 
 
-class Scale(NamedTuple):
-    area: float  # of one pixel
-    unit: str  # of length
+class Lengths(NamedTuple):
+    """The sides of a pixel, as a file states them. scale.py judges whether they are real."""
+
+    x: float
+    y: float
+    x_unit: str
+    y_unit: str
+    source: str  # where they stand, for a notice
+
+
+class Georeference(NamedTuple):
+    """Where a map's pixels lie."""
+
+    transform: tuple[float, ...]  # a to f of x = a · column + b · row + c, and y likewise; or none
+    crs: str  # as WKT, if it has one
+    source: str
 
 
 class Timing(NamedTuple):

@@ -13,6 +13,8 @@ PREFIX = b"Exif\0\0"
 THUMBNAIL = "the EXIF thumbnail"
 _ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION, _UNIT, _EXIF_DIRECTORY = 274, 282, 283, 296, 0x8769
 _INTEROPERABILITY, _INDEX = 0xA005, 1
+# The exposure time, the f-number, the ISO speed, the shutter speed and the focal length.
+_OF_A_LENS = {33434, 33437, 34855, 37377, 37386}
 _THUMBNAIL_OFFSET, _THUMBNAIL_SIZE = 513, 514
 _ACROSS_AND_DOWN = (256, 257), (_X_RESOLUTION, _Y_RESOLUTION), (0xA002, 0xA003)
 
@@ -48,6 +50,20 @@ def marks_adobe_rgb(exif: object) -> bool:
         return tiff.parts(entries[_INDEX])[2][:3] == b"R03"
     except (struct.error, KeyError):
         return False
+
+
+def is_of_a_camera(exif: object) -> bool:
+    """Tell a photograph from a scan, which may name its device too, by the tags of a lens."""
+    if isinstance(exif, Subdirectory):
+        return not _OF_A_LENS.isdisjoint(exif.values)
+    if not isinstance(exif, bytes):
+        return False
+    try:
+        tiff = Directories(io.BytesIO(exif))
+        inner = tiff.entries(tiff.value(tiff.entries(tiff.first)[_EXIF_DIRECTORY]))
+    except (struct.error, KeyError):
+        return False
+    return not _OF_A_LENS.isdisjoint(inner)
 
 
 def _upright(tiff: Directories) -> int | None:

@@ -10,7 +10,17 @@ from lutgen.errors import Refusal
 from lutgen.images.bands import Bands, choose_groups, take_bands
 from lutgen.images.channels import with_channels, without_lone_channel
 from lutgen.images.codecs.boxes import Box, box, boxes, joined
-from lutgen.images.details import BANDS_OF, ICC, LAYOUT, RESOLUTION, XMP, Lost, Output, Resolution
+from lutgen.images.details import (
+    BANDS_OF,
+    GEOREFERENCING,
+    ICC,
+    LAYOUT,
+    RESOLUTION,
+    XMP,
+    Lost,
+    Output,
+    Resolution,
+)
 from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import at_bits
 from lutmorph.internal import Array, threads
@@ -18,7 +28,6 @@ from lutmorph.internal import Array, threads
 _CODESTREAM = b"\xff\x4f\xff\x51"
 _XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _GEO = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
-_GEOREFERENCING = "the georeferencing"
 _GREY = 17  # among the colour spaces
 _OPACITY, _PREMULTIPLIED, _OTHER = 1, 2, 65535  # types of channel
 _OF_PIXELS = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c")
@@ -89,7 +98,7 @@ def _box_details(found: list[Box]) -> dict[str, object]:
             details[XMP] = body[16:]
         elif kind not in _OF_PIXELS:
             is_geo = body.startswith(_GEO) or b"gml.data" in body[:40]
-            name = _GEOREFERENCING if is_geo else f"the box {kind.decode('latin-1')}"
+            name = GEOREFERENCING if is_geo else f"the box {kind.decode('latin-1')}"
             others.setdefault(name, []).append((kind, body))
     return details | {name: Boxes(tuple(own)) for name, own in others.items()}
 
@@ -112,7 +121,7 @@ def read(source: Input) -> list[Frame]:
     stored = with_channels(imagecodecs.jpeg2k_decode(data, planar=False, numthreads=threads()))
     bits = depth % 128 if depth >= 128 else depth + 1
     full = None if "the palette" in details else 2**bits - 1
-    bands = _bands(source, header, stored.shape[2], full, _GEOREFERENCING in details)
+    bands = _bands(source, header, stored.shape[2], full, GEOREFERENCING in details)
     if bands.premultiplied or len(bands.groups[0]) + (bands.alpha is not None) < stored.shape[2]:
         details |= {LAYOUT: Stored(bands, stored, depth % 128 + 1, header), BANDS_OF: "JPEG 2000"}
     return list(bands.cut(stored, details))

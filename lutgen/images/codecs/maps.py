@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from lutgen.images.details import Scale
+from lutgen.images.details import GEOREFERENCING, Details, Georeference
+from lutgen.images.frame import Input
 from lutgen.images.side_files import side_files_of
 from lutmorph.internal import Array, DType, threads
 
@@ -54,7 +55,9 @@ def _plainly_named(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _opened(path: Path, page: int = 0, mode: str = "r") -> Iterator[Dataset]:
+def _opened(
+    path: Path, page: int = 0, mode: str = "r", driver: str | None = "GTiff"
+) -> Iterator[Dataset]:
     import rasterio
 
     with (
@@ -63,7 +66,7 @@ def _opened(path: Path, page: int = 0, mode: str = "r") -> Iterator[Dataset]:
     ):
         name = f"GTIFF_DIR:{page + 1}:{plain}" if page else str(plain)
         arguments = () if mode == "r" else (mode,)
-        with _dataset_class(mode)(name, *arguments, driver="GTiff") as dataset:
+        with _dataset_class(mode)(name, *arguments, driver=driver) as dataset:
             yield dataset
 
 
@@ -80,7 +83,7 @@ class Map:
     has_mask: bool  # of its own, inside the file or beside it
     has_nodata: bool
     side_files: tuple[Path, ...]
-    scale: Scale | None
+    georeference: Georeference | None
     colour: tuple[int, ...] = ()  # the three bands that are filtered as one
 
     @property
@@ -118,13 +121,27 @@ class Map:
         return valid
 
 
-def _scale(dataset: Dataset) -> Scale | None:
-    if dataset.transform.is_identity:
+def _georeference(dataset: Dataset) -> Georeference | None:
+    if not dataset.transform.is_identity:
+        wkt = dataset.crs.to_wkt() if dataset.crs else ""
+        return Georeference(tuple(dataset.transform)[:6], wkt, "the map's georeferencing")
+    if dataset.gcps[0] or dataset.tags(ns="RPC"):
+        return Georeference((), "", "the map's control points")
+    return None
+
+
+def georeference_of(source: Input, details: Details) -> Georeference | None:
+    """Ask GDAL for the place of an image that it has not read, such as a PNG with a world file."""
+    beside = [path for path in source.side_files() if path.suffix.lower() not in (".xmp", ".ovr")]
+    if not (beside or GEOREFERENCING in details) or source.path.is_dir():
         return None
-    unit = "map unit"
-    if dataset.crs:
-        unit = "degree" if dataset.crs.is_geographic else dataset.crs.linear_units
-    return Scale(abs(dataset.transform.determinant), "m" if unit == "metre" else unit)
+    from rasterio.errors import RasterioIOError
+
+    try:
+        with _opened(source.path, driver=None) as dataset:
+            return _georeference(dataset)
+    except (RasterioIOError, UnicodeError):
+        return Georeference((), "", "its side files, which GDAL cannot read with it,")
 
 
 def map_of(path: Path, page: int, dtype: DType) -> Map | None:
@@ -136,14 +153,14 @@ def map_of(path: Path, page: int, dtype: DType) -> Map | None:
             flags = [{flag.name for flag in own} for own in dataset.mask_flag_enums]
             meanings = {meaning.name: band for band, meaning in enumerate(dataset.colorinterp)}
             own, *others = (Path(name) for name in dataset.files)
-            scale = _scale(dataset)
+            place = _georeference(dataset)
     except (RasterioIOError, UnicodeError):
         return None
     names = [] if page else [other.name.replace(own.stem, path.stem, 1) for other in others]
     files = tuple(path.absolute().with_name(name) for name in names)
     has_mask = any(not own & {"all_valid", "alpha", "nodata"} for own in flags)
     has_nodata = any("nodata" in own for own in flags)
-    return Map(path.absolute(), page, dtype, meanings, has_mask, has_nodata, files, scale)
+    return Map(path.absolute(), page, dtype, meanings, has_mask, has_nodata, files, place)
 
 
 def keep_valid(source: Map, written: Path) -> bool:

@@ -11,7 +11,7 @@ from lutgen.images.channels import without_lone_channel
 from lutgen.images.codecs import cmyk, tiff_tags
 from lutgen.images.codecs.tiff_pages import Page, Scene, scenes_of
 from lutgen.images.codecs.tiff_writer import marks_by_nan, take_layout, writing
-from lutgen.images.details import ICC, LAYOUT, Lost, Output
+from lutgen.images.details import GEOREFERENCING, ICC, LAYOUT, Lost, Output
 from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import at_bits, to_samples
 from lutmorph.internal import Array
@@ -68,7 +68,7 @@ def _frames(file: TiffFile, scene: Scene, source: Input) -> Iterator[Frame]:
     if mask is not None:
         valid = mask[..., None] if valid is None else valid & mask[..., None]
     # Programs that place an image on a map or measure it take no notice of an orientation.
-    is_measured = tiff_tags.GEOREFERENCING in details or file.is_imagej or file.is_ome
+    is_measured = GEOREFERENCING in details or file.is_imagej or file.is_ome
     orientation = None if is_measured else first.tags.valueof(tiff_tags.ORIENTATION)
     for samples in layers:
         stays = len(layers) == 1 and orientation not in range(2, 9)

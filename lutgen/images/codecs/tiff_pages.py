@@ -17,7 +17,7 @@ from lutgen.images.bands import Bands, choose_groups
 from lutgen.images.codecs import tiff_tags
 from lutgen.images.codecs.directories import Directories
 from lutgen.images.codecs.maps import Map, map_of
-from lutgen.images.codecs.tiff_scale import scale_of
+from lutgen.images.codecs.tiff_scale import lengths_of
 from lutgen.images.details import ICC, RESOLUTION, SCALE, Details, Lost
 from lutgen.images.formats import CAMERA_RAW
 from lutgen.images.frame import Input
@@ -301,6 +301,7 @@ def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
     if file.is_ome and len(set(re.findall(r'FileName="([^"]*)"', pages[0].description))) > 1:
         lost["the OME-XML"] = Lost()  # it describes a set of files
     described = {}
+    lengths = lengths_of(file, main)
     for page in main:
         _check(file, page)
         details = tiff_tags.details_of(file, page) | lost
@@ -308,7 +309,7 @@ def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
         # GDAL finds the mask of the first image alone.
         mask_index = None if found and found.has_mask else _mask_index(pages, page)
         described[page.index] = own = Page(page.index, details, _options(page), found, mask_index)
-        details[SCALE] = (found and found.scale) or scale_of(file, page)
+        details[SCALE] = (found and found.georeference) or lengths[page.index]
         if own.has_mask:
             details[MASK] = True
         if found:

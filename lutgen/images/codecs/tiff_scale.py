@@ -1,41 +1,79 @@
-"""The size of a TIFF's pixel in the world, as a microscope's or a scanner's software gives it."""
+"""The sides of a TIFF's pixel, as a microscope's or a scanner's software gives them."""
 
-import html
 import re
 
 from tifffile import TiffFile, TiffPage
 
-from lutgen.images.details import SCREEN_DOTS, Scale
+from lutgen.images.codecs.tiff_tags import slide_microns
+from lutgen.images.details import RESOLUTION, Lengths
 
-_OF_TIFF = {2: "in", 3: "cm"}
-
-
-def plain_unit(name: str) -> str:
-    name = html.unescape(name).replace("\\u00B5", "u").replace("µ", "u").replace("μ", "u")
-    return "um" if name.lower() in ("micron", "microns", "micrometer", "micrometre") else name
+# Electron microscopes keep their scale in a tag of their own, and give a screen's resolution:
+# TVIPS, Zeiss, FEI twice, Olympus SIS twice, FEI Titan, Tescan, and Fibics.
+_OF_ELECTRON_MICROSCOPES = (37706, 34118, 34680, 34682, 33560, 33471, 34683, 50431, 51023)
 
 
-def _of_ome(text: str) -> Scale | None:
-    pixels = re.search(r"<(?:\w+:)?Pixels\b[^>]*>", text)
-    about = dict(re.findall(r'PhysicalSize(\w+)="([^"]*)"', pixels[0] if pixels else ""))
-    units = {plain_unit(about.get(f"{axis}Unit", "um")) for axis in "XY"}
+def _number(value: object) -> float:
     try:
-        return Scale(float(about["X"]) * float(about["Y"]), *units) if len(units) == 1 else None
-    except (KeyError, ValueError):
-        return None
+        return float(str(value).replace(",", "."))
+    except ValueError:
+        return 0.0
 
 
-def scale_of(file: TiffFile, page: TiffPage) -> Scale | None:
-    if file.is_ome:
-        return _of_ome(file.ome_metadata or "")
-    microns = re.search(r"\|\s*MPP\s*=\s*(\d*\.?\d+)", page.description)
+def _of_ome(file: TiffFile) -> dict[int, Lengths]:
+    """Each image of the OME-XML is a series, and has a scale of its own."""
+    found: dict[int, Lengths] = {}
+    images = re.findall(r"<(?:\w+:)?Pixels\b[^>]*>", file.ome_metadata or "")
+    if len(images) != len(file.series) and len(set(map(_sizes_in, images))) == 1:
+        images = images[:1] * len(file.series)
+    for image, series in zip(images, file.series, strict=False):
+        lengths = _sizes_in(image if len(images) == len(file.series) else "")
+        found |= {page.index: lengths for page in series.pages if page is not None}
+    return found
+
+
+def _sizes_in(pixels: str) -> Lengths:
+    about = dict(re.findall(r"""PhysicalSize(\w+)\s*=\s*["']([^"']*)""", pixels))
+    x, y = (_number(about.get(axis)) for axis in "XY")
+    return Lengths(x, y, about.get("XUnit", "um"), about.get("YUnit", "um"), "the OME-XML")
+
+
+def _of_electron_microscope(file: TiffFile, page: TiffPage) -> Lengths:
+    source = "the electron microscope's tag"
+    fei = file.fei_metadata or {}
+    scan = fei.get("Scan", {})
+    # The tag outlives a resizing, which it then no longer describes.
+    if scan and fei.get("Image", {}).get("ResolutionX", page.imagewidth) == page.imagewidth:
+        x, y = (1e6 * _number(scan.get(side)) for side in ("PixelWidth", "PixelHeight"))
+        return Lengths(x, y, "um", "um", source)
+    zeiss = (file.sem_metadata or {}).get("ap_image_pixel_size", ())
+    if len(zeiss) == 3:
+        return Lengths(_number(zeiss[1]), _number(zeiss[1]), zeiss[2], zeiss[2], source)
+    return Lengths(0, 0, "", "", f"{source}, as far as lutgen can read it,")
+
+
+def _of_page(file: TiffFile, page: TiffPage) -> Lengths | None:
+    microns = slide_microns(page.description)
     if microns:
-        return Scale(float(microns[1]) ** 2, "um")
+        return Lengths(microns, microns, "um", "um", "the slide's description")
     fractions = [page.tags.valueof(code, (0, 0))[:2] for code in (282, 283)]
-    if not all(len(fraction) == 2 and all(fraction) for fraction in fractions):
-        return None
-    across, down = (dots / length for dots, length in fractions)
-    unit = str((file.imagej_metadata or {}).get("unit") or _OF_TIFF.get(page.resolutionunit, ""))
-    if unit in ("", "pixel") or (unit == "in" and round(across) in SCREEN_DOTS):
-        return None
-    return Scale(1 / (across * down), plain_unit(unit))
+    x, y = (one[1] / one[0] if len(one) == 2 and all(one) else 0 for one in fractions)
+    imagej = file.imagej_metadata or {}
+    unit = str(imagej.get("unit", ""))
+    # ImageJ takes a screen's dots per inch for a calibration too.
+    if unit and unit != "inch":
+        return Lengths(x, y, unit, str(imagej.get("yunit", unit)), "ImageJ's calibration")
+    if any(code in page.tags for code in _OF_ELECTRON_MICROSCOPES):
+        return _of_electron_microscope(file, page)
+    if file.is_lsm:
+        x, y = (1e6 * (file.lsm_metadata or {}).get(f"VoxelSize{axis}", 0) for axis in "XY")
+        return Lengths(x, y, "um", "um", "the LSM metadata")
+    unit = {2: "in", 3: "cm"}.get(page.resolutionunit, "")
+    return Lengths(x, y, unit, unit, RESOLUTION) if unit else None
+
+
+def lengths_of(file: TiffFile, pages: list[TiffPage]) -> dict[int, Lengths | None]:
+    """Give the lengths of each page, by its index."""
+    if file.is_ome:
+        found = _of_ome(file)
+        return {page.index: found.get(page.index, _sizes_in("")) for page in pages}
+    return {page.index: _of_page(file, page) for page in pages}

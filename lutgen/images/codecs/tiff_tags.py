@@ -8,11 +8,10 @@ from tifffile import TiffFile, TiffPage
 
 from lutgen.images.codecs import photoshop, tiff_exif
 from lutgen.images.codecs.directories import Directories
-from lutgen.images.details import ICC, RESOLUTION, XMP, Lost, Resolution
+from lutgen.images.details import GEOREFERENCING, ICC, RESOLUTION, XMP, Lost, Resolution
 
 DESCRIPTION, NODATA, GDAL_METADATA, ORIENTATION = 270, 42113, 42112, 274
 RESOLUTION_TAGS = (282, 283, 296)
-GEOREFERENCING = "the georeferencing"
 NODATA_NAME = "the nodata value"
 _GEO = (33550, 33920, 33922, 34264, 34735, 34736, 34737, 50844)
 _PHOTOSHOP = 34377
@@ -62,9 +61,14 @@ class Tags(NamedTuple):
     needs_layout: bool
 
 
+def slide_microns(description: str) -> float:
+    """Give the side of a pixel from Aperio's description, which may have a decimal comma; or 0."""
+    found = re.search(r"\|\s*MPP\s*=\s*(\d*[.,]?\d+(?:[eE][-+]?\d+)?)", description)
+    return float(found[1].replace(",", ".")) if found else 0
+
+
 def _resolution_of_slide(description: str) -> Resolution | None:
-    found = re.search(r"\|\s*MPP\s*=\s*(\d*\.?\d+)", description)
-    microns = float(found[1]) if found else 0
+    microns = slide_microns(description)
     return Resolution(25400 / microns, 25400 / microns) if microns else None
 
 

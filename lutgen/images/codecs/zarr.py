@@ -24,9 +24,9 @@ from lutgen.images.details import (
     RESOLUTION,
     SCALE,
     ZARR_FORMAT,
+    Lengths,
     Output,
     Resolution,
-    Scale,
 )
 from lutgen.images.formats import is_zarr
 from lutgen.images.frame import Frame, Input
@@ -113,16 +113,16 @@ def _is_level(path: Path) -> bool:
     return about.is_file() and b'"multiscales"' in about.read_bytes()
 
 
-def _scale(image: dict[str, Any], axes: tuple[int, int]) -> Scale | None:
-    """Of an OME-Zarr image's largest level."""
+def _lengths(image: dict[str, Any], axes: tuple[int, int]) -> Lengths | None:
+    """Give the sides of a pixel of an OME-Zarr image's largest level."""
     named = [axis for axis in image.get("axes", []) if isinstance(axis, dict)]
-    units = {named[axis].get("unit") for axis in axes} if len(named) > max(axes) else set()
-    if len(units) != 1 or None in units:
+    if len(named) <= max(axes):
         return None
     key = "coordinateTransformations"
     steps = [*image["datasets"][0].get(key, []), *image.get(key, [])]
-    area = math.prod(step["scale"][axis] for step in steps if "scale" in step for axis in axes)
-    return Scale(area, str(units.pop()).replace("micrometer", "um").replace("nanometer", "nm"))
+    y, x = (math.prod(step["scale"][axis] for step in steps if "scale" in step) for axis in axes)
+    y_unit, x_unit = (str(named[axis].get("unit", "")) for axis in axes)
+    return Lengths(x, y, x_unit, y_unit, "the OME-Zarr metadata")
 
 
 def _refuse_a_draft(path: Path) -> None:
@@ -170,7 +170,7 @@ def store_of(source: Input) -> tuple[Store, Node, dict[str, object]]:
         details[RESOLUTION] = Resolution(*attributes.pop("dots_per_inch"))
     if node is not array:
         details["the OME-Zarr metadata and levels"] = store
-        details[SCALE] = _scale(attributes.get("ome", attributes)["multiscales"][0], axes[:2])
+        details[SCALE] = _lengths(attributes.get("ome", attributes)["multiscales"][0], axes[:2])
     elif attributes or names:
         details["the Zarr attributes and axes"] = store
     return store, array, details
