@@ -24,3 +24,11 @@ def check_writable(path: PathLike, is_folder: bool = False) -> None:
             target.stat()  # fails for a name that is too long
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from error
+
+
+def as_text(cell: object) -> object:
+    """Keep a spreadsheet from running a cell that starts as a formula does."""
+    is_live = isinstance(cell, str) and (
+        cell[:1] in ("\t", "\r") or cell.lstrip()[:1] in (*"=+-@",)
+    )
+    return f"'{cell}" if is_live else cell

@@ -4,7 +4,7 @@ import os
 import re
 import stat
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -32,7 +32,7 @@ class SharedName(Refusal):
     """Two results would have one name. The first keeps it, and only the second fails."""
 
 
-def files_named(options: Mapping[str, object], skipped: Path | None = None) -> Iterator[Read]:
+def files_named(options: Mapping[str, object], skipped: Sequence[Path] = ()) -> Iterator[Read]:
     """Find the files that options name: alone, in lists, as FILE#COLUMN or FILE:FUNCTION."""
     for name, value in options.items():
         role = as_flag(name) if name.isidentifier() else name

@@ -37,6 +37,6 @@ def morph(
 ) -> None:
     """Erode, dilate, select and otherwise filter images."""
     with planned(operators, images, output, options) as batch:
-        prints_rows = options.get("measure") == PIPE
+        prints_rows = PIPE in (options.get("measure"), options.get("objects"))
         batches.run(batch, output, conclude=console.say if prints_rows else console.result)
     batches.exit_if_failed(batch)

@@ -22,7 +22,7 @@ _LEARNED = (
 _EXAMPLES = (
     "close photo.jpg -o out.png --footprint disk:3 --levels 8",
     "despeckle photos/ -o clean/ --format png",
-    "close,open,select images/ --lut nuclei.h5 --measure areas.csv",
+    "select images/ --lut lesion.h5 --within leaf.h5 --measure severity.csv",
 )
 
 
@@ -69,7 +69,7 @@ def _of_one(name: str) -> list[str]:
     if operator.uses_order:
         rows.append(_row(_OPTIONS["lut"]))
     if name == "select":
-        rows.append(_row(_OPTIONS["measure"]))
+        rows += [_row(_OPTIONS[one]) for one in ("within", "measure", "objects", "overlay")]
     suffix = "tif" if operator.gives == "differences" and "scale" not in operator.example else "png"
     return [
         f"Usage: lutgen morph {name} IMAGE... -o OUTPUT [OPTIONS]",

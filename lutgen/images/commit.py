@@ -21,6 +21,7 @@ class Place(NamedTuple):
     # It raises unless a side file that only GDAL knew of may be written too.
     check_side_file: Callable[[Path], None] = lambda path: None
     replaced: Input | None = None  # the input that is there now, if it is the image's own
+    hears_remarks: bool = True  # unless one notice has said them for the whole run
     before_rename: Callable[[], object] = lambda: None
 
 
@@ -77,7 +78,7 @@ def commit(
         place.before_rename()
     for path in (path for path, content in changes.items() if content is None):
         path.unlink(missing_ok=True)
-    remarks = dict.fromkeys(output.changes + output.remarks)
+    remarks = dict.fromkeys(output.changes + output.remarks * place.hears_remarks)
     if output.left_out():
         remarks[f"left out: {'; '.join(output.left_out())}"] = None
     for text in [*(f"{output.path}: {remark}" for remark in remarks), *said]:

@@ -4,7 +4,7 @@ import importlib
 import math
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol, cast
 
@@ -104,7 +104,7 @@ def is_zarr(path: Path) -> bool:
     return os.path.isdir(path) and any(os.path.isfile(os.path.join(path, name)) for name in marks)
 
 
-def files_in(folder: Path, skipped: Path | None = None) -> Iterator[Path]:
+def files_in(folder: Path, skipped: Sequence[Path] = ()) -> Iterator[Path]:
     """With those of its subfolders, but none that is hidden. A Zarr array counts as a file."""
     with os.scandir(folder) as entries:
         shown = [entry for entry in entries if not entry.name.startswith(".")]
@@ -112,8 +112,8 @@ def files_in(folder: Path, skipped: Path | None = None) -> Iterator[Path]:
         path = folder / entry.name
         if not entry.is_dir() or is_zarr(path):
             yield path
-        elif not entry.is_symlink() and not (
-            skipped and skipped.exists() and path.samefile(skipped)
+        elif not entry.is_symlink() and not any(
+            one.exists() and path.samefile(one) for one in skipped
         ):
             yield from files_in(path, skipped)
 

@@ -19,7 +19,9 @@ class Mask:
         self._named = named
         self.shape = labels.numbers.shape
         if named:
-            self._marks = labels.painted(classes.by_name(labels, named) == FOREGROUND)
+            self._marks = labels.painted(
+                classes.by_name(labels, classes.entries_of(named, [labels])) == FOREGROUND
+            )
         elif not isinstance(image, str | os.PathLike) and from_any(image).dtype.kind == "i":
             self._marks = labels.painted(labels.tally[0] != 0)
         else:

@@ -2,7 +2,7 @@
 
 import errno
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,6 +18,7 @@ from lutgen.images.frame import MAX_PIXELS, Input
 from lutgen.interrupts import deferred
 from lutgen.options import Option, Options
 from lutgen.pipeline import paths, pipes, workers
+from lutgen.pipeline.paths import Pair
 from lutgen.pipeline.workers import Admit
 from lutgen.plan import Plan, SharedName
 from lutmorph.internal import progress
@@ -42,8 +43,6 @@ OPTIONS = (
 # After one of these, the next file would fail too.
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
-Pair = tuple[Path, Path | None]
-
 
 class Task(NamedTuple):
     source: Input
@@ -55,7 +54,7 @@ class Task(NamedTuple):
 class Outcome(NamedTuple):
     source: Path
     lines: Sequence[str] = ()  # what the command says of the file
-    rows: Sequence[object] = ()  # what the job has measured
+    rows: Mapping[str, Sequence[tuple[int, int]]] | None = None  # where its measurements wait
     error: Exception | None = None
 
     @property
@@ -76,10 +75,10 @@ def tasks_of(plan: Plan, pairs: Sequence[Pair], output: object, options: Options
     """Put each image and its result into the plan. ``options`` are those above, parsed."""
     limit = options.get("max_pixels", MAX_PIXELS)
     assert isinstance(limit, int)
-    sources = [Input(path, limit, beside=plan.reads(path, "an image")) for path, _ in pairs]
+    sources = [Input(path, limit, beside=plan.reads(path, "an image")) for path, _, _ in pairs]
     overwrite = bool(options.get("overwrite"))
     tasks = []
-    for source, (_, target) in zip(sources, pairs, strict=True):
+    for source, (_, target, _) in zip(sources, pairs, strict=True):
         try:
             is_typed = len(pairs) == 1 and target == Path(str(output))
             place = plan.writes_image(target, source, overwrite, is_typed) if target else None
@@ -151,12 +150,17 @@ def _without_arrays(error: Exception) -> Exception:
 
 
 @contextmanager
-def paired(inputs: list[Path], output: str | None, suffix: object) -> Iterator[Sequence[Pair]]:
+def paired(
+    inputs: list[Path], output: str | None, suffix: object, skipped: Sequence[Path] = ()
+) -> Iterator[Sequence[Pair]]:
     """Files, folders and pipes, as pairs of files. ``suffix`` is that of the option --format."""
     if suffix and output is None:
         raise OptionError("--format goes with -o")
     with pipes.as_files(inputs, output, f".{suffix}" if suffix else None) as (files, named, own):
         if named is None:
-            yield [(source, None) for source in dict(paths.images_among(files))]
+            yield [
+                Pair(path, None, name)
+                for path, name in dict(paths.images_among(files, skipped)).items()
+            ]
         else:
-            yield paths.pair_up(files, named, own)
+            yield paths.pair_up(files, named, own, skipped)

@@ -25,6 +25,8 @@ class Chain:
 
     def __post_init__(self) -> None:
         unused = sorted(self.options.keys() - options_taken(self.operators))
+        if self.gives == "a mask" and "connectivity" in unused:  # objects are counted by it
+            unused.remove("connectivity")
         if unused:
             raise OptionError(f"{self} does not take the option --{unused[0]}")
         for name in self.operators:
@@ -151,6 +153,8 @@ class Chain:
             elif name == "select":
                 links.append((name, arguments))
                 image = taken = np.asarray(so_far())
+                if counted is not None:
+                    taken &= counted
             elif name == "sieve" and self.gives == "a mask" and image is taken:
                 sieving = [(name, arguments)]
                 image = taken = lutmorph.chain(image, sieving, mask=counted, channel_axis=None)

@@ -2,7 +2,7 @@
 
 import collections
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import BinaryIO
@@ -58,17 +58,18 @@ class ChunkedJob:
         size = self.source.shape[:2]
         return (*size, self._channels) if self._channels > 1 else size
 
-    def run(self, target: Path | None) -> None:
-        """Without a target, it only fills the tally."""
+    def run(self, target: Path | None, then: Callable[[], None]) -> None:
+        """Fill the tally, call ``then``, and only after that let any target take its place."""
         is_zarr = target is not None and format_for(target) is ZARR
         sample = self.source.sample_frame()
         if not self.function.chain.gives_pixels or is_zarr != bool(self.source.store):
             with judging_depth(False):
                 self._like = self.function(sample, self.order, None)
-        if self.function.chain.gives == "a mask" and self.function.chain.stretches_for(self.order):
+        if self.function.stretches(self.order):
             self.function = replace(self.function, levels=self.sweep.levels())
         if target is None or self.place is None:
             collections.deque(self._bands(), maxlen=0)
+            then()
             return
         details = {**(self._like or sample).details, **self.function.marks(self.order)}
         output = Output(target, [details])
@@ -76,10 +77,11 @@ class ChunkedJob:
         def write(part: BinaryIO | Path) -> None:
             if isinstance(part, Path):
                 self._write_zarr(part, output)
-                return
-            size = int(np.prod(self._shape)) * self._dtype.itemsize
-            with tiff_writer.writing(part, self.source.details, size, output) as pages:
-                self._write_tiff(pages, output)
+            else:
+                size = int(np.prod(self._shape)) * self._dtype.itemsize
+                with tiff_writer.writing(part, self.source.details, size, output) as pages:
+                    self._write_tiff(pages, output)
+            then()
 
         commit(output, self.place, write, lambda part: self._differences(part, output))
 
@@ -90,16 +92,23 @@ class ChunkedJob:
             bands = self.sweep.on_cluster(*arguments)
         else:
             bands = self.sweep.here(function, self.order, self.mask)
+        top = 0
         for band in bands:
             if self.function.chain.gives == "a mask":
                 marks = np.asarray(band)
-                self.tally.add(Selection(marks[..., 0] == 255, marks[..., 0] != UNCOUNTED))
+                selection = Selection(marks[..., 0] == 255, marks[..., 0] != UNCOUNTED)
+                self.tally.add(selection, self._as_read(top) if self.tally.needs_colours else None)
                 band = (marks == 255) * np.uint8(255)
+                del marks, selection
             if self.place and self.place.replaced:
                 band = np.asarray(band)
                 self._checksums.append(_checksum(band))
+            top += BAND
             yield band
             del band
+
+    def _as_read(self, top: int) -> Frame:
+        return self.source.frames(self.source.read(slice(top, top + BAND)))[0]
 
     def _write_zarr(self, folder: Path, output: Output) -> None:
         store = self.source.store

@@ -28,6 +28,7 @@ class FrameFilter:
     gamut: Gamut
     hue_only: bool
     peak: float | None = None  # the value of white, in the file's own numbers
+    within: Order | None = None  # only what this selects counts
     levels: Array | None = None  # to stretch by, where a frame is only a part of its image
 
     def __call__(self, frame: Frame, order: Order | None, mask: Array | None) -> Frame:
@@ -39,9 +40,14 @@ class FrameFilter:
             return self._by_index(frame, palette, mask)
         image = as_colour(frame.pixels) if makes_colour_of_grey(order) else frame.pixels
         given = hiding(image, frame.valid)
-        if self.chain.gives == "a mask" and self.chain.stretches_for(order):
-            given = stretch_by(self.levels, given)
         counted = _counted(frame, mask) if self.chain.selector else None
+        stretched = stretch_by(self.levels, given) if self.stretches(order) else given
+        if self.within:
+            seen = stretched if getattr(self.within, "stretches", False) else given
+            specimen = np.asarray(lutmorph.select(seen, order=self.within))
+            counted = specimen if counted is None else counted & specimen
+        if self.chain.stretches_for(order):
+            given = stretched
         result, taken = self.chain.apply(given, order, self.gamut, mask, counted)
         result = np.asarray(result)
         if taken is not None:
@@ -59,6 +65,11 @@ class FrameFilter:
         if frame.is_grey and result.shape[2] > 2 and (result[..., 1:3] == result[..., :1]).all():
             result = result[..., 2:]
         return replace(frame, pixels=result, details={**frame.details, **self.marks(order)})
+
+    def stretches(self, order: Order | None) -> bool:
+        """Tell whether a table needs each image stretched before it selects."""
+        is_wanted = self.chain.stretches_for(order) or getattr(self.within, "stretches", False)
+        return self.chain.gives == "a mask" and bool(is_wanted)
 
     def _under_peak(self, frame: Frame, order: Order | None, mask: Array | None) -> Frame:
         assert self.peak

@@ -1,6 +1,7 @@
 """Filter one file: whole, or chunk by chunk where it is large and can be."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from lutgen import images
 from lutgen.errors import Refusal, notice
 from lutgen.images import side_files
 from lutgen.images.commit import Place
-from lutgen.images.details import SELECTION, Details
+from lutgen.images.details import ICC, SELECTION, Details
 from lutgen.images.formats import TIFF, ZARR, format_for, format_of
 from lutgen.images.frame import Frame, Input
 from lutgen.images.masks import Mask
@@ -19,6 +20,7 @@ from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.frames import FrameFilter, makes_colour_of_grey
 from lutgen.pipeline.measuring import Selection, Tally
 from lutgen.pipeline.order_choice import OrderChoice
+from lutgen.pipeline.records import Records
 from lutmorph import Order
 from lutmorph.internal import Array, srgb
 
@@ -30,12 +32,13 @@ WHOLE_PIXELS = 50_000_000
 class Job:
     chain: Chain
     choice: OrderChoice
-    mask: Mask | None
+    mask_for: Callable[[Path], Mask | None]
+    within: Order | None
     bands: tuple[int, ...] | None
     hue_only: bool
     peak: float | None
     on_cluster: bool
-    measure: Path | None  # where the counts go
+    records: Records
 
     def __str__(self) -> str:
         return str(self.chain)
@@ -47,16 +50,17 @@ class Job:
         if task.place and not task.place.replaced:
             first = found if isinstance(found, Regions) else found[0]
             side_files.say_unused(source, task.source.side_files(), first.details)
-        tallies = (
+        return (
             self._in_chunks(found, task) if isinstance(found, Regions) else self._whole(found, task)
         )
+
+    def _outcome(self, source: Path, tallies: list[Tally], details: Details) -> Outcome:
+        """Record what was selected. This comes first, so that no result is left uncounted."""
         lines = []
-        rows = []
-        for number, (tally, details) in enumerate(tallies, 1):
+        for number, tally in enumerate(tallies, 1):
             label = f"{source}, frame {number}" if len(tallies) > 1 else str(source)
-            lines.append(tally.said(label, str(self.chain.selector)))
-            rows.append(tally.row(source, number, details))
-        return Outcome(source, lines, rows)
+            lines.append(tally.said(label, str(self.chain.selector), self.within is not None))
+        return Outcome(source, lines, self.records.add(source, tallies, details))
 
     def _read_whole(self, task: Task) -> list[Frame]:
         return images.frames_of(task.source)
@@ -91,20 +95,17 @@ class Job:
         return len(regions.bands.groups) == 1 and not (gives_pixels and sample.samples)
 
     def _prepared(
-        self, frame: Frame, source: Path, size: tuple[int, ...]
+        self, frame: Frame, source: Path, size: tuple[int, ...], marks: Mask | None
     ) -> tuple[FrameFilter, Order | None, Array | None]:
         """For an image of that size, of which the frame is all or a sample."""
         pixels = frame.pixels if frame.pixels.shape[:2] == size else None
-        mask = self.mask.on(pixels, size) if self.mask else None
+        mask = marks.on(pixels, size) if marks else None
         order = self.choice.order(frame, source, math.prod(size)) if self.chain.uses_order else None
         if self.chain.stretches_for(order) and not self.chain.selector:
             notice("the table expects stretched images; put the operator stretch first")
         in_lab = self.chain.options.get("metric") == "delta-e"
         gamut = self.choice.gamut(frame, source) if in_lab else srgb()
-        return FrameFilter(self.chain, gamut, self.hue_only, self.peak), order, mask
-
-    def _tally(self) -> Tally:
-        return Tally(self.chain.options.get("connectivity", 8) if self.measure else None)
+        return FrameFilter(self.chain, gamut, self.hue_only, self.peak, self.within), order, mask
 
     def _place(self, task: Task) -> Place | None:
         """A result is read back by the bands that its input was read by."""
@@ -112,34 +113,45 @@ class Job:
             return task.place._replace(replaced=task.source)
         return task.place
 
-    def _in_chunks(self, regions: Regions, task: Task) -> list[tuple[Tally, Details]]:
+    def _in_chunks(self, regions: Regions, task: Task) -> Outcome:
         from lutgen.pipeline.chunks import ChunkedJob
 
+        source = task.source.path
         if task.source.admit:
             task.source.admit(math.inf)
-        prepared = self._prepared(regions.sample_frame(), task.source.path, regions.shape[:2])
+        marks = self.mask_for(source)
+        prepared = self._prepared(regions.sample_frame(), source, regions.shape[:2], marks)
         sweep = Sweep(regions, self.chain.reach or (0, 0), task.source.limit)
-        tally = self._tally()
-        ChunkedJob(sweep, *prepared, self.on_cluster, self._place(task), tally).run(task.target)
-        return [(tally, regions.details)] if self.chain.selector else []
+        tally = self.records.tally(task.source, regions.details, regions.shape)
+        tallies = [tally] if self.chain.selector else []
+        outcomes = []
+        job = ChunkedJob(sweep, *prepared, self.on_cluster, self._place(task), tally)
+        job.run(
+            task.target, lambda: outcomes.append(self._outcome(source, tallies, regions.details))
+        )
+        return outcomes[0]
 
-    def _whole(self, frames: list[Frame], task: Task) -> list[tuple[Tally, Details]]:
+    def _whole(self, frames: list[Frame], task: Task) -> Outcome:
+        source = task.source.path
         if task.target and self.chain.gives_pixels:
             images.check_fit(frames, task.target)
+        marks = self.mask_for(source)
+        profile = {ICC: frames[0].details.get(ICC)}
         tallies = []
         for i, frame in enumerate(frames):
-            function, order, mask = self._prepared(frame, task.source.path, frame.pixels.shape[:2])
+            function, order, mask = self._prepared(frame, source, frame.pixels.shape[:2], marks)
             result = function(frame, order, mask)
-            frames[i] = result.without(SELECTION)
             selection = result.details.get(SELECTION)
+            frames[i] = result.without(SELECTION) if selection else result
             if isinstance(selection, Selection):
-                tallies.append((self._tally(), frames[i].details))
-                tallies[-1][0].add(selection)
+                tallies.append(self.records.tally(task.source, frame.details, frame.pixels.shape))
+                tallies[-1].add(selection, frame)
         del frame, result, selection
+        outcome = self._outcome(source, tallies, profile)
         place = self._place(task)
         if task.target and place:
             self._write(frames, task.target, place)
-        return tallies
+        return outcome
 
     def _write(self, frames: list[Frame], target: Path, place: Place) -> None:
         if self.chain.gives != "differences":

@@ -1,21 +1,30 @@
-"""Count what `select` or `remove` took, and write the counts as CSV."""
+"""Count what `select` or `remove` took, and give the counts as rows."""
 
-import csv
-import io
-from collections.abc import Iterable
+import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from lutgen.errors import notice
-from lutgen.files import write_text
-from lutgen.images.details import RESOLUTION, SCALE, SCREEN_DOTS, Details, Resolution, Scale
-from lutgen.pipeline.pipes import PIPE
+from lutgen.files import as_text
+from lutgen.images.channels import as_colour
+from lutgen.images.frame import Frame
+from lutgen.images.samples import to_samples
+from lutgen.images.scale import Scale
+from lutgen.pipeline.objects import Finder
+from lutgen.pipeline.overlays import Sketch
 from lutmorph.internal import Array
 
+_OF_IMAGES = "file frame pixels selected share objects area unit square_metres"
+_OF_OBJECTS = "file frame object pixels area unit x y left top width height red green blue"
+COLUMNS = {"measure": _OF_IMAGES.split(), "objects": _OF_OBJECTS.split()}
 _NEARLY_NONE, _NEARLY_ALL = 1e-4, 0.95
 _BAND_PIXELS = 1 << 23
+# Describing objects takes over a hundred bytes for each selected pixel.
+_DESCRIBED_BAND_PIXELS = 1 << 20
+_NO_SCALE = Scale("")
 
 
 class Selection(NamedTuple):
@@ -23,80 +32,80 @@ class Selection(NamedTuple):
     counted: Array | None  # the pixels that take part, unless all do
 
 
-class Row(NamedTuple):
-    """Its fields are the columns."""
-
-    file: str
-    frame: int
-    pixels: int
-    selected: int
-    share: str
-    objects: int
-    area: str
-    unit: str
+def _number(value: float | None) -> str:
+    return "" if value is None or math.isnan(value) else f"{value:.10g}"
 
 
-def _scale(details: Details) -> Scale | None:
-    scale = details.get(SCALE)
-    dots = details.get(RESOLUTION)
-    if SCALE in details:
-        return scale if isinstance(scale, Scale) else None
-    if isinstance(dots, Resolution) and dots.per_inch and round(dots.x) not in SCREEN_DOTS:
-        return Scale(1 / (dots.x * dots.y), "in")
-    return None
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts as a formula does."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+def _name(source: Path) -> object:
+    return as_text("stdin" if source.parent.name.startswith("lutgen-pipe-") else str(source))
 
 
 class Tally:
     """Of one frame, whose rows may come in several bands. Objects need a ``connectivity``."""
 
-    def __init__(self, connectivity: int | None) -> None:
+    def __init__(
+        self,
+        connectivity: int | None,
+        scale: Scale = _NO_SCALE,
+        describes: bool = False,
+        sketch: Sketch | None = None,
+    ) -> None:
         self.pixels = 0
         self.selected = 0
-        self.objects = 0
-        self._connectivity = connectivity
-        self._last_row: Array | None = None  # numbered by the objects that its pixels are of
+        self.sketch = sketch
+        self._scale = scale
+        self._describes = describes
+        self._finder = Finder(connectivity) if connectivity else None
+        self._top = 0
+        self._ground = 0.0
 
-    def add(self, selection: Selection) -> None:
+    @property
+    def needs_colours(self) -> bool:
+        return self._describes or self.sketch is not None
+
+    def add(self, selection: Selection, frame: Frame | None = None) -> None:
+        """``frame`` holds the same rows as they were read, if the tally `needs_colours`."""
         taken, counted = selection
         self.pixels += taken.size if counted is None else int(np.count_nonzero(counted))
         self.selected += int(np.count_nonzero(taken))
-        rows = max(_BAND_PIXELS // taken.shape[1], 1)
-        for top in range(0, len(taken), rows) if self._connectivity else []:
-            self._count_objects(taken[top : top + rows])
+        if self.sketch and frame:
+            self.sketch.add(self._top, frame.pixels, taken, counted)
+        is_heavy = self._describes or self._scale.ground
+        step = max((_DESCRIBED_BAND_PIXELS if is_heavy else _BAND_PIXELS) // taken.shape[1], 1)
+        for start in range(0, len(taken), step) if self._finder else []:
+            self._add_band(taken[start : start + step], start, frame)
+        self._top += len(taken)
 
-    def _count_objects(self, band: Array) -> None:
-        from scipy import ndimage
+    def _add_band(self, band: Array, start: int, frame: Frame | None) -> None:
+        assert self._finder is not None
+        top = self._top + start
+        ground = np.zeros(np.count_nonzero(band) if self._describes else 0)
+        if self._scale.ground:
+            rows, columns = np.nonzero(band)
+            ground = self._scale.ground(rows + top, columns)
+            self._ground += float(ground.sum())
+        values = None
+        if self._describes and frame:
+            colours = to_samples(frame.pixels[start : start + len(band)][None, band], frame.samples)
+            values = [ground, *as_colour(colours)[0, :, :3].T]
+        self._finder.add(band, top, values)
 
-        shape = ndimage.generate_binary_structure(2, 2 if self._connectivity == 8 else 1)
-        above = self._last_row
-        if above is None:
-            labels, self.objects = ndimage.label(band, shape)
-            self._last_row = labels[-1]
-            return
-        from scipy.sparse import coo_array, csgraph
-
-        # The last row is labelled again with this band, and each of its pixels joins two labels.
-        labels, count = ndimage.label(np.vstack([above > 0, band]), shape)
-        earlier, places = np.unique(above[above > 0], return_inverse=True)
-        ends = labels[0][above > 0], places + count + 1
-        size = count + 1 + len(earlier)
-        links = coo_array((np.ones(len(places), bool), ends), (size, size))
-        groups, group_of = csgraph.connected_components(links, directed=False)
-        self.objects += groups - 1 - len(earlier)
-        self._last_row = np.where(labels[-1] > 0, group_of[labels[-1]] + 1, 0)
+    @property
+    def objects(self) -> int:
+        return self._finder.count if self._finder else 0
 
     @property
     def share(self) -> float:
         return self.selected / max(self.pixels, 1)
 
-    def said(self, label: str, operator: str) -> str:
-        """The line that tells of it, after a notice if that is due."""
-        if not _NEARLY_NONE <= self.share <= _NEARLY_ALL:
+    def said(self, label: str, operator: str, is_within: bool = False) -> str:
+        """Give the line that tells of it, after a notice if that is due."""
+        # A healthy specimen has nothing to select.
+        is_odd = self.share > _NEARLY_ALL or (self.share < _NEARLY_NONE and not is_within)
+        if not self.pixels:
+            reason = "--within finds no specimen" if is_within else "no pixel takes part"
+            notice(f"{label}: {reason}, so there is no share")
+        elif is_odd:
             amount = "all" if self.share > _NEARLY_ALL else "none"
             notice(
                 f"{label}: {operator} took nearly {amount} of the image; "
@@ -104,27 +113,24 @@ class Tally:
             )
         return f"{label}: {operator} took {self.share:.2%} of {self.pixels:,} pixels"
 
-    def row(self, source: Path, frame: int, details: Details) -> Row:
-        scale = _scale(details)
-        return Row(
-            file=_as_text(
-                "stdin" if source.parent.name.startswith("lutgen-pipe-") else str(source)
-            ),
-            frame=frame,
-            pixels=self.pixels,
-            selected=self.selected,
-            share=f"{self.share:.6f}",
-            objects=self.objects,
-            area=f"{self.selected * scale.area:.10g}" if scale else "",
-            unit=_as_text(f"{scale.unit}^2") if scale else "",
-        )
+    def _unit(self, area: str) -> object:
+        return as_text(f"{self._scale.unit}^2") if area else ""
 
+    def row(self, source: Path, frame: int) -> list[object]:
+        area, metres = map(_number, self._scale.areas(self.selected, self._ground))
+        share = f"{self.share:.6f}" if self.pixels else ""
+        counts = self.pixels, self.selected, share, self.objects
+        return [_name(source), frame, *counts, area, self._unit(area), metres]
 
-def write_rows(path: Path, rows: Iterable[object]) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows([Row._fields, *(row for row in rows if isinstance(row, Row))])
-    if path == Path(PIPE):
-        lines = text.getvalue().replace("\r\n", "\n")
-        print(lines.encode(errors="backslashreplace").decode(), end="", flush=True)
-    else:
-        write_text(path, text.getvalue())
+    def object_rows(self, source: Path, frame: int) -> Iterator[list[object]]:
+        assert self._finder is not None
+        name = _name(source)
+        for number, (count, sums, box) in enumerate(zip(*self._finder.described(), strict=True), 1):
+            pixels = int(count)
+            x, y, ground, *colour = sums.tolist()
+            left, top, right, bottom = box.tolist()
+            area = _number(self._scale.areas(pixels, ground)[0])
+            place = f"{x / pixels:.2f}", f"{y / pixels:.2f}", left, top
+            size = right - left + 1, bottom - top + 1
+            means = (f"{total / pixels:.6g}" for total in colour)
+            yield [name, frame, number, pixels, area, self._unit(area), *place, *size, *means]

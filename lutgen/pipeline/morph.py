@@ -3,31 +3,36 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from lutgen import interrupts, parsing
+import numpy as np
+
+import lutmorph
 from lutgen import options as parsers
+from lutgen import parsing
 from lutgen.errors import OptionError, Refusal, notice, notices_at_the_end
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.images import as_array, classes, limited_to
-from lutgen.images.formats import BY_SUFFIX
+from lutgen.images.classes import Classes
+from lutgen.images.formats import format_for
 from lutgen.images.frame import MAX_PIXELS
 from lutgen.images.masks import Mask
 from lutgen.options import Option, Options, take, with_options
-from lutgen.orders.common.pairing import is_folder, listed, pairs_of
+from lutgen.orders.common.pairing import is_folder, listed, pairs_of, partners_in
 from lutgen.orders.distance import COVARIANCE, METRIC
-from lutgen.pipeline import batch, footprints, operators
-from lutgen.pipeline.batch import Batch, paired, tasks_of
+from lutgen.pipeline import batch, footprints, operators, records
+from lutgen.pipeline.batch import Batch, Task, paired, tasks_of
 from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.job import Job
-from lutgen.pipeline.measuring import write_rows
 from lutgen.pipeline.order_choice import OrderChoice, refuse_unused
+from lutgen.pipeline.paths import Pair
 from lutgen.pipeline.peaks import scaled
-from lutgen.pipeline.pipes import PIPE
+from lutgen.pipeline.records import Records
 from lutgen.plan import Plan, files_named
-from lutgen.tables import recipe
+from lutgen.tables import exports, recipe
+from lutmorph import Order
 from lutmorph.internal import PathLike, hearing
 
 _COUNT = parsers.whole_number(1)
@@ -40,7 +45,8 @@ OPTIONS = (
     ),
     Option("peak", "The value that counts as white, as 8 for HDR or 4095 for 12 bits.", "VALUE"),
     Option("hue_only", "Filter the hue band alone. Makes new colours.", parse=parsers.switch),
-    Option("measure", "Write what select took from each image to this CSV file, or -.", "FILE"),
+    Option("within", "With select: count only the pixels that this table selects.", "TABLE"),
+    *records.OPTIONS,
     *batch.OPTIONS,
     Option("scheduler", "Run on the Dask cluster at this address.", "ADDRESS"),
     Option(
@@ -67,7 +73,7 @@ def morph(
     images : path or list of paths
         Image files, or folders of them.
     output : path
-        An image file, or a folder. With ``measure``, it may be left out.
+        An image file, or a folder. It may be left out if something is measured.
     {options}
 
     Notes
@@ -104,7 +110,8 @@ def planned(
         for name, value in options.items()
         if value is not None
     }
-    also_read = {name: value for name, value in rest.items() if name != "measure"}
+    written = {option.name for option in records.OPTIONS}
+    also_read = {name: value for name, value in rest.items() if name not in written}
     own = take(rest, OPTIONS)
     max_pixels = _COUNT(own.get("max_pixels", MAX_PIXELS), "max_pixels")
     max_side = _COUNT(own.get("max_footprint", footprints.MAX_SIDE), "max_footprint")
@@ -121,7 +128,8 @@ def planned(
     if isinstance(images, str | os.PathLike):
         images = [images]
     inputs = [Path(image) for image in images]
-    measure = _measure_file(own.get("measure"), chain, output)
+    recorded = records.paths_of(own, chain, output)
+    within = _within(own["within"], chain) if "within" in own else None
     if "examples" not in rest and any(map(is_folder, listed(rest.get("labels")))):
         rest["examples"] = inputs
     named = classes.parse(rest.pop("classes")) if _names_the_mask(rest, mask) else None
@@ -136,34 +144,73 @@ def planned(
 
     scheduler = str(own["scheduler"]) if "scheduler" in own else None
     bands = _bands(own["bands"]) if "bands" in own else None
-    marks = None if mask is None else Mask(mask, named, max_pixels)
-    job = Job(chain, choice, marks, bands, hue_only, peak, scheduler is not None, measure)
     target = None if output is None else parsers.path(output, "output")
-    with paired(inputs, target, own.get("format")) as pairs:
-        plan = _plan_of(also_read, rest, target)
+    # Earlier results in a subfolder of an input are no inputs.
+    skipped = [Path(folder) for folder in (target, recorded.get("overlay")) if folder]
+    with paired(inputs, target, own.get("format"), skipped) as pairs:
+        plan = _plan_of(also_read, rest, skipped)
         tasks = tasks_of(plan, pairs, target, own)
-        if measure and measure != Path(PIPE):
-            plan.writes(measure, "the rows of --measure")
+        mask_for = _masks(mask, named, pairs, max_pixels)
+        kept = Records.planned(plan, recorded, pairs, chain.options.get("connectivity", 8))
         if choice.measured == "examples" and len(pairs) > 1:
             notice(
                 f"without --examples, each of the {len(pairs)} images is taught by the same "
                 "labels, laid over itself; give --examples, the image that they were drawn on"
             )
+        if chain.gives == "a mask" and "format" not in own:
+            tasks = _told_of_jpeg_masks(tasks)
+        job = Job(chain, choice, mask_for, within, bands, hue_only, peak, bool(scheduler), kept)
         work = Batch(job, tasks, scheduler)
-        try:
+        with kept.writing_after(work):
             yield work
-        finally:
-            with interrupts.deferred():
-                rows = [row for outcome in work.outcomes for row in outcome.rows]
-                if measure and rows:
-                    write_rows(measure, rows)
 
 
-def _plan_of(given: Options, teaching: Options, output: str | None) -> Plan:
-    """Start a plan with the files that options name. Earlier results in a subfolder are none."""
-    plan = Plan(files_named(given, skipped=Path(output) if output else None))
+def _within(value: object, chain: Chain) -> Order:
+    if chain.gives != "a mask":
+        raise OptionError(f"--within needs a chain that ends in select, and {chain} does not")
+    table = value if isinstance(value, Order) else exports.load(parsers.path(value, "within"))
+    try:
+        lutmorph.select(np.zeros((1, 1, 3), np.uint8), order=table)
+    except Refusal:
+        raise OptionError("--within needs a learned table, which has a foreground") from None
+    return table
+
+
+def _masks(
+    mask: object, named: Classes | None, pairs: Sequence[Pair], max_pixels: int
+) -> Callable[[Path], Mask | None]:
+    """Give a function from each image to its mask. A folder of them is paired by name."""
+    if not is_folder(mask):
+        only = None if mask is None else Mask(mask, named, max_pixels)
+        return lambda source: only
+    partners = partners_in(mask, {pair.source: pair.name for pair in pairs})
+
+    def mask_for(source: Path) -> Mask:
+        if source not in partners:
+            raise Refusal(f"{source}: {mask} holds no mask of its name")
+        return Mask(partners[source], named, max_pixels)
+
+    return mask_for
+
+
+def _told_of_jpeg_masks(tasks: list[Task]) -> list[Task]:
+    """Results keep the names of their inputs, even where that format is bad for a mask."""
+    if not any(task.target and format_for(task.target).name == "JPEG" for task in tasks):
+        return tasks
+    notice("JPEG is lossy, and spoils a mask with greys; add --format png, or name a PNG")
+    return [
+        task._replace(place=task.place._replace(hears_remarks=False)) if task.place else task
+        for task in tasks
+    ]
+
+
+def _plan_of(given: Options, teaching: Options, skipped: list[Path]) -> Plan:
+    """Start a plan with the files that options name. Those that teach count wherever they lie."""
+    plan = Plan(files_named({**given, "mask": None}, skipped))
+    for path, role in files_named({"mask": given.get("mask")}):
+        plan.reads(path, role)
     examples, labels = (listed(teaching.get(name)) for name in ("examples", "labels"))
-    if output and examples and labels and any(map(is_folder, examples + labels)):
+    if skipped and examples and labels and any(map(is_folder, examples + labels)):
         with hearing(lambda text: None):
             pairs = pairs_of(examples, labels)
         for example, label in pairs:
@@ -174,21 +221,6 @@ def _plan_of(given: Options, teaching: Options, output: str | None) -> Plan:
 
 def _names_the_mask(given: Options, mask: object) -> bool:
     return mask is not None and "classes" in given and "labels" not in given
-
-
-def _measure_file(value: object, chain: Chain, output: object) -> Path | None:
-    if value is None:
-        if output is None:
-            raise OptionError("give -o (--output), a file or a folder for the results")
-        return None
-    if chain.gives != "a mask":
-        raise OptionError(f"--measure needs a chain that ends in select, and {chain} does not")
-    path = Path(parsers.path(value, "measure"))
-    if path.is_dir() or path.suffix.lower() in BY_SUFFIX:
-        raise OptionError(f"expected --measure to name a CSV file; got {path}")
-    if value == PIPE == output:
-        raise OptionError("standard output cannot carry both the result and the rows of --measure")
-    return path
 
 
 def _bands(value: object) -> tuple[int, ...]:

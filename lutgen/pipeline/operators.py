@@ -117,7 +117,9 @@ OPERATORS = {
 }
 # Every operator takes these.
 COMMON = ("mode", "alpha")
-MASK = Option("mask", "Filter only where this image is marked. For fill: the holes.", "IMAGE")
+MASK = Option(
+    "mask", "Filter only where this image is marked. For fill: the holes.", "IMAGE|FOLDER"
+)
 
 
 def _connectivity(value: object, name: str) -> int:

@@ -1,17 +1,25 @@
 """Find the images in folders, and name their results."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from lutgen.errors import OptionError, Refusal, notice
 from lutgen.images.formats import BY_SUFFIX, files_in, format_for, is_zarr
+
+
+class Pair(NamedTuple):
+    source: Path
+    target: Path | None  # None if the file is only measured
+    name: str  # of the source, within the folder that was given
 
 
 def _is_folder(path: Path) -> bool:
     return path.is_dir() and not is_zarr(path)
 
 
-def images_among(inputs: list[Path], skipped: Path | None = None) -> list[tuple[Path, str]]:
+def images_among(inputs: list[Path], skipped: Sequence[Path] = ()) -> list[tuple[Path, str]]:
     """Each image, and its name within the folder that holds it."""
     if not inputs:
         raise OptionError("expected at least one image")
@@ -32,7 +40,9 @@ def images_among(inputs: list[Path], skipped: Path | None = None) -> list[tuple[
     return found
 
 
-def pair_up(inputs: list[Path], output: str, suffix: str | None) -> list[tuple[Path, Path]]:
+def pair_up(
+    inputs: list[Path], output: str, suffix: str | None, skipped: Sequence[Path]
+) -> list[Pair]:
     """Each image with the file that its result goes to. Subfolders are mirrored."""
     target = Path(output)
     several = len(inputs) != 1 or _is_folder(inputs[0])
@@ -50,11 +60,11 @@ def pair_up(inputs: list[Path], output: str, suffix: str | None) -> list[tuple[P
         if suffix:
             raise OptionError("--format goes with an output folder; a file's name gives its own")
         format_for(target)
-        return [(inputs[0], target)]
+        return [Pair(inputs[0], target, inputs[0].name)]
     if target.exists() and not is_folder:
         raise OptionError(f"expected -o to be a folder or an image's name; {output} is neither")
 
-    found = images_among(inputs, target)
+    found = images_among(inputs, [target, *skipped])
 
     def renamed(name: str) -> str:
         stem, own = os.path.splitext(name)
@@ -62,4 +72,4 @@ def pair_up(inputs: list[Path], output: str, suffix: str | None) -> list[tuple[P
             return stem + suffix
         return name if own.lower() in BY_SUFFIX else name + ".tif"
 
-    return list(dict.fromkeys((path, target / renamed(name)) for path, name in found))
+    return list(dict.fromkeys(Pair(path, target / renamed(name), name) for path, name in found))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from lutgen.files import as_text
 from lutgen.plan import Plan, Read
 from lutgen.studies import page
 from lutgen.studies.section import Section as Section
@@ -128,15 +129,8 @@ def is_earlier(content: bytes, path: Path) -> bool:
     return {".png": b"Software\0Matplotlib", ".toml": b"order = "}.get(path.suffix, b"") in old
 
 
-def _inert(cell: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
-    if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")):
-        return f"'{cell}"
-    return cell
-
-
 def _csv(columns: Mapping[str, Array]) -> str:
     rows = [list(columns), *zip(*(column.tolist() for column in columns.values()), strict=True)]
     text = io.StringIO()
-    csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+    csv.writer(text).writerows([as_text(cell) for cell in row] for row in rows)
     return text.getvalue()

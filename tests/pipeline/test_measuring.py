@@ -67,6 +67,7 @@ def test_a_map_is_measured_in_its_unit_without_its_gaps(run, spots):
             "objects": str(ndimage.label(spots[7:], np.ones((3, 3)))[1]),
             "area": str(600 * selected),
             "unit": "m^2",
+            "square_metres": str(600 * selected),
         }
     ]
     assert sorted(os.listdir()) == ["areas.csv", "in.tif"]
