@@ -1,6 +1,7 @@
 """Each job of docs/jobs.md, by the command that it shows, with its rival run beside it.
 
-    scripts/python scripts/scoreboard.py [--pages BOXES.tsv] [--cells FOLDER] [--other-cells FOLDER]
+    scripts/python scripts/scoreboard.py [--pages BOXES.tsv] [--leaves FOLDER]
+        [--cells FOLDER] [--other-cells FOLDER]
 
 BOXES.tsv has the columns file, ink, marked, clean and dark; docs/jobs.md explains them.
 A folder of cells holds NAME.png and NAME-mask.png.
@@ -15,6 +16,7 @@ import lutgen
 from jobs.impulses import impulses
 from jobs.inks import inks
 from jobs.labels import labels
+from jobs.leaves import leaves
 from jobs.nuclei import nuclei
 from jobs.photographs import photographs
 
@@ -23,6 +25,7 @@ def main() -> None:
     formatter = argparse.RawDescriptionHelpFormatter
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=formatter)
     parser.add_argument("--pages", type=Path, metavar="BOXES.tsv")
+    parser.add_argument("--leaves", type=Path, metavar="FOLDER")
     parser.add_argument("--cells", type=Path, metavar="FOLDER")
     parser.add_argument("--other-cells", type=Path, metavar="FOLDER", help="Of another stain.")
     given = parser.parse_args()
@@ -32,6 +35,8 @@ def main() -> None:
         work = Path(name)
         if given.cells:
             nuclei(given.cells, given.other_cells, work)
+        if given.leaves:
+            leaves(given.leaves, work)
         if given.pages:
             inks(given.pages, work)
         impulses(work)

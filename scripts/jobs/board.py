@@ -1,6 +1,7 @@
 """Print a row of the scoreboard, and run a command as the docs show it."""
 
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -28,3 +29,10 @@ def load(path: Path, mode: str = "RGB") -> np.ndarray:
 def save(path: Path, image: np.ndarray) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     Image.fromarray(image).save(path)
+
+
+def fill(folder: Path, files: list[Path]) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    for path in files:
+        shutil.copy(path, folder)

@@ -1,6 +1,5 @@
 """The nuclei of stained cells. A folder holds NAME.png and NAME-mask.png, where 255 marks one."""
 
-import shutil
 from pathlib import Path
 
 import cv2
@@ -9,12 +8,12 @@ from rasterio import features
 from skimage.filters import threshold_multiotsu
 
 import lutmorph
-from jobs.board import load, row, run
+from jobs.board import fill, load, row, run
 
 BUILD = "lutgen build --examples images/ --labels masks/ --classes 255:0,128 --stretch -o nuclei.h5"
 MORPH = (
-    "lutgen morph close,open,select,sieve cells/ -o found/ --footprint disk:2 --lut nuclei.h5 "
-    "--measure areas.csv"
+    "lutgen morph close,open,select,sieve cells/ -o found/ --format png --footprint disk:2 "
+    "--lut nuclei.h5 --measure areas.csv"
 )
 DISK = lutmorph.disk(2)
 
@@ -45,13 +44,6 @@ def _by_otsu(image: Path) -> np.ndarray:
     return _sieved_by_gdal(green <= threshold_multiotsu(green, 3)[0])
 
 
-def _fill(folder: Path, files: list[Path]) -> None:
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
-    for path in files:
-        shutil.copy(path, folder)
-
-
 def _found(line: str, tested: list[Path], work: Path) -> list[np.ndarray]:
     run(line, work)
     return [load(work / "found" / path.name, "L") > 0 for path in tested]
@@ -68,9 +60,9 @@ def nuclei(folder: Path, other_stain: Path | None, work: Path) -> None:
         ("every third", cells[::3], [one for one in cells if one not in cells[::3]], 0.955)
     )
     for name, taught, tested, target in trials:
-        _fill(work / "images", taught)
-        _fill(work / "masks", [_mask_of(path) for path in taught])
-        _fill(work / "cells", tested)
+        fill(work / "images", taught)
+        fill(work / "masks", [_mask_of(path) for path in taught])
+        fill(work / "cells", tested)
         dices = []
         for build in BUILD.replace(" --stretch", ""), BUILD:
             run(build, work)

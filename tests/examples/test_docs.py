@@ -26,10 +26,12 @@ def test_links(page):
 
 def test_the_scoreboard_runs_the_commands_that_the_jobs_show(monkeypatch):
     monkeypatch.setattr(sys, "path", [str(ROOT / "scripts"), *sys.path])
-    from jobs import impulses, labels, nuclei
+    from jobs import impulses, labels, leaves, nuclei
 
     lines = (ROOT / "docs" / "jobs.md").read_text().splitlines()
-    assert {nuclei.BUILD, nuclei.MORPH, impulses.DESPECKLE, labels.SIEVE} <= set(lines)
+    assert {nuclei.BUILD, nuclei.MORPH, impulses.DESPECKLE, labels.SIEVE, *leaves.COMMANDS} <= set(
+        lines
+    )
 
 
 @pytest.fixture(scope="module")
