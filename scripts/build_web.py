@@ -23,7 +23,7 @@ RECIPE = ROOT / "luts" / "photographs.toml"
 PICTURE = ROOT / "examples" / "coffee.jpg"
 # Git keeps no times, so the age of a file is told by a digest of it and its sources.
 DIGESTS = ASSETS / "digests.json"
-MODULES = [path for path in sorted(PACKAGE.glob("*.js")) if not path.name.startswith("wasm-")]
+MODULES = [path for path in sorted(PACKAGE.glob("*.js")) if path.name != "wasm.js"]
 IMPORT_MAP = """
 const imports = {};
 for (const [name, source] of Object.entries(MODULES)) {
@@ -61,7 +61,7 @@ def make_package(path: Path) -> None:
         name = "lutmorph" if module.name == "index.js" else f"lutmorph/{module.name}"
         modules[name] = module.read_text("utf-8").replace('from "./', 'from "lutmorph/')
     decoded = f'atob("{base64.b64encode(WASM.read_bytes()).decode()}")'
-    modules["#wasm"] = (
+    modules["lutmorph/wasm.js"] = (
         f"export const readWasm = () => Uint8Array.from({decoded}, (c) => c.charCodeAt(0));"
     )
     body = f"const MODULES = {json.dumps(modules, indent=2)};{IMPORT_MAP}"

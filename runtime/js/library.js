@@ -1,6 +1,6 @@
 // One instance of the C library, and the copying of arguments and results.
-import { readWasm } from "#wasm";
 import { channelsOf } from "./checks.js";
+import { readWasm } from "./wasm.js";
 
 const FORMATS = { 3: 0, 4: 2 }; // LM_RGB and LM_RGBA, by their channels
 const NO_SUCH_CALL = 52;

@@ -1,9 +1,12 @@
 """The tarball, installed in an empty folder, gives Python's bytes."""
 
 import base64
+import functools
 import json
 import shutil
 import subprocess
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -138,6 +141,24 @@ def test_in_a_vite_app_and_its_worker(app, browser, images, compact):
                     assert found[0]["kind"] == "ImageData"
         finally:
             servers.terminate()
+
+
+def test_in_a_page_and_a_worker_with_no_bundler(app, browser, images, compact, tmp_path):
+    shutil.copytree(app / "public", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(app / "node_modules" / "lutmorph", tmp_path / "lutmorph")
+    for name in "index.html", "worker.js", "calls.js":
+        text = (app / name).read_text().replace('"lutmorph"', '"./lutmorph/index.js"')
+        (tmp_path / name).write_text(text)
+    handler = functools.partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            browser.goto(f"http://127.0.0.1:{server.server_port}/")
+            in_page, in_worker = browser.evaluate("window.found")
+        finally:
+            server.shutdown()
+    check(in_page, images, compact)
+    check(in_worker, images, compact)
 
 
 def test_the_types(app):
