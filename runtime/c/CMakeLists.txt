@@ -31,6 +31,11 @@ include(GNUInstallDirs)
 install(TARGETS lutmorph EXPORT lutmorph)
 install(EXPORT lutmorph NAMESPACE lutmorph:: FILE lutmorphConfig.cmake
   DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/lutmorph)
+# Programs keep working in every later release, so any version from the one asked for will do.
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(lutmorphConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/lutmorphConfigVersion.cmake
+  DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/lutmorph)
 
 # Its paths start from its own folder, so that the prefix may be chosen when installing.
 file(RELATIVE_PATH UP_TO_PREFIX "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_PREFIX}")

@@ -3,7 +3,7 @@
 #include <stdint.h>
 #include <string.h>
 
-/* Also in _words.py. */
+/* Also in _base/sorting.py. */
 #define PIECE 32768
 #define FEW 16
 #define SAMPLES 31
