@@ -115,6 +115,8 @@ class Chain:
             passes = OPERATORS[name].passes
             if passes is None:
                 return None
+            if "iterations" in OPERATORS[name].options:
+                passes *= self.options.get("iterations", 1)
             shapes = self.shape.growing() if name == "asf" else [self.shape]
             far = sum(np.array(shape.mask.shape) // 2 for shape in shapes)
             total += np.array(DESPECKLE_REACH) if name == "despeckle" else passes * far

@@ -20,15 +20,16 @@ class Operator(NamedTuple):
 
 
 _FOOTPRINT = ("footprint",)
-_RESIDUE = ("footprint", "residue", "scale")
+_REPEATED = ("footprint", "iterations")
+_RESIDUE = (*_REPEATED, "residue", "scale")
 _REGIONS = ("area", "connectivity")
 _DISK = "--footprint disk:3 --levels 8"
 _LEARNED = "--foreground crimson --background white,black"
 OPERATORS = {
-    "erode": Operator("Take the lowest colour of each window.", _FOOTPRINT, _DISK),
-    "dilate": Operator("Take the highest colour of each window.", _FOOTPRINT, _DISK),
-    "open": Operator("Remove small high details: erode, then dilate.", _FOOTPRINT, _DISK, passes=2),
-    "close": Operator("Remove small low details: dilate, then erode.", _FOOTPRINT, _DISK, passes=2),
+    "erode": Operator("Take the lowest colour of each window.", _REPEATED, _DISK),
+    "dilate": Operator("Take the highest colour of each window.", _REPEATED, _DISK),
+    "open": Operator("Remove small high details: erode, then dilate.", _REPEATED, _DISK, passes=2),
+    "close": Operator("Remove small low details: dilate, then erode.", _REPEATED, _DISK, passes=2),
     "white-tophat": Operator(
         "Show what open removes, as ΔE.", _RESIDUE, _DISK, gives="differences", passes=2
     ),
@@ -128,6 +129,13 @@ def _connectivity(value: object, name: str) -> int:
 
 OPTIONS = (
     Option("footprint", f"{FORMS}, or a mask image.", "SHAPE", default="square:5"),
+    Option(
+        "iterations",
+        "Repeat each erosion and dilation, as OpenCV does.",
+        "N",
+        options.whole_number(0, MAX_SIDE),
+        1,
+    ),
     MASK,
     Option(
         "mode",

@@ -89,9 +89,18 @@ def _channel_axis(array: Array, axis: int | None) -> int | None:
     if not 1 <= array.shape[axis] <= 4:
         raise Refusal(
             f"expected an image of shape (height, width, 3), or 4 with alpha; got {array.shape}. "
-            "Give channel_axis=0 if the channels come first, or None for a stack of grey images"
+            + _advice_on_axes(array.shape)
         )
     return axis
+
+
+def _advice_on_axes(shape: tuple[int, ...]) -> str:
+    """Advise only what can be right: any other axis would filter the channels apart."""
+    if shape[-1] in (3, 4):
+        return "Leave channel_axis out, since the channels come last"
+    if shape[-3] in (1, 3, 4):
+        return f"Give channel_axis={len(shape) - 3} if the channels come before the rows"
+    return "Give channel_axis=None if this is a stack of grey images"
 
 
 def _channels_last(array: Array, axis: int | None) -> Array:

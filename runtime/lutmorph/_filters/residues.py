@@ -35,7 +35,14 @@ def write_delta_e(
     if pixels.rgb.dtype.kind == "f" and np.isinf([pixels.rgb.min(), pixels.rgb.max()]).any():
         raise Refusal("an infinite value has no L*a*b*; expected finite colours")
     has_kernel = order.gamut._is_matrix
-    if has_kernel and mode == "ignore" and paths.choose(first, order, pixels) is paths.Path.FUSED:
+    # The kernel's gradient is of one dilation and one erosion.
+    fits = len(first) <= flat.MOST_FUSED and len(second) <= 1
+    if (
+        has_kernel
+        and fits
+        and mode == "ignore"
+        and paths.choose(first, order, pixels) is paths.Path.FUSED
+    ):
         flats = [step for step in (*first, *second) if isinstance(step, Flat)]
         result = flat.AS_GRADIENT if second else flat.AS_TOPHAT
         flat.fused(pixels, flats, paths.lookup_for(order), out, result, order.gamut)

@@ -74,21 +74,30 @@ class ByArea:
 Step = Flat | Percentile | Toggle | ByReconstruction | ByArea
 
 
-def erosion(footprint: FootprintLike = None) -> list[Step]:
-    return [Flat(as_mask(footprint), dilate=False)]
-
-
-def dilation(footprint: FootprintLike = None) -> list[Step]:
-    return [Flat(as_mask(footprint), dilate=True)]
-
-
-def opening(footprint: FootprintLike = None) -> list[Step]:
+def _repeated(footprint: FootprintLike, iterations: int, *turns: bool) -> list[Step]:
+    """Repeat each erosion or dilation before the next, as OpenCV does. A true turn dilates."""
+    if isinstance(iterations, bool) or operator.index(iterations) < 0:
+        raise Refusal(f"expected iterations to be a whole number of 0 or more; got {iterations}")
     mask = as_mask(footprint)
-    return [Flat(mask, dilate=False), Flat(mask, dilate=True)]
+    if iterations == 0:
+        return _repeated(1, 1, *turns)
+    return [Flat(mask, dilate) for dilate in turns for _ in range(iterations)]
 
 
-def closing(footprint: FootprintLike = None) -> list[Step]:
-    return opening(footprint)[::-1]
+def erosion(footprint: FootprintLike = None, iterations: int = 1) -> list[Step]:
+    return _repeated(footprint, iterations, False)
+
+
+def dilation(footprint: FootprintLike = None, iterations: int = 1) -> list[Step]:
+    return _repeated(footprint, iterations, True)
+
+
+def opening(footprint: FootprintLike = None, iterations: int = 1) -> list[Step]:
+    return _repeated(footprint, iterations, False, True)
+
+
+def closing(footprint: FootprintLike = None, iterations: int = 1) -> list[Step]:
+    return _repeated(footprint, iterations, True, False)
 
 
 def alternating_sequential(

@@ -53,6 +53,7 @@ def white_tophat(
     footprint: FootprintLike = None,
     *,
     order: Order | None = None,
+    iterations: int = 1,
     residue: str = "delta-e",
     out: Array | None = None,
     bgr: bool = False,
@@ -70,7 +71,7 @@ def white_tophat(
         absolute difference of each channel, as an array like ``image``.
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = steps_of.opening(footprint)
+    steps = steps_of.opening(footprint, iterations)
     return stacks.apply(_residue(steps, [], residue, order, mode), order, image, given)
 
 
@@ -79,6 +80,7 @@ def black_tophat(
     footprint: FootprintLike = None,
     *,
     order: Order | None = None,
+    iterations: int = 1,
     residue: str = "delta-e",
     out: Array | None = None,
     bgr: bool = False,
@@ -89,7 +91,7 @@ def black_tophat(
 ) -> Array:
     """The difference between the image and its closing. Arguments as for `white_tophat`."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = steps_of.closing(footprint)
+    steps = steps_of.closing(footprint, iterations)
     return stacks.apply(_residue(steps, [], residue, order, mode), order, image, given)
 
 
@@ -98,6 +100,7 @@ def gradient(
     footprint: FootprintLike = None,
     *,
     order: Order | None = None,
+    iterations: int = 1,
     residue: str = "delta-e",
     out: Array | None = None,
     bgr: bool = False,
@@ -109,6 +112,6 @@ def gradient(
     """The difference between dilation and erosion. Arguments as for `white_tophat`."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     window = as_mask(footprint)
-    high = steps_of.dilation(window)
-    low = steps_of.erosion(window)
+    high = steps_of.dilation(window, iterations)
+    low = steps_of.erosion(window, iterations)
     return stacks.apply(_residue(high, low, residue, order, mode), order, image, given)

@@ -64,15 +64,17 @@ def _apply_flat(
     given: Conventions,
     dilate_first: bool,
     count: int,
+    iterations: int,
 ) -> Array:
     """An erosion or a dilation; with a ``count`` of 2, followed by the other."""
     out, bgr, mask, mode, channel_axis, alpha = given
-    if out is None and mask is None and (mode, channel_axis, alpha) == ("ignore", -1, "keep"):
+    is_plain = (mode, channel_axis, alpha, iterations) == ("ignore", -1, "keep", 1)
+    if is_plain and out is None and mask is None:
         result = paths.shortcut(image, footprint, order, bgr, dilate_first, count)
         if result is not None:
             return result
-    steps = steps_of.closing(footprint) if dilate_first else steps_of.opening(footprint)
-    return apply_steps(steps[:count], image, order, given)
+    steps = (steps_of.closing if dilate_first else steps_of.opening)(footprint, iterations)
+    return apply_steps(steps if count == 2 else steps[: len(steps) // 2], image, order, given)
 
 
 def longest_reach(image: ArrayLike, given: Conventions) -> tuple[int, int] | None:
@@ -88,6 +90,7 @@ def dilation(
     footprint: FootprintLike = None,
     *,
     order: Order | None = None,
+    iterations: int = 1,
     out: Array | None = None,
     bgr: bool = False,
     mask: ArrayLike | None = None,
@@ -138,7 +141,9 @@ def dilation(
     [[[255, 0, 0], [255, 0, 0]]]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return _apply_flat(image, footprint, order, given, dilate_first=True, count=1)
+    return _apply_flat(
+        image, footprint, order, given, dilate_first=True, count=1, iterations=iterations
+    )
 
 
 def erosion(
@@ -146,6 +151,7 @@ def erosion(
     footprint: FootprintLike = None,
     *,
     order: Order | None = None,
+    iterations: int = 1,
     out: Array | None = None,
     bgr: bool = False,
     mask: ArrayLike | None = None,
@@ -155,7 +161,9 @@ def erosion(
 ) -> Array:
     """The lowest colour of each window: min f(x + s). Arguments as for `dilation`."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return _apply_flat(image, footprint, order, given, dilate_first=False, count=1)
+    return _apply_flat(
+        image, footprint, order, given, dilate_first=False, count=1, iterations=iterations
+    )
 
 
 def opening(
@@ -163,6 +171,7 @@ def opening(
     footprint: FootprintLike = None,
     *,
     order: Order | None = None,
+    iterations: int = 1,
     out: Array | None = None,
     bgr: bool = False,
     mask: ArrayLike | None = None,
@@ -172,7 +181,9 @@ def opening(
 ) -> Array:
     """An erosion, then a dilation. Arguments as for `dilation`."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return _apply_flat(image, footprint, order, given, dilate_first=False, count=2)
+    return _apply_flat(
+        image, footprint, order, given, dilate_first=False, count=2, iterations=iterations
+    )
 
 
 def closing(
@@ -180,6 +191,7 @@ def closing(
     footprint: FootprintLike = None,
     *,
     order: Order | None = None,
+    iterations: int = 1,
     out: Array | None = None,
     bgr: bool = False,
     mask: ArrayLike | None = None,
@@ -189,7 +201,9 @@ def closing(
 ) -> Array:
     """A dilation, then an erosion. Arguments as for `dilation`."""
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return _apply_flat(image, footprint, order, given, dilate_first=True, count=2)
+    return _apply_flat(
+        image, footprint, order, given, dilate_first=True, count=2, iterations=iterations
+    )
 
 
 def median(
