@@ -3,6 +3,7 @@
 scripts/python scripts/check_lowest.py [PYTEST ARGUMENTS]
 """
 
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,7 +21,8 @@ def requirements() -> list[str]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
     declared = [*project["dependencies"], *extras["dask"], *extras["formats"]]
-    lowest = [requirement.partition(",<")[0].replace(">=", "==") for requirement in declared]
+    floors = [re.match(r"(.+?)>=([\d.]+)", line.partition(";")[0]) for line in declared]
+    lowest = [f"{floor[1]}=={floor[2]}" for floor in floors if floor]
     return lowest + [tool for tool in extras["dev"] if not tool.startswith(LEFT_OUT)]
 
 

@@ -1,5 +1,7 @@
 """GeoTIFFs, written and read back by rasterio."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,7 @@ import rasterio
 import tifffile
 import zarr
 from numpy.testing import assert_array_equal
+from PIL import Image
 from rasterio import features
 from rasterio.enums import ColorInterp
 from scipy import ndimage
@@ -250,3 +253,21 @@ def test_an_island_in_nodata_stays_as_in_gdal(run):
     write(labels, nodata=0)
     run("morph sieve --area 4 in.tif -o out.tif")
     assert_array_equal(bands_of("out.tif")[0], features.sieve(labels[0], 4, mask=labels[0] > 0))
+
+
+def test_without_gdal_a_map_is_refused_and_a_plain_tiff_is_not(run, photo, monkeypatch):
+    write(np.moveaxis(photo, 2, 0), mask=photo[..., 0] > 99)
+    tifffile.imwrite("plain.tif", photo)
+    monkeypatch.setitem(sys.modules, "rasterio", None)
+    (line,) = run(f"{ERODE} -o out.tif", status=1).err.splitlines()
+    assert "pip install rasterio" in line
+    assert not Path("out.tif").exists()
+    run("morph erode plain.tif -o out.tif")
+
+
+def test_without_isal_a_png_is_the_same(photo, tmp_path):
+    Image.fromarray(photo).save(tmp_path / "in.png")
+    code = "import sys, lutgen; sys.modules['isal'] = None; "
+    code += "lutgen.morph('sieve', 'in.png', 'out.png', area=1)"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+    assert_array_equal(Image.open(tmp_path / "out.png"), photo)

@@ -157,6 +157,23 @@ def test_pkg_config_gives_all_that_a_compiler_needs(folder, program):
     subprocess.run(["cc", *SANITIZE.split(), source, *flags, "-o", folder / "by-pc"], check=True)
 
 
+def test_cmake_finds_it_by_its_version_or_fetches_it(folder, program, tmp_path):
+    def configures(name, lines):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "CMakeLists.txt").write_text(lines)
+        shutil.copy(folder / "example" / "dilate.c", tmp_path / name)
+        options = [f"-DCMAKE_PREFIX_PATH={folder}", f"-DFETCHCONTENT_SOURCE_DIR_LUTMORPH={ROOT}"]
+        return not subprocess.call([program("cmake"), *options, "."], cwd=tmp_path / name)
+
+    asking = (
+        "cmake_minimum_required(VERSION 3.16)\nproject(a C)\nfind_package(lutmorph {} REQUIRED)"
+    )
+    assert configures("this", asking.format("0.3"))
+    assert not configures("later", asking.format("9.0"))
+    shown = (ROOT / "docs" / "embedding.md").read_text().split("```cmake")[1].split("```")[0]
+    assert configures("fetched", shown)
+
+
 def test_the_header_is_valid_cpp(program):
     header = ROOT / "runtime" / "c" / "include" / "lutmorph.h"
     assert not subprocess.call([program("c++"), "-x", "c++", "-fsyntax-only", "-Werror", header])

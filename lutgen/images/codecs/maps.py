@@ -4,15 +4,18 @@ GDAL defines what a GeoTIFF means, so it is asked. It is slow to import, and onl
 """
 
 import functools
+import importlib
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from lutgen.errors import Refusal
 from lutgen.images.details import GEOREFERENCING, Details, Georeference
 from lutgen.images.frame import Input
 from lutgen.images.side_files import side_files_of
@@ -22,6 +25,17 @@ _ROWS_AT_A_TIME = 512
 _ALIAS = "map"
 # rasterio has no annotations.
 Dataset = Any
+
+
+def _rasterio() -> ModuleType:
+    """An install lacks it on the few systems for which it has no wheel."""
+    try:
+        return importlib.import_module("rasterio")
+    except ImportError as error:
+        raise Refusal(
+            "GDAL is needed to read a map with its mask; install it with: pip install rasterio "
+            "(on macOS, after brew install gdal)"
+        ) from error
 
 
 @functools.cache
@@ -58,10 +72,8 @@ def _plainly_named(path: Path) -> Iterator[Path]:
 def _opened(
     path: Path, page: int = 0, mode: str = "r", driver: str | None = "GTiff"
 ) -> Iterator[Dataset]:
-    import rasterio
-
     with (
-        rasterio.Env(GDAL_NUM_THREADS=str(threads()), GDAL_TIFF_INTERNAL_MASK=True),
+        _rasterio().Env(GDAL_NUM_THREADS=str(threads()), GDAL_TIFF_INTERNAL_MASK=True),
         _plainly_named(path.absolute()) as plain,
     ):
         name = f"GTIFF_DIR:{page + 1}:{plain}" if page else str(plain)
@@ -135,26 +147,24 @@ def georeference_of(source: Input, details: Details) -> Georeference | None:
     beside = [path for path in source.side_files() if path.suffix.lower() not in (".xmp", ".ovr")]
     if not (beside or GEOREFERENCING in details) or source.path.is_dir():
         return None
-    from rasterio.errors import RasterioIOError
-
+    unreadable = _rasterio().errors.RasterioIOError
     try:
         with _opened(source.path, driver=None) as dataset:
             return _georeference(dataset)
-    except (RasterioIOError, UnicodeError):
+    except (unreadable, UnicodeError):
         return Georeference((), "", "its side files, which GDAL cannot read with it,")
 
 
 def map_of(path: Path, page: int, dtype: DType) -> Map | None:
     """None if this build of GDAL cannot open the page, as when it lacks its codec."""
-    from rasterio.errors import RasterioIOError
-
+    unreadable = _rasterio().errors.RasterioIOError
     try:
         with _opened(path, page) as dataset:
             flags = [{flag.name for flag in own} for own in dataset.mask_flag_enums]
             meanings = {meaning.name: band for band, meaning in enumerate(dataset.colorinterp)}
             own, *others = (Path(name) for name in dataset.files)
             place = _georeference(dataset)
-    except (RasterioIOError, UnicodeError):
+    except (unreadable, UnicodeError):
         return None
     names = [] if page else [other.name.replace(own.stem, path.stem, 1) for other in others]
     files = tuple(path.absolute().with_name(name) for name in names)

@@ -6,9 +6,13 @@ from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 import numpy as np
-from isal import isal_zlib
 
 from lutmorph.internal import Array, map_blocks
+
+try:
+    from isal import isal_zlib
+except ImportError:  # it has no wheel for Windows on ARM
+    import zlib as isal_zlib  # type: ignore[no-redef]
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 Chunk = tuple[bytes, bytes]
