@@ -81,13 +81,18 @@ def erase(image: ArrayLike, ink: object) -> Array:
     ink : colour, or list of colours
         An everyday name such as ``"blue"`` or ``"pink"``, or a colour picked from the page.
 
+    Returns
+    -------
+    array like ``image``
+        The page without that ink.
+
     Examples
     --------
-    >>> import numpy as np
+    >>> import lutgen, numpy as np
     >>> page = np.full((60, 90, 3), 240, np.uint8)
     >>> page[:, 40:42] = 30
     >>> page[20:30, 10:80, 2] //= 4
-    >>> erase(page, "yellow")[25, 39:41].tolist()
+    >>> lutgen.erase(page, "yellow")[25, 39:41].tolist()
     [[240, 240, 240], [30, 30, 30]]
     """
     wishes = names.wishes(ink)

@@ -61,7 +61,7 @@ def morph(
     output: PathLike | None = None,
     **options: object,
 ) -> list[Path]:
-    """Filter image files as ``lutgen morph`` does, and return the files that were written.
+    """Filter image files as ``lutgen morph`` does.
 
     A notice is a warning of class `Notice`. Of several files, a bad one does not stop the
     others: one ValueError at the end names all that failed.
@@ -76,10 +76,23 @@ def morph(
         An image file, or a folder. It may be left out if something is measured.
     {options}
 
+    Returns
+    -------
+    list of Path
+        The images that were written.
+
     Notes
     -----
     It also takes the options of `build`. ``lut`` may be a table, and ``footprint`` and the
     options that name an image may be arrays.
+
+    Examples
+    --------
+    >>> import lutgen
+    >>> from PIL import Image
+    >>> Image.new("RGB", (40, 30), "teal").save("in.png")
+    >>> [path.name for path in lutgen.morph("open", "in.png", "out.png", levels=8)]
+    ['out.png']
     """
     # While other threads work, a library of theirs could be changing the warning filters.
     with planned(operators, images, output, options) as work, ExitStack() as stack:

@@ -238,6 +238,14 @@ def compare(
     Returns
     -------
     Report
+        ``summary`` holds the numbers, and ``save(folder)`` writes the page and its figures.
+
+    Examples
+    --------
+    >>> import lutgen
+    >>> report = lutgen.compare(lutgen.table(), lutgen.table(levels=8))
+    >>> sorted(report.summary)
+    ['covered_share', 'kendall_tau', 'largest_moves', 'mean_move', 'spearman_rho', 'volume_d50']
     """
     labels = [on_image.name_of(first, "table 1"), on_image.name_of(second, "table 2")]
     recipes = {}

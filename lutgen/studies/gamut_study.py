@@ -71,10 +71,25 @@ def study(
     Parameters
     ----------
     table : Table or path, optional
-        A table, a TOML recipe, an ICC profile or a file of patches. Without one, ``options``
-        are those of `build`.
+        A table, a TOML recipe, an ICC profile or a file of patches.
     image : array or path, optional
         Also find the pixels of this picture that the gamut cannot show, and what the order does.
+    max_pixels : int
+        Refuse an image of more pixels than this.
+    **options
+        Without a table, those of `build`.
+
+    Returns
+    -------
+    Report
+        ``summary`` holds the numbers, and ``save(folder)`` writes the page and its figures.
+
+    Examples
+    --------
+    >>> import lutgen
+    >>> report = lutgen.study(lutgen.table())
+    >>> round(report.summary["coverage"]["display-p3"]["xy"], 2)
+    0.74
     """
     with notices_overheard() as notices, images.limited_to(max_pixels):
         picture = None if image is None else outside.picture_of(image, max_pixels)

@@ -79,7 +79,7 @@ def sweep(
     scheduler: str | None = None,
     **options: object,
 ) -> Report:
-    """Extrema, volumes and the matrix of Kendall's τ, for each white with each set of primaries.
+    """Give extrema, volumes and Kendall's τ, for each white with each set of primaries.
 
     Parameters
     ----------
@@ -89,6 +89,18 @@ def sweep(
         The address of a Dask cluster to build the tables on.
     **options
         Other options of `build`, the same for all.
+
+    Returns
+    -------
+    Report
+        ``summary`` holds the numbers, and ``save(folder)`` writes the page and its figures.
+
+    Examples
+    --------
+    >>> import lutgen
+    >>> report = lutgen.sweep(white=["D65", "D50"], order="bit-mix")
+    >>> sorted(report.summary)
+    ['gamuts', 'kendall_tau', 'lights', 'volume']
     """
     if callable(options.get("order")):
         raise OptionError("a sweep caches its tables, so give a key function as 'FILE.py:FUNCTION'")

@@ -138,15 +138,21 @@ def build(
     ----------
     recipe : path, optional
         A TOML file of options. Those given as keywords override it.
+    max_recipe_size : int
+        Refuse a recipe of more bytes than this.
     output : path, optional
         Save the table here; with ``compress=True``, at a quarter of the size.
     {options}
 
+    Returns
+    -------
+    Table
+        Pass it to an operator of lutmorph as ``order=``.
+
     Examples
     --------
-    ``order`` may also be a key function.
-
-    >>> table = build(order="lexicographic", channels="bgr")
+    >>> import lutgen
+    >>> table = lutgen.build(order="lexicographic", channels="bgr")
     >>> table.to_colours([0, 1, 256]).tolist()
     [[0, 0, 0], [1, 0, 0], [0, 1, 0]]
     """

@@ -76,9 +76,27 @@ def found_or_built(recipe: Recipe) -> Table:
 def table(
     recipe: PathLike | None = None, *, max_recipe_size: int = MAX_BYTES, **options: object
 ) -> Table:
-    """The table that `build` would give, from the user's cache: it is built the first time only.
+    """Give the table that `build` would, from the user's cache: it is built the first time only.
 
-    It takes the arguments of `build`. For photographs, use ``table(levels=8)``.
+    Parameters
+    ----------
+    recipe : path, optional
+        A TOML file of options. Those given as keywords override it.
+    max_recipe_size : int
+        Refuse a recipe of more bytes than this.
+    **options
+        Those of `build`. For photographs, use ``levels=8``.
+
+    Returns
+    -------
+    Table
+        Pass it to an operator of lutmorph as ``order=``.
+
+    Examples
+    --------
+    >>> import lutgen
+    >>> lutgen.table(levels=8).recipe["levels"]
+    8
     """
     request = request_of_call(recipe, options, max_recipe_size)
     if request.recipe.function:

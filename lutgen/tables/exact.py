@@ -64,16 +64,26 @@ class AsItsTable(Exact):
 
 
 def exact(**options: object) -> Order:
-    """An order that needs no table: it ranks the colours of each image that it is given.
+    """Make an order that needs no table: it ranks the colours of each image that it is given.
 
-    It takes the options of `build`. On 8-bit images it gives the table's result; 16-bit and
-    float images are ranked at their full precision.
+    On 8-bit images it gives the table's result; 16-bit and float images are ranked at their
+    full precision.
+
+    Parameters
+    ----------
+    **options
+        Those of `build`.
+
+    Returns
+    -------
+    Order
+        Pass it to an operator of lutmorph as ``order=``.
 
     Examples
     --------
-    >>> import lutmorph, numpy as np
+    >>> import lutgen, lutmorph, numpy as np
     >>> image = np.array([[[0.2, 0.2, 0.2], [0.2, 0.2, 0.2001]]])
-    >>> lutmorph.dilation(image, order=exact(order="hls-saturation"))[0, 0].tolist()
+    >>> lutmorph.dilation(image, order=lutgen.exact(order="hls-saturation"))[0, 0].tolist()
     [0.2, 0.2, 0.2001]
     """
     return Exact(resolve(options))

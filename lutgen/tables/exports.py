@@ -146,10 +146,26 @@ def export(
 
     Parameters
     ----------
+    table : Table
+        A full one.
+    path : path
+        The file to write.
     format : {"compact", "c", "raw", "npy", "hald", "cube", "h5"}, optional
         The default goes by the file's suffix: ``.lmc`` is ``"compact"``, ``.png`` ``"hald"``.
     size : int, optional
         Nodes along each axis of a compact table, or of a ``"cube"``.
+
+    Returns
+    -------
+    None
+        The file is whole, or not there.
+
+    Examples
+    --------
+    >>> import lutgen, numpy as np
+    >>> lutgen.export(lutgen.table(), "ranks.npy")
+    >>> np.load("ranks.npy", mmap_mode="r").shape
+    (256, 256, 256)
     """
     kind = format_for(path, format)
     Plan(files_named({"the table": table})).writes(Path(path), "the export")
@@ -273,7 +289,25 @@ def _read_hald(path: Path) -> tuple[Arrays, About]:
 
 
 def load(path: PathLike) -> Table:
-    """Open an HDF5 or compact table, or read one back from a Hald PNG, raw or ``.npy`` export."""
+    """Open an HDF5 or compact table, or read one back from a Hald PNG, raw or ``.npy`` export.
+
+    Parameters
+    ----------
+    path : path
+        The file. Its content says what it is.
+
+    Returns
+    -------
+    Table
+        Pass it to an operator of lutmorph as ``order=``.
+
+    Examples
+    --------
+    >>> import lutgen
+    >>> built = lutgen.build(order="bit-mix", output="table.h5")
+    >>> lutgen.load("table.h5").digest == built.digest
+    True
+    """
     with open(path, "rb") as file:
         start = file.read(6)
     readers = {b"\x89PNG\r\n": _read_hald, b"\x93NUMPY": _read_npy, b"LUTMOR": _read_raw}

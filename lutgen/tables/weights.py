@@ -23,9 +23,26 @@ from lutmorph.internal import (
 
 
 def weight_image(image: ArrayLike, **options: object) -> Array:
-    """The potential w of each pixel, as float64 (H, W): low at the gamut's rim, +∞ for greys.
+    """Give the potential w of each pixel: low at the gamut's rim, and +∞ for greys.
 
-    It takes the options of `build` for the potential order.
+    Parameters
+    ----------
+    image : (H, W, 3) array
+        Of uint8, uint16 or float.
+    **options
+        Those of `build` for the potential order.
+
+    Returns
+    -------
+    (H, W) float64 array
+        The weights.
+
+    Examples
+    --------
+    >>> import lutgen, numpy as np
+    >>> red, dull = lutgen.weight_image(np.uint8([[[255, 0, 0], [140, 120, 120]]]))[0]
+    >>> bool(red < dull)
+    True
     """
     recipe = resolve(options)
     if recipe.order != "potential":

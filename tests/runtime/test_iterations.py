@@ -4,6 +4,7 @@ import cv2
 import dask.array
 import numpy as np
 import pytest
+import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lutmorph as lm
@@ -57,3 +58,12 @@ def test_the_advised_axis_invents_no_colour(table, rng, shape, axis):
     assert_array_equal(
         lm.dilation(batch, order=table, channel_axis=axis), np.moveaxis(wanted, -1, -3)
     )
+
+
+@pytest.mark.usefixtures("whole_or_in_chunks")
+def test_the_command(run, table, photo):
+    tifffile.imwrite("in.tif", np.vstack([photo] * 5), tile=(64, 64))
+    run("morph open in.tif -o out.tif --footprint diamond:1 --iterations 3")
+    wanted = by_opencv(table, np.vstack([photo] * 5), cv2.MORPH_OPEN, 3)
+    assert_array_equal(tifffile.imread("out.tif"), wanted)
+    assert "--iterations" in run("morph median in.tif -o b.tif --iterations 3", status=2).err

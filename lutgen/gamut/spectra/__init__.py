@@ -53,11 +53,29 @@ def _shift_by_the_ends(wavelengths: Array, power: Array) -> float:
 
 
 def read_spectrum(path: PathLike) -> tuple[Array, Array]:
-    """Rising wavelengths in nm, and the power at each.
+    """Read a lamp's spectrum from a file.
 
     It reads tables of text, Sekonic and UPRtek exports, Argyll's ``.sp`` and IES TM-27.
-    Of several columns or rows of values, ``"lamps.csv#3"`` or ``"lamps.csv#title"`` chooses one.
     Photons are converted to energy, with a `Notice`.
+
+    Parameters
+    ----------
+    path : path
+        Of several columns or rows of values, ``"lamps.csv#3"`` or ``"lamps.csv#title"``
+        chooses one.
+
+    Returns
+    -------
+    wavelengths, power : arrays
+        Rising wavelengths in nm, and the power at each.
+
+    Examples
+    --------
+    >>> import lutgen, numpy as np
+    >>> np.savetxt("lamp.txt", [(nm, nm / 400) for nm in range(380, 781, 5)])
+    >>> wavelengths, power = lutgen.read_spectrum("lamp.txt")
+    >>> float(wavelengths[4]), float(power[4])
+    (400.0, 1.0)
     """
     name = os.fspath(path)
     wanted = ""

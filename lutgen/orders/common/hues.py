@@ -47,15 +47,18 @@ def _moved(hue: Array, s: Array, origin: float) -> Array:
 def hue_histogram(
     image: ArrayLike, weight: str = "combined", *, bins: int = 360, hue_origin: float = 0.0
 ) -> Array:
-    """The weighted share of an image's pixels at each HLS hue.
+    """Give the weighted share of an image's pixels at each HLS hue.
 
     Parameters
     ----------
+    image : (H, W, 3) array
+        Of uint8, uint16 or float.
     weight : {"none", "hanbury", "linear", "carron", "sigmoid", "combined"}
-        How much a pixel's hue counts, with the paper's parameters. ``"hanbury"`` counts
-        every pixel once, but moves pale hues away from ``hue_origin``.
+        How much a pixel's hue counts, with the paper's parameters.
     bins : int
         Bin i is centred on ``360 * i / bins`` degrees.
+    hue_origin : float
+        The weight ``"hanbury"`` counts every pixel once, but moves pale hues away from this one.
 
     Returns
     -------
@@ -64,8 +67,9 @@ def hue_histogram(
 
     Examples
     --------
-    >>> image = np.array([[[255, 0, 0], [0, 0, 255], [0, 0, 255], [9, 9, 9]]], np.uint8)
-    >>> hue_histogram(image, "linear", bins=3).round(2).tolist()
+    >>> import lutgen, numpy as np
+    >>> image = np.uint8([[[255, 0, 0], [0, 0, 255], [0, 0, 255], [9, 9, 9]]])
+    >>> lutgen.hue_histogram(image, "linear", bins=3).round(2).tolist()
     [0.33, 0.0, 0.67]
     """
     weight = parsing.choose(weight, MODELS, "hue weight")
@@ -107,14 +111,52 @@ def references_of(histogram: Array) -> list[tuple[float, float]]:
 def reference_hues(
     image: ArrayLike, weight: str = "combined", *, bins: int = 360
 ) -> list[tuple[float, float]]:
-    """An image's (hue in degrees, importance) pairs, most important first, for ``hues=``."""
+    """Find an image's main hues, for the option ``hues=`` of the multi-hue order.
+
+    Parameters
+    ----------
+    image : (H, W, 3) array
+        Of uint8, uint16 or float.
+    weight : {"none", "hanbury", "linear", "carron", "sigmoid", "combined"}
+        How much a pixel's hue counts, with the paper's parameters.
+    bins : int
+        Bin i is centred on ``360 * i / bins`` degrees.
+
+    Returns
+    -------
+    list of (float, float)
+        Each hue in degrees with its importance, the most important first.
+
+    Examples
+    --------
+    >>> import lutgen, numpy as np
+    >>> image = np.uint8([[[255, 0, 0], [0, 0, 255], [0, 0, 255], [9, 9, 9]]])
+    >>> [round(hue) for hue, importance in lutgen.reference_hues(image)]
+    [240, 0]
+    """
     return references_of(hue_histogram(image, weight, bins=bins))
 
 
 def replace_hue(image: ArrayLike, source: ArrayLike) -> Array:
-    """The image with the HLS hue of ``source`` and its own L and S. It makes new colours.
+    """Give an image the HLS hue of another, and keep its own L and S. It makes new colours.
 
-    With a filtered image as the source, this filters the hue band alone.
+    Parameters
+    ----------
+    image : (H, W, 3) array
+        Of uint8, uint16 or float.
+    source : array like ``image``
+        With a filtered image here, this filters the hue band alone.
+
+    Returns
+    -------
+    array like ``image``
+        It has the source's hues.
+
+    Examples
+    --------
+    >>> import lutgen, numpy as np
+    >>> lutgen.replace_hue(np.uint8([[[200, 0, 0]]]), np.uint8([[[0, 0, 50]]])).tolist()
+    [[[0, 0, 200]]]
     """
     original = as_image(image)
     hues = as_image(source, "source")

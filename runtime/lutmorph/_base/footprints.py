@@ -26,12 +26,46 @@ def _size(value: int, name: str, least: int) -> int:
 
 
 def rectangle(rows: int, columns: int) -> Footprint:
-    """A full rectangle."""
+    """Make a rectangular footprint.
+
+    Parameters
+    ----------
+    rows, columns : int
+        Its height and its width.
+
+    Returns
+    -------
+    2-D array
+        1 inside the shape, and 0 outside.
+
+    Examples
+    --------
+    >>> import lutmorph
+    >>> lutmorph.rectangle(1, 3).tolist()
+    [[1, 1, 1]]
+    """
     return np.ones((_size(rows, "height", 1), _size(columns, "width", 1)), np.uint8)
 
 
 def square(width: int) -> Footprint:
-    """A full square."""
+    """Make a square footprint.
+
+    Parameters
+    ----------
+    width : int
+        In pixels.
+
+    Returns
+    -------
+    2-D array
+        1 inside the shape, and 0 outside.
+
+    Examples
+    --------
+    >>> import lutmorph
+    >>> lutmorph.square(2).tolist()
+    [[1, 1], [1, 1]]
+    """
     return rectangle(width, width)
 
 
@@ -42,23 +76,51 @@ def _within(radius: int, half_width: Callable[[int], int]) -> Footprint:
 
 
 def disk(radius: int) -> Footprint:
-    """The pixels within a Euclidean distance of the centre.
+    """Make a footprint of the pixels within a Euclidean distance of the centre.
+
+    Parameters
+    ----------
+    radius : int
+        In pixels, so the array is ``2 * radius + 1`` wide.
+
+    Returns
+    -------
+    2-D array
+        1 inside the shape, and 0 outside.
 
     Examples
     --------
-    >>> disk(1).tolist()
+    >>> import lutmorph
+    >>> lutmorph.disk(1).tolist()
     [[0, 1, 0], [1, 1, 1], [0, 1, 0]]
     """
     return _within(radius, lambda dy: math.isqrt(int(radius) ** 2 - dy**2))
 
 
 def diamond(radius: int) -> Footprint:
-    """The pixels within a Manhattan distance of the centre."""
+    """Make a footprint of the pixels within a Manhattan distance of the centre.
+
+    Parameters
+    ----------
+    radius : int
+        In pixels, so the array is ``2 * radius + 1`` wide.
+
+    Returns
+    -------
+    2-D array
+        1 inside the shape, and 0 outside.
+
+    Examples
+    --------
+    >>> import lutmorph
+    >>> lutmorph.diamond(2).sum(axis=1).tolist()
+    [1, 3, 5, 3, 1]
+    """
     return _within(radius, lambda dy: radius - dy)
 
 
 def line(length: int, angle: float = 0.0) -> Footprint:
-    """A line one pixel thick through the origin.
+    """Make a footprint of a line through the origin, one pixel thick.
 
     Parameters
     ----------
@@ -67,9 +129,15 @@ def line(length: int, angle: float = 0.0) -> Footprint:
     angle : float
         Degrees anticlockwise from the horizontal.
 
+    Returns
+    -------
+    2-D array
+        1 inside the shape, and 0 outside.
+
     Examples
     --------
-    >>> line(3, 45).tolist()
+    >>> import lutmorph
+    >>> lutmorph.line(3, 45).tolist()
     [[0, 0, 1], [0, 1, 0], [1, 0, 0]]
     """
     if not math.isfinite(angle):

@@ -97,7 +97,19 @@ def _say_no_kernels() -> None:
 
 
 def isa() -> str:
-    """Name the code path in use: ``avx512``, ``avx2``, ``portable`` or ``numpy``."""
+    """Name the code path in use, which ``LUTMORPH_ISA`` may choose.
+
+    Returns
+    -------
+    {"avx512", "avx2", "portable", "numpy"}
+        "numpy" is the slow path, which needs no kernels.
+
+    Examples
+    --------
+    >>> import lutmorph
+    >>> lutmorph.isa() in ("avx512", "avx2", "portable", "numpy")
+    True
+    """
     paths = available()
     wanted = os.environ.get("LUTMORPH_ISA", "").strip().lower()
     if wanted and wanted not in paths:

@@ -16,6 +16,7 @@ from .._filters import steps as steps_of
 from .._filters.steps import Step
 from .._tables.orders import Order
 from . import connected, levels, repair, residues, vectors, windows
+from .docstrings import completed
 
 Arguments = Mapping[str, object]
 Link = str | tuple[str, Arguments]
@@ -80,6 +81,7 @@ def _apply_one(
     return function(**{**keywords, "mask": image})
 
 
+@completed
 def chain(
     image: ArrayLike,
     operators: Iterable[Link],
@@ -95,8 +97,6 @@ def chain(
 ) -> Array:
     """Apply several operators. Neighbours that go by rank share one look-up and one look-back.
 
-    Other arguments as for `dilation`.
-
     Parameters
     ----------
     operators : str, or list of names or of (name, arguments)
@@ -105,15 +105,16 @@ def chain(
     footprint : 2-D mask, optional
         For the operators whose arguments give none.
 
+    Returns
+    -------
+    array
+        What the last operator gives.
+
     Examples
     --------
-    >>> import numpy as np
-    >>> from lutmorph import WhiteDistance
-    >>> image = np.zeros((9, 9, 3), np.uint8)
-    >>> image[4, 4] = 255
-    >>> operators = ["close", ("area_opening", {"area_threshold": 5})]
-    >>> int(chain(image, operators, order=WhiteDistance()).max())
-    0
+    {row}
+    >>> lutmorph.chain(image, "close,open", 3, order=order)[0, :, 0].tolist()
+    [0, 0, 0, 0, 0, 0, 255, 255, 255, 255, 255]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     written = operators.split(",") if isinstance(operators, str) else operators

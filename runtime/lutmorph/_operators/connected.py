@@ -15,9 +15,11 @@ from .._filters import steps as steps_of
 from .._filters.connected import neighbours
 from .._filters.planes import write_reconstruction
 from .._tables.orders import Order, TotalOrder
+from .docstrings import completed
 from .windows import apply_steps, checked_order
 
 
+@completed
 def opening_by_reconstruction(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -31,12 +33,24 @@ def opening_by_reconstruction(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Erode, then reconstruct under the image: what survives keeps its outline."""
+    """Erode, then reconstruct under the image: what survives keeps its outline.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.opening_by_reconstruction(image, 3, order=order)[0, :, 0].tolist()
+    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.opening_by_reconstruction(footprint, connectivity)
     return apply_steps(steps, image, order, given)
 
 
+@completed
 def closing_by_reconstruction(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -50,12 +64,24 @@ def closing_by_reconstruction(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Dilate, then reconstruct above the image: the dual of `opening_by_reconstruction`."""
+    """Dilate, then reconstruct above the image: the dual of `opening_by_reconstruction`.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.closing_by_reconstruction(image, 3, order=order)[0, :, 0].tolist()
+    [0, 0, 255, 0, 0, 0, 255, 255, 255, 255, 255]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.closing_by_reconstruction(footprint, connectivity)
     return apply_steps(steps, image, order, given)
 
 
+@completed
 def area_opening(
     image: ArrayLike,
     area_threshold: int = 64,
@@ -69,11 +95,23 @@ def area_opening(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Flatten every peak of fewer than ``area_threshold`` pixels, whatever its shape."""
+    """Flatten every peak of fewer than ``area_threshold`` pixels, whatever its shape.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.area_opening(image, 2, order=order)[0, :, 0].tolist()
+    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(steps_of.area_opening(area_threshold, connectivity), image, order, given)
 
 
+@completed
 def area_closing(
     image: ArrayLike,
     area_threshold: int = 64,
@@ -87,11 +125,23 @@ def area_closing(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Fill every pit of fewer than ``area_threshold`` pixels, whatever its shape."""
+    """Fill every pit of fewer than ``area_threshold`` pixels, whatever its shape.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.area_closing(image, 2, order=order)[0, :, 0].tolist()
+    [0, 0, 255, 0, 0, 0, 255, 255, 255, 255, 255]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(steps_of.area_closing(area_threshold, connectivity), image, order, given)
 
 
+@completed
 def reconstruction(
     seed: ArrayLike,
     mask: ArrayLike,
@@ -109,11 +159,24 @@ def reconstruction(
 
     Parameters
     ----------
-    seed, mask : images of one size and type
-        For dilation the seed is nowhere above the mask in the order; for erosion,
-        nowhere below. The mask's alpha, NaN and masked pixels are the result's.
+    seed : image
+        For dilation it is nowhere above the mask in the order; for erosion, nowhere below.
+    mask : image of the seed's size and type
+        Its alpha, NaN and masked pixels are the result's.
     method : {"dilation", "erosion"}
-    connectivity : {4, 8}
+        Whether the seed rises or sinks.
+
+    Returns
+    -------
+    array like ``mask``
+        Each of its colours is one of the seed's or of the mask's.
+
+    Examples
+    --------
+    {row}
+    >>> seed = np.uint8([[navy] * 7 + [gold] + [navy] * 3])
+    >>> lutmorph.reconstruction(seed, image, order=order)[0, :, 0].tolist()
+    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
     """
     given = Conventions(out, bgr, None, mode, channel_axis, alpha)
     checked_order(order, "reconstruction")

@@ -11,8 +11,10 @@ from .._arrays import stacks
 from .._arrays.one_image import Conventions, Filter
 from .._base.pixels import Array, Pixels
 from .._filters.stretching import count_levels, write_stretched
+from .docstrings import completed
 
 
+@completed
 def stretch(
     image: ArrayLike,
     *,
@@ -26,11 +28,17 @@ def stretch(
     """Map each channel's 2nd and 98th percentiles to 30 and 230 of 255. It makes new colours.
 
     The two are taken as at least 20 apart, and the result is clipped. A table whose
-    `Table.stretches` is true expects this first. Arguments as for `dilation`.
+    `Table.stretches` is true expects this first.
+
+    Returns
+    -------
+    array like ``image``
+        Its alpha is the image's.
 
     Examples
     --------
-    >>> stretch(np.uint8([[100, 100, 110, 150, 150]])).tolist()
+    >>> import lutmorph, numpy as np
+    >>> lutmorph.stretch(np.uint8([[100, 100, 110, 150, 150]])).tolist()
     [[30, 30, 70, 230, 230]]
     """
     return stretch_by(None, image, Conventions(out, bgr, mask, mode, channel_axis, alpha))

@@ -19,6 +19,7 @@ from .._filters.selection import write_selected
 from .._filters.sieving import write_sieved
 from .._tables.orders import Order, SortingOrder
 from .._tables.table import Table
+from .docstrings import completed
 from .windows import checked_order
 
 
@@ -40,6 +41,7 @@ def _selection(order: object, above: int | None) -> Filter:
     )
 
 
+@completed
 def select(
     image: ArrayLike,
     *,
@@ -54,16 +56,23 @@ def select(
 ) -> Array:
     """Mark the pixels whose colours are a learned order's foreground, or rank above a threshold.
 
-    Other arguments as for `dilation`.
-
     Parameters
     ----------
-    above : int, optional
-        A rank, for any table. The default is a learned table's own `Table.threshold`.
+    order : Table
+        A learned one, unless ``above`` is given.
 
     Returns
     -------
     (H, W) bool array
+        True where a pixel is selected.
+
+    Examples
+    --------
+    >>> import lutgen, lutmorph, numpy as np
+    >>> order = lutgen.exact(foreground="red", background="white")
+    >>> image = np.uint8([[[250, 250, 250], [220, 30, 20], [240, 240, 240]]])
+    >>> lutmorph.select(image, order=order).tolist()
+    [[False, True, False]]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return stacks.apply(_selection(order, above), order, image, given)
@@ -81,6 +90,7 @@ def _write_filled(
     filling.write_filled(marks, grow, mode, out, pixels)
 
 
+@completed
 def fill(
     image: ArrayLike,
     mask: ArrayLike | None = None,
@@ -94,8 +104,7 @@ def fill(
 ) -> Array:
     """Give each hole the colour of the nearest pixel that is none.
 
-    Of pixels equally near, the leftmost wins, then the uppermost. Other arguments as for
-    `dilation`.
+    Of pixels equally near, the leftmost wins, then the uppermost.
 
     Parameters
     ----------
@@ -105,9 +114,14 @@ def fill(
     grow : int
         First widen the holes by a disk of this radius.
 
+    Returns
+    -------
+    {colours}
+
     Examples
     --------
-    >>> fill(np.uint8([[1, 9, 9, 4]]), [[False, True, True, False]]).tolist()
+    >>> import lutmorph, numpy as np
+    >>> lutmorph.fill(np.uint8([[1, 9, 9, 4]]), [[False, True, True, False]]).tolist()
     [[1, 1, 4, 4]]
     """
     given = Conventions(out, bgr, None, mode, channel_axis, alpha)
@@ -124,6 +138,7 @@ def _write_removed(
     filling.write_filled(marks, grow, mode, out, pixels)
 
 
+@completed
 def remove(
     image: ArrayLike,
     *,
@@ -137,9 +152,26 @@ def remove(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Take a pen, a stamp or a grid off a page: `select`, then `fill`.
+    """Take the selected colours off an image: `select`, then `fill`.
 
-    By default the selection grows by one pixel, to take in the blurred edges of a stroke.
+    Parameters
+    ----------
+    order : Table
+        A learned one, unless ``above`` is given.
+    grow : int
+        First widen the selection by this radius, to take in the blurred edges of a stroke.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    >>> import lutgen, lutmorph, numpy as np
+    >>> order = lutgen.exact(foreground="red", background="white")
+    >>> image = np.uint8([[[250, 250, 250], [220, 30, 20], [240, 240, 240]]])
+    >>> lutmorph.remove(image, order=order, grow=0)[0, 1].tolist()
+    [250, 250, 250]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     write = partial(_write_removed, _selection(order, above), _checked_growth(grow), mode)
@@ -147,6 +179,7 @@ def remove(
     return stacks.apply(filter, order, image, given)
 
 
+@completed
 def sieve(
     image: ArrayLike,
     area_threshold: int = 64,
@@ -162,17 +195,16 @@ def sieve(
     """Clean a label map or a palette image: fill each small region of one colour from around.
 
     A region that hidden pixels cut off from every large one stays. Labels may be of any integer
-    type. Other arguments as for `dilation`.
+    type.
 
-    Parameters
-    ----------
-    area_threshold : int
-        Regions of fewer pixels go.
-    connectivity : {4, 8}
+    Returns
+    -------
+    {colours}
 
     Examples
     --------
-    >>> sieve(np.array([[7, 7, 7, 2, 5, 5, 5]]), 2).tolist()
+    >>> import lutmorph, numpy as np
+    >>> lutmorph.sieve(np.array([[7, 7, 7, 2, 5, 5, 5]]), 2).tolist()
     [[7, 7, 7, 7, 5, 5, 5]]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)

@@ -17,6 +17,7 @@ from .._filters.residues import write_channels, write_delta_e, write_ranks
 from .._filters.steps import Step, total_reach
 from .._tables.orders import Order
 from .._tables.table import Table
+from .docstrings import completed
 from .windows import steps_filter
 
 RESIDUES = ("delta-e", "rank", "channels")
@@ -48,6 +49,7 @@ def _residue(
     )
 
 
+@completed
 def white_tophat(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -62,19 +64,24 @@ def white_tophat(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """The difference between the image and its opening. Other arguments as for `dilation`.
+    """Find small high details: the difference between the image and its opening.
 
-    Parameters
-    ----------
-    residue : {"delta-e", "rank", "channels"}
-        ΔE*ab, or the difference of ranks as a share of all, each as float32 (H, W); or the
-        absolute difference of each channel, as an array like ``image``.
+    Returns
+    -------
+    {differences}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.white_tophat(image, 3, order=order)[0].astype(int).tolist()
+    [0, 0, 158, 0, 0, 0, 0, 0, 0, 0, 158]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.opening(footprint, iterations)
     return stacks.apply(_residue(steps, [], residue, order, mode), order, image, given)
 
 
+@completed
 def black_tophat(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -89,12 +96,24 @@ def black_tophat(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """The difference between the image and its closing. Arguments as for `white_tophat`."""
+    """Find small low details: the difference between the image and its closing.
+
+    Returns
+    -------
+    {differences}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.black_tophat(image, 3, order=order)[0].astype(int).tolist()
+    [0, 0, 0, 0, 0, 0, 0, 0, 0, 158, 0]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.closing(footprint, iterations)
     return stacks.apply(_residue(steps, [], residue, order, mode), order, image, given)
 
 
+@completed
 def gradient(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -109,7 +128,18 @@ def gradient(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """The difference between dilation and erosion. Arguments as for `white_tophat`."""
+    """Find edges: the difference between the dilation and the erosion.
+
+    Returns
+    -------
+    {differences}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.gradient(image, 3, order=order)[0].astype(int).tolist()
+    [0, 158, 158, 158, 0, 158, 158, 0, 158, 158, 158]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     window = as_mask(footprint)
     high = steps_of.dilation(window, iterations)

@@ -15,6 +15,7 @@ from .._base.footprints import FootprintLike, as_mask, reach
 from .._base.pixels import Array, Pixels
 from .._filters import borders, levellings, specks, vector_medians
 from .._tables.gamut import Gamut, srgb
+from .docstrings import completed
 
 
 def _write_padded(
@@ -28,6 +29,7 @@ def _write_padded(
     borders.write_padded(write, far, mode, out, pixels)
 
 
+@completed
 def vector_median(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -42,23 +44,28 @@ def vector_median(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """The colour of each window with the least sum of distances to the others.
+    """Take the colour of each window with the least sum of distances to the others.
 
-    Ties go to the centre pixel's colour, then to the lowest code. Other arguments as for
-    `dilation`.
+    Ties go to the centre pixel's colour, then to the lowest code.
 
     Parameters
     ----------
     metric : {"euclidean", "manhattan", "mahalanobis", "delta-e"}
+        The distance between two colours.
     gamut : Gamut, optional
         The space for ``"delta-e"``, such as ``table.gamut``. The default is sRGB.
     covariance : (3, 3) array, optional
         Of R, G and B, for ``"mahalanobis"``. The default is the image's own.
 
+    Returns
+    -------
+    {colours}
+
     Examples
     --------
-    >>> image = np.array([[[9, 9, 9], [255, 0, 0], [10, 9, 9]]], np.uint8)
-    >>> vector_median(image, np.ones((1, 3)))[0, 1].tolist()
+    >>> import lutmorph, numpy as np
+    >>> image = np.uint8([[[9, 9, 9], [255, 0, 0], [10, 9, 9]]])
+    >>> lutmorph.vector_median(image, (1, 3))[0, 1].tolist()
     [10, 9, 9]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
@@ -81,6 +88,7 @@ def vector_median(
     return stacks.apply(filter, None, image, given)
 
 
+@completed
 def levelling(
     image: ArrayLike,
     marker: ArrayLike | None = None,
@@ -94,13 +102,22 @@ def levelling(
 ) -> Array:
     """Flatten the details that the marker lacks, and keep the image's other edges in place.
 
-    Every colour of the result is one of the image or of the marker. Other arguments as for
-    `dilation`.
-
     Parameters
     ----------
     marker : array like ``image``, optional
         A smoothed image. The default is the 5x5 vector median.
+
+    Returns
+    -------
+    array like ``image``
+        Each of its colours is one of the image's or of the marker's.
+
+    Examples
+    --------
+    >>> import lutmorph, numpy as np
+    >>> image = np.uint8([[10, 10, 90, 10, 10, 200, 200, 200]])
+    >>> lutmorph.levelling(image).tolist()
+    [[10, 10, 10, 10, 10, 200, 200, 200]]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     if marker is None:
@@ -109,6 +126,7 @@ def levelling(
     return stacks.apply(filter, None, image, given, {"marker": marker})
 
 
+@completed
 def despeckle(
     image: ArrayLike,
     *,
@@ -123,13 +141,18 @@ def despeckle(
 
     A speck is a pixel whose two most alike neighbours are far less like it than is usual
     around there. It takes the colour of a sound neighbour. Among black or white specks, so do
-    small clumps of them, as salt and pepper has. Floats may exceed 1. Arguments as for `dilation`.
+    small clumps of them, as salt and pepper has. Floats may exceed 1.
+
+    Returns
+    -------
+    {colours}
 
     Examples
     --------
+    >>> import lutmorph, numpy as np
     >>> image = np.full((3, 3, 3), 90, np.uint8)
     >>> image[1, 1] = 255, 0, 200
-    >>> despeckle(image)[1, 1].tolist()
+    >>> lutmorph.despeckle(image)[1, 1].tolist()
     [90, 90, 90]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)

@@ -19,6 +19,7 @@ from .._filters.flat import Flat
 from .._filters.steps import Step, Toggle, total_reach
 from .._tables.orders import DLES, LES, Order, TotalOrder
 from .._tables.table import Table
+from .docstrings import completed
 
 
 def checked_order(order: object, needs_total: str = "") -> Order:
@@ -85,6 +86,7 @@ def longest_reach(image: ArrayLike, given: Conventions) -> tuple[int, int] | Non
     return side, side
 
 
+@completed
 def dilation(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -98,47 +100,22 @@ def dilation(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """The highest colour of each window: max f(x - s) over the footprint's offsets s.
+    """Take the highest colour of each window: max f(x - s) over the footprint's offsets s.
 
     Under the default order, the potential, highest means most colourful: a dilation spreads
     colourfulness, not brightness. For photographs take ``order=lutgen.table(levels=8)``, which
-    noise sways far less; for brightness, ``lutgen.table(order="linear")``.
-
-    Parameters
-    ----------
-    image : (..., H, W, 3) array of uint8, uint16 or float
-        Or 4 channels with alpha, or grey as (H, W). Leading axes are a batch. Floats run from
-        0 to 1. A Dask array gives a lazy result.
-    footprint : 2-D mask, int or (rows, columns), optional
-        Or scikit-image's decomposed sequence. Its origin is at ``shape // 2``. The default is
-        a 5x5 square.
-    order : Table, DLES, LES, Marginal or WhiteDistance
-        A table comes from `load` or ``lutgen.table``.
-    out : array, optional
-        Where to write. It may be the image.
-    bgr : bool
-        The channels are blue first, as OpenCV's.
-    mask : (H, W) bool array, optional
-        Pixels outside it take no part and do not change. Nor do those of alpha 0, those with
-        NaN, and the masked ones of a ``numpy.ma`` array.
-    mode : {"ignore", "nearest", "reflect", "wrap"}
-        What lies outside the image: nothing, or as in ``scipy.ndimage``.
-    channel_axis : int or None
-        None for a stack of grey images.
-    alpha : {"keep", "move"}
-        With "move", alpha is the first key and travels with its colour.
+    noise sways far less; for brightness, ``lutgen.table(order="linear")``. A pixel whose window
+    is empty is kept.
 
     Returns
     -------
-    array like ``image``
-        A pixel whose window is empty is kept.
+    {colours}
 
     Examples
     --------
-    >>> from lutmorph import WhiteDistance
-    >>> image = np.array([[[255, 0, 0], [0, 200, 0]]], np.uint8)
-    >>> dilation(image, 3, order=WhiteDistance()).tolist()
-    [[[255, 0, 0], [255, 0, 0]]]
+    {row}
+    >>> lutmorph.dilation(image, 3, order=order)[0, :, 0].tolist()
+    [0, 255, 255, 255, 0, 255, 255, 255, 255, 255, 255]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return _apply_flat(
@@ -146,6 +123,7 @@ def dilation(
     )
 
 
+@completed
 def erosion(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -159,13 +137,25 @@ def erosion(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """The lowest colour of each window: min f(x + s). Arguments as for `dilation`."""
+    """Take the lowest colour of each window: min f(x + s) over the footprint's offsets s.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.erosion(image, 3, order=order)[0, :, 0].tolist()
+    [0, 0, 0, 0, 0, 0, 0, 255, 0, 0, 0]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return _apply_flat(
         image, footprint, order, given, dilate_first=False, count=1, iterations=iterations
     )
 
 
+@completed
 def opening(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -179,13 +169,25 @@ def opening(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """An erosion, then a dilation. Arguments as for `dilation`."""
+    """Remove the high details that the footprint does not fit in: erode, then dilate.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.opening(image, 3, order=order)[0, :, 0].tolist()
+    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return _apply_flat(
         image, footprint, order, given, dilate_first=False, count=2, iterations=iterations
     )
 
 
+@completed
 def closing(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -199,13 +201,25 @@ def closing(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """A dilation, then an erosion. Arguments as for `dilation`."""
+    """Remove the low details that the footprint does not fit in: dilate, then erode.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.closing(image, 3, order=order)[0, :, 0].tolist()
+    [0, 0, 255, 0, 0, 0, 255, 255, 255, 255, 255]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return _apply_flat(
         image, footprint, order, given, dilate_first=True, count=2, iterations=iterations
     )
 
 
+@completed
 def median(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -218,11 +232,23 @@ def median(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """The middle colour of each window by rank; of two, the higher. Arguments as for `dilation`."""
+    """Take the middle colour of each window by rank; of two, the higher.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.median(image, 3, order=order)[0, :, 0].tolist()
+    [0, 0, 0, 0, 0, 0, 255, 255, 255, 255, 255]
+    """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(steps_of.median(footprint), image, order, given)
 
 
+@completed
 def percentile(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -236,14 +262,28 @@ def percentile(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Of each window's n colours in rising order, the one at ``int(n * percentile / 100)``.
+    """Take, of each window's n colours in rising order, the one at ``int(n * percentile / 100)``.
 
-    0 gives the erosion and 100 the highest colour. Other arguments as for `dilation`.
+    Parameters
+    ----------
+    percentile : float
+        0 gives the erosion, and 100 the highest colour.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.percentile(image, 5, percentile=30, order=order)[0, :, 0].tolist()
+    [0, 0, 0, 0, 0, 0, 0, 0, 255, 255, 0]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(steps_of.percentile(footprint, percentile=percentile), image, order, given)
 
 
+@completed
 def toggle_contrast(
     image: ArrayLike,
     footprint: FootprintLike = None,
@@ -258,12 +298,29 @@ def toggle_contrast(
 ) -> Array:
     """Sharpen: take the erosion or the dilation, whichever is nearer in rank.
 
-    A pixel midway between them is kept. Arguments as for `dilation`.
+    A pixel midway between them is kept.
+
+    Parameters
+    ----------
+    order : Table
+        A full one, since gaps between ranks are measured.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    >>> import lutgen, lutmorph, numpy as np
+    >>> ramp = np.uint8([[0, 0, 60, 200, 255, 255]])
+    >>> lutmorph.toggle_contrast(ramp, 3, order=lutgen.table(levels=8)).tolist()
+    [[0, 0, 0, 255, 255, 255]]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(steps_of.toggle_contrast(footprint), image, order, given)
 
 
+@completed
 def alternating_sequential(
     image: ArrayLike,
     footprints: Iterable[FootprintLike],
@@ -277,9 +334,24 @@ def alternating_sequential(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Open and close by each footprint in turn; give them from small to large.
+    """Smooth: open and close by each footprint in turn.
 
-    ``first="closing"`` closes before it opens. Other arguments as for `dilation`.
+    Parameters
+    ----------
+    footprints : list of footprints
+        From small to large.
+    first : {"opening", "closing"}
+        Which of the two comes first.
+
+    Returns
+    -------
+    {colours}
+
+    Examples
+    --------
+    {row}
+    >>> lutmorph.alternating_sequential(image, [3], order=order)[0, :, 0].tolist()
+    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
     """
     given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.alternating_sequential(footprints, first, longest_reach(image, given))

@@ -18,10 +18,27 @@ def load(path: PathLike) -> Table:
     An uncompressed HDF5 table is mapped, not read, so processes share its pages. Its layout
     is checked; `Table.verify` checks its content. A compact table is checked whole.
 
+    Parameters
+    ----------
+    path : path
+        The file, from ``lutgen build`` or ``lutgen export``.
+
+    Returns
+    -------
+    Table
+        Pass it to an operator as ``order=``.
+
     Raises
     ------
     TableError
         If the file is foreign, cut short, of a newer format, or points outside itself.
+
+    Examples
+    --------
+    >>> import lutgen, lutmorph
+    >>> path = lutgen.table(levels=8).path
+    >>> lutmorph.load(path).recipe["levels"]
+    8
     """
     try:
         with open(path, "rb") as file:
