@@ -20,7 +20,7 @@ PACKAGE = ROOT / "runtime" / "js"
 ASSETS = ROOT / "examples" / "web" / "assets"
 WASM = PACKAGE / "lutmorph.wasm"
 RECIPE = ROOT / "luts" / "photographs.toml"
-PICTURE = ROOT / "examples" / "coffee.jpg"
+PICTURE = ROOT / "examples" / "map.png"
 # Git keeps no times, so the age of a file is told by a digest of it and its sources.
 DIGESTS = ASSETS / "digests.json"
 MODULES = [path for path in sorted(PACKAGE.glob("*.js")) if path.name != "wasm.js"]
@@ -78,7 +78,7 @@ def make_table(path: Path) -> None:
 
 
 def make_picture(path: Path) -> None:
-    _embed(path, PICTURE.read_bytes(), "A photograph by Rachel Michetti, under CC0.")
+    _embed(path, PICTURE.read_bytes(), "examples/map.png.")
 
 
 C_SOURCES = [*library_sources(), *sorted(RUNTIME.rglob("*.h")), *sorted(RUNTIME.rglob("*.inc"))]

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
 from rasterio import features
+from scipy import ndimage
 from skimage import data
 
 import lutgen
@@ -19,7 +20,7 @@ FOLDER = Path(__file__).resolve().parent.parent / "docs" / "images"
 EXAMPLES = FOLDER.parents[1] / "examples"
 
 
-def sheet(name: str, pictures: dict[str, np.ndarray], columns: int) -> None:
+def sheet(name: str, pictures: dict[str, np.ndarray], columns: int, size: int = 10) -> None:
     """Pixel for pixel, with a title over each."""
     (height, width) = next(iter(pictures.values())).shape[:2]
     rows = -(-len(pictures) // columns)
@@ -31,7 +32,7 @@ def sheet(name: str, pictures: dict[str, np.ndarray], columns: int) -> None:
         y = (rows - 1 - i // columns) * down + 4
         figure.figimage(picture, x, y)
         place = (x + width / 2) / (columns * across), (y + height + 7) / (rows * down)
-        figure.text(*place, title, ha="center", fontsize=10)
+        figure.text(*place, title, ha="center", fontsize=size)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
@@ -65,11 +66,44 @@ def form() -> np.ndarray:
     return (page + np.random.default_rng(0).normal(0, 2, page.shape)).clip(0, 255).astype(np.uint8)
 
 
+def land_cover(height: int = 280, width: int = 300) -> np.ndarray:
+    """A made-up map of four classes: water, forest, fields and towns with their roads."""
+    rng = np.random.default_rng(5)
+
+    def field(smoothness: float) -> np.ndarray:
+        values = ndimage.gaussian_filter(rng.normal(size=(height, width)), smoothness)
+        return (values - values.mean()) / values.std()
+
+    ground = field(24) + 0.15 * field(5)
+    classes = np.digitize(ground, [-0.7, 0.5])
+    is_road = np.abs(field(45)) < 0.035
+    classes[(classes > 0) & (is_road | (field(9) > 1.7))] = 3
+    return np.uint8([[50, 100, 210], [40, 140, 60], [200, 185, 115], [250, 10, 10]])[classes]
+
+
+def with_legend(picture: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, int]:
+    """Put a swatch of each colour under a picture, the known ones first, and count the others."""
+    old = np.unique(known.reshape(-1, 3), axis=0).tolist()
+    new = [one for one in np.unique(picture.reshape(-1, 3), axis=0).tolist() if one not in old]
+    legend = np.full((30, picture.shape[1], 3), 255, np.uint8)
+    for number, colour in enumerate(old + new):
+        left = 26 * number + 20 * (colour in new)
+        legend[7:, left : left + 23] = colour
+    return np.vstack([picture, legend]), len(new)
+
+
 def first_steps() -> None:
-    photo = np.asarray(Image.open(EXAMPLES / "coffee.jpg"))
-    closed = lm.closing(photo, lm.disk(3), order=lutgen.table(levels=8))
-    pictures = {"examples/coffee.jpg": photo, "close, by a disk of radius 3": closed}
-    sheet("close.jpg", {title: one[:, 60:540] for title, one in pictures.items()}, 2)
+    classes = land_cover()
+    Image.fromarray(classes).save(EXAMPLES / "map.png", optimize=True)
+    results = {
+        "cv2.dilate": cv2.dilate(classes, lm.disk(4)),
+        "lutgen": lm.dilation(classes, lm.disk(4), order=lutgen.table(levels=8)),
+    }
+    pictures = {"A map of 4 classes": with_legend(classes, classes)[0]}
+    for name, result in results.items():
+        picture, count = with_legend(result, classes)
+        pictures[f"{name}: {count or 'no'} invented colours"] = picture
+    sheet("invented.png", pictures, 3, size=12)
 
     Image.fromarray(form()).save(EXAMPLES / "page.jpg", quality=90)
     page = np.asarray(Image.open(EXAMPLES / "page.jpg"))

@@ -4,6 +4,7 @@ import base64
 import subprocess
 import sys
 
+import cv2
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -11,7 +12,7 @@ from PIL import Image
 
 import lutmorph as lm
 from profiles import matrix_profile
-from support import ROOT
+from support import ROOT, codes
 
 WEB = ROOT / "examples" / "web"
 DROP = """([bytes, name]) => {
@@ -42,7 +43,12 @@ def own_table(tmp_path):
 
 def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact, photo, tmp_path):
     browser.goto((WEB / "index.html").as_uri())
-    browser.get_by_text("close: 600×400").wait_for()
+    browser.get_by_text("dilate: 300×280").wait_for()
+    first = np.asarray(Image.open(ROOT / "examples" / "map.png"))
+    invented = len(np.unique(codes(cv2.dilate(first, lm.disk(4))))) - 4
+    browser.get_by_text(f"R, G and B apart: {invented} invented colours").wait_for()
+    browser.get_by_text("lutgen: no invented colours").wait_for()
+    browser.fill("#radius", "3")
     assert own_table.recipe["levels"] == 8
     image = np.dstack([photo, 0 * photo[..., 0] + 255])[40:140, 30:161]
     image[20:30, 20:60] = 0
@@ -50,8 +56,8 @@ def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact
     drop(browser, tmp_path / "a.png")
     browser.get_by_text("131×100").wait_for()
 
-    def shown():
-        values = browser.eval_on_selector("#after", READ_2D).split(",")
+    def shown(canvas="#after"):
+        values = browser.eval_on_selector(canvas, READ_2D).split(",")
         return np.array(values, np.uint8).reshape(image.shape)
 
     # A canvas keeps no colour under alpha 0.
@@ -62,6 +68,8 @@ def test_the_page_opens_ready_and_equals_the_runtime(browser, own_table, compact
         browser.select_option("#operator", step if isinstance(step, str) else step[0])
         wanted = lm.chain(image, [step], lm.disk(3), order=own_table)
         assert_array_equal(shown()[visible], wanted[visible])
+    apart = lm.closing(image, lm.disk(3), order=lm.Marginal())
+    assert_array_equal(shown("#apart")[visible], apart[visible])
     browser.select_option("#operator", "fill")
     assert_array_equal(shown()[..., :3], lm.fill(image, grow=1)[..., :3])
     for name in "gradient", "white-tophat", "black-tophat":
@@ -90,7 +98,7 @@ def test_the_page_and_the_command_select_alike_in_a_tagged_jpeg(browser, run, co
     above = int(0.5 * 2**24)
     run(f"morph select tagged.jpg -o mask.png --above {above} --lut", compact.path)
     browser.goto((WEB / "index.html").as_uri())
-    browser.get_by_text("close: ").wait_for()
+    browser.get_by_text("dilate: ").wait_for()
     browser.select_option("#operator", "select")
     browser.set_input_files("#table", compact.path)
     browser.get_by_text(f"with {compact.path.name}").wait_for()
