@@ -131,6 +131,8 @@ def format_of(path: Path) -> Format:
             return one
     if BY_SUFFIX.get(path.suffix.lower()) is TGA:
         return TGA
+    if start.lstrip().startswith(b"%PDF-"):
+        raise Refusal("this is a PDF; get its pages as images with: pdftoppm -r 300 -png FILE page")
     if re.match(_VIDEO_MAGIC, start, re.DOTALL) or path.suffix.lower() in VIDEO_SUFFIXES:
         raise Refusal(f"this is {_VIDEO}")
     raise Refusal(f"not an image in a known format ({', '.join(one.name for one in FORMATS)})")
