@@ -4,6 +4,7 @@ import numpy as np
 
 import lutmorph
 from lutgen.inks import grids
+from lutgen.inks.extent import Extent
 from lutgen.inks.grids import highest, lowest, saturation
 from lutgen.inks.page import Page, without_cast
 from lutmorph.internal import Array, peak
@@ -11,20 +12,26 @@ from lutmorph.internal import Array, peak
 _BINS = 24  # of saturation
 _MIDDLES = (np.arange(_BINS) + 0.5) / _BINS
 _MOST_SAMPLES = 100_000
+_MOST_LIFT = 5 / 255  # of redrawn paper over the mean of that beside it
 _GRAIN = 48  # the side of the patch of paper that lends its grain
 
 
-def _paper_beside(page: Page, zone: Array) -> Array:
-    """For each cell. Its tint comes from outside the zone, where no trace of ink can sway it."""
+def paper_beside(page: Page, zone: Array) -> Array:
+    """Give the paper's colour in each cell, as it is outside the zone, where no ink can sway it."""
     paper = page.paper
-    is_bare = (np.abs(lowest(page.clear) - 1) < 0.08) & (page.strength < 0.06) & page.counts & ~zone
+    is_marked = (lowest(page.clear) < 0.8) | (page.strength > 0.06)
+    # The blur of print darkens the paper beside it.
+    is_bare = page.counts & ~zone & ~grids.grown(is_marked, 1)
     weights = grids.box_sums(is_bare, paper.block) / paper.block**2
     weights *= weights > 0.3
     colours = paper.colours
     if weights.sum() >= 4:
-        tints = grids.box_sums(page.colours * is_bare, paper.block)
-        tints /= np.maximum(highest(tints), 1e-6)
-        colours = highest(colours) * grids.spread(tints * weights, weights)
+        means = grids.box_sums(page.colours * is_bare, paper.block)
+        means /= np.maximum(grids.box_sums(is_bare, paper.block), 1)
+        beside = highest(colours) * grids.spread(means / highest(colours) * weights, weights)
+        # The first estimate leans to the brightest grains, and so does the eye, but only a little.
+        lift = (highest(colours) - highest(beside)).clip(0, _MOST_LIFT)
+        colours = beside * (1 + lift / np.maximum(highest(beside), 1e-6))
     return grids.enlarged(colours, paper.block, zone.shape)
 
 
@@ -102,13 +109,6 @@ def _print_beside(page: Page, zone: Array) -> Array | None:
     return np.median(darkest, axis=1) * (1 - page.cast) + page.cast
 
 
-def _is_marker(page: Page, body: Array) -> bool:
-    """A marker lies evenly, and over print. A pen has dark spots of its own."""
-    solid = lutmorph.closing(body, 3, order=grids.GREY)
-    wide = lutmorph.opening(solid, page.cells(0.006) + 5, order=grids.GREY)
-    return bool(np.count_nonzero(wide) > 0.6 * np.count_nonzero(solid))
-
-
 def _is_print(shade: Array, margin: Array, rows: Array, columns: Array, reach: int) -> Array:
     """Only around what is surely print does a shade count, so that the ink leaves no ghost."""
     place = rows - rows.min(), columns - columns.min()
@@ -129,22 +129,39 @@ def _in_print(shade: Array, beside: Array | None) -> Array:
     return 1 - ((1 - beside) / depth * gain).astype(np.float32)[:, None] * (1 - shade)
 
 
-def redraw(page: Page, body: Array, zone: Array, pixels: Array) -> None:
+def _pixels_of(page: Page, cells: Array, pixels: Array) -> tuple[Array, Array, Array]:
+    """Give the rows and columns of the pixels in these cells, and the index of each one's cell."""
+    rows, columns = np.nonzero(grids.repeated(cells, page.step, pixels.shape))
+    return rows, columns, rows // page.step * cells.shape[1] + columns // page.step
+
+
+def _paint(page: Page, colours: Array, rows: Array, columns: Array, pixels: Array) -> None:
+    grained = (colours * _grain(page, pixels, rows, columns)).T.clip(0, peak(pixels.dtype))
+    pixels[rows, columns] = grained if pixels.dtype.kind == "f" else np.rint(grained)
+
+
+def wipe(page: Page, spots: Array, paper: Array, pixels: Array) -> None:
+    """Overwrite these cells with bare paper."""
+    rows, columns, cells = _pixels_of(page, spots, pixels)
+    _paint(
+        page, paper.reshape(3, -1).take(cells, axis=1) * peak(pixels.dtype), rows, columns, pixels
+    )
+
+
+def redraw(page: Page, extent: Extent, paper: Array, pixels: Array) -> None:
     """Overwrite the zone's pixels with what they would be without the ink."""
-    rows, columns = np.nonzero(grids.repeated(zone, page.step, pixels.shape))
-    cells = rows // page.step * zone.shape[1] + columns // page.step
-    full = peak(pixels.dtype)
-    paper = _paper_beside(page, zone).reshape(3, -1).take(cells, axis=1) * np.float32(full)
+    rows, columns, cells = _pixels_of(page, extent.zone, pixels)
+    paper = paper.reshape(3, -1).take(cells, axis=1) * np.float32(peak(pixels.dtype))
     clear = without_cast(pixels[rows, columns].T / paper, page.cast)
 
     skip = max(len(cells) // _MOST_SAMPLES, 1)
-    is_body = body.take(cells[::skip])
+    is_body = extent.body.take(cells[::skip])
     channel, value, thick_saturation = _thickest(
         clear[:, ::skip][:, is_body] if is_body.any() else clear
     )
     values = clear[channel]
     saturations = saturation(clear).clip(0, 1)
-    is_marker = _is_marker(page, body)
+    is_marker = extent.is_marker
     usual, stray = _over_bare_paper(
         saturations[::skip], values[::skip], value, thick_saturation, is_marker
     )
@@ -153,6 +170,5 @@ def redraw(page: Page, body: Array, zone: Array, pixels: Array) -> None:
     margin = np.interp(saturations, _MIDDLES, margins)
     shade = np.where(_is_print(shade, margin, rows, columns, page.step), shade.clip(0, 1), 1)
 
-    shares = _in_print(shade, _print_beside(page, zone))
-    colours = (paper * shares * _grain(page, pixels, rows, columns)).T.clip(0, full)
-    pixels[rows, columns] = colours if pixels.dtype.kind == "f" else np.rint(colours)
+    shares = _in_print(shade, _print_beside(page, extent.zone))
+    _paint(page, paper * shares, rows, columns, pixels)

@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lutgen.errors import Refusal, notice
-from lutgen.inks import beneath, names
+from lutgen.inks import beneath, names, remains
 from lutgen.inks.extent import extent
 from lutgen.inks.finding import Ink, find_inks, matching
-from lutgen.inks.page import Page, page_of
+from lutgen.inks.page import Page, clear_of, page_of
 from lutmorph.internal import Array, as_image, from_any
 
 GREY_IMAGE = "the image is grey, so no ink has a hue by which to tell it from the print"
+# More than a little: of all of an ink, and of what lies in one part of the page.
+_MOST_LEFT, _MOST_LEFT_IN_A_PART = 0.05, 0.5
 
 
 class Erasure(NamedTuple):
@@ -47,6 +49,19 @@ def inks_of(image: Array, valid: Array | None = None) -> list[Ink]:
     return find_inks(_page(image, valid))
 
 
+def _erase_one(page: Page, ink: Ink, kept: list[Ink], pixels: Array) -> remains.Left:
+    found = extent(page, ink, kept)
+    paper = beneath.paper_beside(page, found.zone)
+    if found.zone.any():
+        beneath.redraw(page, found, paper, pixels)
+    after = clear_of(page, pixels, paper)
+    spots, hairlines = remains.spots_of(page, after, ink, found)
+    if spots.any():
+        beneath.wipe(page, spots, paper, pixels)
+        after = clear_of(page, pixels, paper)
+    return remains.left_of(page, after, ink, found, hairlines)
+
+
 def erased(image: Array, wishes: list[names.Wish], valid: Array | None = None) -> Erasure:
     page = _page(image, valid)
     inks = find_inks(page)
@@ -56,13 +71,23 @@ def erased(image: Array, wishes: list[names.Wish], valid: Array | None = None) -
         found = matching(wish, inks)
         chosen += [ink for ink in found if ink not in chosen]
         if not found:
-            complaints.append(f"the page has no {wish.text} ink; it has {described(inks)}")
+            complaints.append(
+                f"the page has no {wish.text} ink; it has {described(inks)}. "
+                "A mark too faint or too dark to be found is left whole"
+            )
     kept = [ink for ink in inks if ink not in chosen]
+    for wish in wishes:
+        for ink in kept:
+            if names.fits(wish, ink.palest, ink.hue):
+                complaints.append(f"an ink near to {wish.text} is left: {described([ink])}")
     result = image.copy()
     for number, ink in enumerate(chosen):
-        body, zone = extent(page, ink, kept + chosen[number + 1 :])
-        if zone.any():
-            beneath.redraw(page, body, zone, result[..., :3])
+        left = _erase_one(page, ink, kept + chosen[number + 1 :], result[..., :3])
+        if left.on_the_page > _MOST_LEFT or left.at_worst > _MOST_LEFT_IN_A_PART:
+            complaints.append(
+                f"up to {left.on_the_page:.0%} of the {ink.name} ink is left, in colour or as grey "
+                f"marks, and {left.at_worst:.0%} in one part of the page; look at the result"
+            )
     unequal = result != image
     changed = unequal[..., 0] | unequal[..., 1] | unequal[..., 2]
     return Erasure(result, chosen, np.count_nonzero(changed) / changed.size, complaints)
@@ -72,7 +97,8 @@ def erase(image: ArrayLike, ink: object) -> Array:
     """Take a pen, a stamp, a highlighter or a grid off a page, and keep the print under it.
 
     The pixels of the ink are redrawn, in new colours; all others keep their exact values. If the
-    page has no such ink, nothing changes, and a `Notice` lists those that it has.
+    page has no such ink, nothing changes, and a `Notice` lists those that it has. Another says
+    how much of an ink is left, if that is more than a little.
 
     Parameters
     ----------

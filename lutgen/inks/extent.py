@@ -1,16 +1,33 @@
 """Where an ink lies: all that is joined to its strong pixels, and has about their hue."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 import lutmorph
 from lutgen.inks import grids
 from lutgen.inks.finding import Ink
+from lutgen.inks.grids import highest, lowest
 from lutgen.inks.page import Page, hue_gap
 from lutmorph.internal import Array
 
 _SEED_HUES, _OWN_HUES = 20, 38  # degrees
 _PLAIN = 0.2  # a strength that is ink wherever it covers an area
 _TRACE = 0.035  # the least strength that shows
+_THIN_LINE = 0.06  # the least strength of a thin line, after a blur
+_PURE = 0.55  # its least share of colour in its darkness; a fringe of print has less
+
+
+class Extent(NamedTuple):
+    """Where an ink lies, as masks of the page's cells."""
+
+    body: Array
+    wide: Array  # where the body is wider than a pen's stroke
+    zone: Array  # to redraw: the body with its blurred edge
+    free: Array  # not to be kept, as the paper's ruling and the other inks are
+    is_of_its_hue: Array
+    is_marker: bool  # which lies evenly, and over print; a pen has dark spots of its own
+    has_ruling: bool  # of the ink's hue, which stays
 
 
 def _hues(ink: Ink, reach: float, rivals: list[Ink]) -> Array:
@@ -28,21 +45,34 @@ def _is_dense(mask: Array, side: int) -> Array:
     return grids.repeated(shares > 0.3, side, mask.shape)
 
 
+def _straight(mask: Array, length: int) -> Array:
+    """Keep the rows and columns of a mask that run on for this many cells."""
+    rows = lutmorph.opening(mask, (1, length), order=grids.GREY)
+    return rows | lutmorph.opening(mask, (length, 1), order=grids.GREY)
+
+
 def _ruling(page: Page, has_its_hue: Array, ink: Ink) -> Array:
     """The paper's own lines, if they share the hue of a stronger pen. A grid alone is the ink."""
     nothing = np.zeros(has_its_hue.shape, bool)
     marks = has_its_hue & (page.strength > 2 * _TRACE)
     fat = lutmorph.dilation(marks, 3, order=grids.GREY)
     length = max(page.cells(0.06), 25)
-    lines = lutmorph.opening(fat, (1, length), order=grids.GREY)
-    lines |= lutmorph.opening(fat, (length, 1), order=grids.GREY)
-    lines &= ~grids.grown(lutmorph.opening(fat, page.cells(0.008) + 5, order=grids.GREY), 2)
-    if np.count_nonzero(lines & marks) < 3 * length:
+    is_solid = grids.grown(lutmorph.opening(fat, page.cells(0.008) + 5, order=grids.GREY), 2)
+    lines = _straight(fat, length) & ~is_solid
+    # A row of a form's small print is straight too, but does not run on.
+    if np.count_nonzero(_straight(lines, 3 * length) & marks) < 3 * length:
         return nothing
     strongest = 1.15 * np.percentile(page.strength[lines & marks], 95)
     stronger = marks & (page.strength > strongest)
-    is_pen = (stronger & ~lines).sum() > max(int((stronger & lines).sum()), length)
+    is_pen = (stronger & ~lines & ~is_solid).sum() > max(int((stronger & lines).sum()), length)
     return lines & ~stronger if is_pen and ink.strength > strongest else nothing
+
+
+def _thin_lines(page: Page, has_its_hue: Array) -> Array:
+    """Find the lines that are too thin to reach the ink's strength, and too pure for fringes."""
+    smooth = grids.blurred(page.clear)
+    lasting = highest(smooth) - lowest(smooth)
+    return has_its_hue & (lasting > _THIN_LINE) & (lasting > _PURE * (1 - lowest(smooth)))
 
 
 def _body(page: Page, ink: Ink, rivals: list[Ink], ruling: Array) -> Array:
@@ -51,18 +81,24 @@ def _body(page: Page, ink: Ink, rivals: list[Ink], ruling: Array) -> Array:
     is_plain = has_its_hue & (page.strength > min(_PLAIN, 0.4 * ink.strength))
     seeds = has_its_hue & (page.strength > (0.7 if ruling.any() else 0.5) * ink.strength)
     seeds |= is_plain & _is_dense(is_plain, 2 * reach)
+    if not ruling.any():
+        seeds |= _thin_lines(page, has_its_hue)
     traces = _hues(ink, _OWN_HUES, rivals)[page.hue] & (page.strength > _TRACE) & ~ruling
     # A faint trace that runs on alone, far from any seed, is something else.
     is_near = lutmorph.dilation(seeds, 4 * reach + 1, order=grids.GREY)
     return grids.joined_to(seeds, traces & (is_near | _is_dense(traces, 3 * reach)))
 
 
-def extent(page: Page, ink: Ink, kept: list[Ink]) -> tuple[Array, Array]:
-    """The ink's cells; and those to redraw, with its blurred edge but not the ``kept`` inks."""
-    ruling = _ruling(page, _hues(ink, _OWN_HUES, kept)[page.hue], ink)
+def extent(page: Page, ink: Ink, kept: list[Ink]) -> Extent:
+    is_of_its_hue = _hues(ink, _OWN_HUES, kept)[page.hue] & (page.strength > _TRACE)
+    ruling = _ruling(page, is_of_its_hue, ink)
     body = _body(page, ink, kept, ruling)
-    zone = grids.grown(body, 2 if page.step > 1 else 3) & (~ruling | grids.grown(body, 1))
+    free = page.counts & (~ruling | grids.grown(body, 1))
     for other in kept:
         is_its = _hues(other, _OWN_HUES, [ink])[page.hue]
-        zone &= ~(is_its & (page.strength > 0.3 * other.strength))
-    return body, zone & page.counts
+        free &= ~(is_its & (page.strength > 0.3 * other.strength))
+    solid = lutmorph.closing(body, 3, order=grids.GREY)
+    wide = lutmorph.opening(solid, page.cells(0.006) + 5, order=grids.GREY)
+    zone = grids.grown(body, 2 if page.step > 1 else 3) & free
+    is_marker = bool(np.count_nonzero(wide) > 0.6 * np.count_nonzero(solid))
+    return Extent(body, wide, zone, free, is_of_its_hue, is_marker, bool(ruling.any()))

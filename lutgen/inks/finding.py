@@ -23,8 +23,14 @@ class Ink:
     hue: float  # beside the paper
     seen_hue: float
     colour: Array  # (3,), as it looks, from 0 to 1
+    clear: Array  # (3,): how much of the paper it lets through
     strength: float  # where it is thickest
     share: float  # of the page
+
+    @property
+    def palest(self) -> float:
+        """How much of the paper it lets through in the channel that it spares."""
+        return float(self.clear.max())
 
     @property
     def hex(self) -> str:
@@ -60,7 +66,7 @@ def _apart_by_name(inks: list[Ink]) -> list[Ink]:
         if first.name != second.name or not is_farther or first.share > 4 * second.share:
             continue
         turn = 12 if (first.hue - second.hue) % 360 < 180 else -12
-        name = names.name_of(first.hue + turn)
+        name = names.name_of(first.hue + turn, first.palest)
         if name not in [ink.name for ink in inks]:
             return _apart_by_name(
                 [replace(ink, name=name) if ink is first else ink for ink in inks]
@@ -68,11 +74,12 @@ def _apart_by_name(inks: list[Ink]) -> list[Ink]:
     return inks
 
 
-def _ink(hue: int, colour: Array, strength: float, share: float) -> Ink:
+def _ink(hue: int, colour: Array, clear: Array, strength: float, share: float) -> Ink:
     """The eye allows for tinted paper, but only in part."""
     seen = float(hue_of(colour))
     turn = (hue - seen + 180) % 360 - 180
-    return Ink(names.name_of(seen + turn / 3), hue, seen, colour, strength, share)
+    name = names.name_of(seen + turn / 3, float(clear.max()))
+    return Ink(name, hue, seen, colour, clear, strength, share)
 
 
 def _is_a_fringe(page: Page, hue: int, places: Array) -> bool:
@@ -117,14 +124,15 @@ def find_inks(page: Page) -> list[Ink]:
         if is_dull and (looks_black or _is_a_fringe(page, hue, places[thick])):
             continue
         share = np.count_nonzero(gaps <= _CORE + 5) / page.hue.size
-        inks.append(_ink(hue, colour, strength, float(share)))
+        clear = np.median(page.clear.reshape(3, -1)[:, places[thick]], axis=1)
+        inks.append(_ink(hue, colour, clear, strength, float(share)))
     return _apart_by_name(sorted(inks, key=lambda ink: -ink.share))
 
 
 def matching(wanted: names.Wish, inks: list[Ink]) -> list[Ink]:
     """All that bear the name; or else the nearest, if it is near enough."""
     named = [ink for ink in inks if ink.name == wanted.text]
-    misses = [names.misses(wanted, ink.hue, ink.seen_hue) for ink in inks]
-    if named or not inks or min(misses) > 1:
+    near = [ink for ink in inks if names.fits(wanted, ink.palest, ink.hue, ink.seen_hue)]
+    if named or not near:
         return named
-    return [inks[int(np.argmin(misses))]]
+    return [min(near, key=lambda ink: names.misses(wanted, ink.hue, ink.seen_hue))]

@@ -14,26 +14,28 @@ _NAMES = {
     "yellow": 44,
     "green": 80,
     "blue": 176,
-    "purple": 246,
+    "purple": 254,
     "pink": 296,
     "red": 342,
 }
-# What people mean by a word: a hue, and how far an ink's may lie from it.
+# An ink from this hue on is red, if it lets less than this through in its palest channel.
+_CRIMSON, _DARK = 325, 0.75
+# The first and the last hue that people may mean by a word.
 _WORDS = {
-    "red": (358, 32),
-    "orange": (28, 24),
-    "brown": (25, 25),
-    "yellow": (60, 32),
-    "green": (125, 65),
-    "turquoise": (180, 32),
-    "cyan": (185, 32),
-    "blue": (212, 54),
-    "purple": (275, 45),
-    "violet": (275, 45),
-    "pink": (328, 42),
-    "magenta": (310, 35),
+    "red": (336, 378),
+    "orange": (12, 48),
+    "brown": (10, 45),
+    "yellow": (38, 88),
+    "green": (72, 188),
+    "turquoise": (155, 205),
+    "cyan": (160, 210),
+    "blue": (172, 262),
+    "purple": (246, 305),
+    "violet": (246, 305),
+    "pink": (290, 348),
+    "magenta": (285, 340),
 }
-_PICKED_REACH = 30
+_PICKED_REACH = 25
 _LEAST_CHROMA = 16  # of 255
 
 
@@ -45,7 +47,9 @@ class Wish(NamedTuple):
     reach: float
 
 
-def name_of(hue: float) -> str:
+def name_of(hue: float, palest: float) -> str:
+    if hue % 360 >= _CRIMSON and palest < _DARK:
+        return "red"
     begun = [name for name, start in _NAMES.items() if start <= hue % 360]
     return begun[-1] if begun else "red"
 
@@ -53,7 +57,8 @@ def name_of(hue: float) -> str:
 def wish(value: object) -> Wish:
     word = parsing.fold(value) if isinstance(value, str) else ""
     if word in _WORDS:
-        return Wish(word, *_WORDS[word])
+        first, last = _WORDS[word]
+        return Wish(word, (first + last) / 2, (last - first) / 2)
     text = options.colour(value, "an ink")
     colour = options.rgb(text).astype(np.float32)
     label = value.strip() if isinstance(value, str) else text
@@ -75,3 +80,9 @@ def wishes(value: object) -> list[Wish]:
 def misses(wanted: Wish, *hues: float) -> float:
     """By how much an ink of these hues is not the one wanted; over 1, it is another."""
     return float(min(hue_gap(hue, wanted.hue) for hue in hues)) / wanted.reach
+
+
+def fits(wanted: Wish, palest: float, *hues: float) -> bool:
+    """Say whether an ink may be the one wanted. A dark red has the hue of a pink, and is none."""
+    is_too_dark = palest < _DARK and wanted.text == "pink"
+    return misses(wanted, *hues) <= 1 and not is_too_dark

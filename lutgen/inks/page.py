@@ -56,13 +56,21 @@ def _cast_of_the_print(seen: Array, counts: Array) -> Array:
     return ((colour - colour.min()) / (1 - colour.min())).astype(np.float32)
 
 
-def page_of(pixels: Array, shown: Array | None) -> Page:
-    """Of (H, W, 3) pixels."""
-    step = min(int(np.ceil(np.sqrt(pixels[..., 0].size / _MOST_PIXELS))), _LARGEST_STEP)
+def _cells_of(pixels: Array, step: int) -> Array:
     colours = grids.box_sums(np.ascontiguousarray(np.moveaxis(pixels, 2, 0)), step)
     colours *= 1 / (peak(pixels.dtype) * step**2)
-    if pixels.dtype.kind == "f":
-        colours = np.nan_to_num(colours).clip(0, 1)
+    return np.nan_to_num(colours).clip(0, 1) if pixels.dtype.kind == "f" else colours
+
+
+def clear_of(page: Page, pixels: Array, paper: Array) -> Array:
+    """Give how much of this paper shows in each cell of a redrawn page."""
+    return without_cast(_cells_of(pixels, page.step) / paper, page.cast)
+
+
+def page_of(pixels: Array, shown: Array | None) -> Page:
+    """Find the paper of (H, W, 3) pixels, and what lies on it."""
+    step = min(int(np.ceil(np.sqrt(pixels[..., 0].size / _MOST_PIXELS))), _LARGEST_STEP)
+    colours = _cells_of(pixels, step)
     shape = colours.shape[1:]
     whole = None if shown is None else grids.box_sums(shown, step) == step**2
     paper = find_paper(colours, whole)

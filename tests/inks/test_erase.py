@@ -15,6 +15,7 @@ from skimage import data
 import lutgen
 
 YELLOW, PINK, BLUE = (1, 1, 0.35), (1, 0.5, 0.8), (0.25, 0.35, 0.8)
+says_nothing = pytest.mark.filterwarnings("error::lutgen.Notice")
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +37,7 @@ def inked(page, **places):
 
 @pytest.mark.parametrize("rows", [np.s_[95:130], np.s_[60:400]], ids=["a line", "a paragraph"])
 @pytest.mark.parametrize("ink", ["yellow", "pink"])
+@says_nothing
 def test_the_print_under_a_marker_comes_back(clean, rows, ink):
     marked = inked(clean, **{ink: (rows, np.s_[30:700])})
     result = lutgen.erase(marked, ink)
@@ -45,6 +47,7 @@ def test_the_print_under_a_marker_comes_back(clean, rows, ink):
     assert_array_equal(result[: rows.start - 5], marked[: rows.start - 5])
 
 
+@says_nothing
 def test_other_inks_keep_their_exact_values(clean):
     marked = inked(clean, yellow=np.s_[95:130, 30:700], blue=np.s_[300:500, 400:404])
     assert_array_equal(lutgen.erase(marked, "yellow")[200:], marked[200:])
@@ -126,3 +129,72 @@ def test_a_pipe(clean):
     line = [sys.executable, "-m", "lutgen", "erase", "-", "--ink", "pink", "-o", "-"]
     done = subprocess.run(line, input=png.getvalue(), capture_output=True, check=True)
     assert_array_equal(Image.open(io.BytesIO(done.stdout)), lutgen.erase(marked, "pink"))
+
+
+@pytest.fixture
+def sheet():
+    """White paper with a line of black print."""
+    page = np.full((300, 400, 3), 245.0)
+    page[250:262, np.arange(400) % 12 < 3] = 25
+    return page
+
+
+@says_nothing
+def test_the_thin_lines_of_a_form_go_with_its_solid_heading(sheet):
+    form = sheet.copy()
+    form[10:40, 20:300] *= 0.95, 0.55, 0.35
+    for top in range(60, 220, 20):
+        form[top : top + 14, 5::30] *= 0.97, 0.82, 0.75
+    assert np.abs(lutgen.erase(inked(form), "orange") - sheet).max() < 12
+
+
+@says_nothing
+def test_a_dark_spot_goes_with_its_stroke_and_print_that_crosses_it_stays(sheet):
+    sheet[80:130, 200:203] = 25
+    marked = sheet.copy()
+    marked[100:104, 30:370] *= 0.25, 0.25, 0.6
+    marked[100:104, 100:104] = 15, 15, 55
+    result = lutgen.erase(inked(marked), "blue")
+    assert result[95:110, 20:190].min() > 230
+    assert result[80:130, 201].max() < 130
+
+
+def test_what_is_left_is_told(run, sheet):
+    """Where a dull pen runs thin, it is as grey as print."""
+    Image.fromarray(inked(sheet, blue=np.s_[100:104, 30:370])).save("clean.png")
+    sheet[100:104, 30:370] *= 0.4, 0.47, 0.62
+    sheet[100:104, np.arange(400) % 40 < 14] = 110
+    Image.fromarray(inked(sheet)).save("dull.png")
+    said = run("erase clean.png dull.png --ink blue -o out").err
+    (line,) = [line for line in said.splitlines() if "left" in line]
+    assert "dull.png" in line
+    with pytest.warns(lutgen.Notice, match=r"up to [34]\d% of the blue ink is left"):
+        lutgen.erase(inked(sheet), "blue")
+
+
+def test_redrawn_paper_is_as_light_as_grainy_paper_beside_it(rng):
+    paper = 170 + ndimage.gaussian_filter(rng.normal(0, 25, (300, 400)), 1)
+    marked = inked(np.dstack([paper] * 3), pink=np.s_[100:140, 30:370])
+    assert abs(lutgen.erase(marked, "pink")[100:140, 30:370].mean() - paper.mean()) < 6
+
+
+@pytest.mark.parametrize(
+    ("colour", "name", "others"),
+    [
+        ((0.5, 0.2, 0.3), "red", ["pink", "orange", "purple"]),
+        ((1, 0.5, 0.8), "pink", ["red", "purple"]),
+        ((0.95, 0.65, 0.4), "orange", ["red", "yellow"]),
+        ((0.3, 0.28, 0.65), "blue", ["purple", "green"]),
+    ],
+)
+def test_an_ink_answers_to_its_own_name_alone(sheet, colour, name, others):
+    sheet[100:105, 30:370] *= colour
+    assert lutgen.erase(inked(sheet), name)[:200].min() > 235
+    for other in others:
+        with pytest.warns(lutgen.Notice, match=f"no {other} ink; it has {name} "):
+            assert_array_equal(lutgen.erase(inked(sheet), other), inked(sheet))
+
+
+def test_a_pdf_is_sent_to_pdftoppm(run, sheet):
+    Image.fromarray(inked(sheet)).save("scan.pdf")
+    assert "pdftoppm" in run("erase scan.pdf --ink blue -o out.png", status=1).err

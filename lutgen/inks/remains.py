@@ -1,0 +1,157 @@
+"""What an erasure has left of an ink: in its colour, or as grey marks that pass for print."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import lutmorph
+from lutgen.inks import grids
+from lutgen.inks.extent import Extent
+from lutgen.inks.finding import Ink
+from lutgen.inks.grids import highest, lowest
+from lutgen.inks.page import Page, hue_gap
+from lutmorph.internal import Array
+
+_MARK = 0.85  # a cell that shows less of the paper is part of a mark
+_PRINT = 0.75  # and with less than this in every channel, it may be print
+_BLACK = 0.5
+_DARK_PEN = 0.75  # the most of the paper that such a pen shows in its palest channel
+# How coloured a mark must have been, as a share of the ink's own purity, to be surely the ink's.
+# Print under a pale ink was coloured too, but a pale ink has no dark spots of its own.
+_ALONG_A_DARK_PEN, _BESIDE_A_DARK_PEN, _OF_A_PALE_INK = 0.1, 0.25, 0.6
+_OF_A_HAIRLINE = 0.12
+_HAIRLINES_OF_A_FORM = 0.1  # their area, as a share of the rest of the ink
+_FAINT_MARK, _DARKEST_HAIRLINE = 0.94, 0.62
+_DULL = 0.3  # a pen's strength
+_INKED = 0.1  # the least strength that counts as ink
+_SAME_HUE = 18  # degrees
+_TILES = 8  # along the longer side
+
+
+class Marks(NamedTuple):
+    """The cells that are not bare after an erasure."""
+
+    surely_ink: Array
+    perhaps_ink: Array
+
+
+class Left(NamedTuple):
+    """The share of an ink that can still be seen."""
+
+    on_the_page: float
+    at_worst: float  # in one part of the page
+
+
+def _tint_along(clear: Array, ink: Ink) -> Array:
+    """Give each cell's strength in the ink's direction, in which noise and fringes cancel."""
+    direction = ink.clear - ink.clear.mean()
+    direction *= np.ptp(ink.clear) / (direction @ direction)
+    return np.tensordot(direction.astype(np.float32), clear, 1)
+
+
+class _Regions:
+    """The connected marks of a mask, for judging each as a whole."""
+
+    def __init__(self, mask: Array) -> None:
+        from scipy import ndimage
+
+        self.labels, self._count = ndimage.label(mask, np.ones((3, 3)))
+        self._mask = mask
+        self._numbers = self.labels[mask]
+        self._sizes = np.maximum(np.bincount(self._numbers, minlength=self._count + 1), 1)
+
+    def _means(self, values: Array) -> Array:
+        return np.bincount(self._numbers, values, self._count + 1) / self._sizes
+
+    def share_in(self, mask: Array) -> Array:
+        return self._means(mask[self._mask])
+
+    def purity(self, clear: Array, ink: Ink) -> Array:
+        """Give how coloured each is for its darkness: 0 for a grey, and 1 for the ink itself."""
+        own = clear[:, self._mask]
+        purity = self._means(_tint_along(own, ink)) / np.maximum(self._means(1 - lowest(own)), 1e-6)
+        return purity * (1 - ink.clear.min()) / np.ptp(ink.clear)
+
+
+def _near(page: Page, extent: Extent) -> Array:
+    return lutmorph.dilation(extent.zone, 2 * page.cells(0.03) + 1, order=grids.GREY)
+
+
+def _hairlines_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
+    """Judge the lines that are paler than any print, and keep only a little of an ink's colour."""
+    nothing = np.zeros(page.hue.shape, bool)
+    if extent.has_ruling or extent.is_marker:
+        return Marks(nothing, nothing)
+    is_beside_print = grids.grown(highest(after) < _DARKEST_HAIRLINE, 2)
+    marks = _Regions((lowest(after) < _FAINT_MARK) & extent.free & ~is_beside_print)
+    is_line = marks.share_in(after[1] < _MARK) > 0
+    is_near = marks.share_in(_near(page, extent)) > 0
+    is_sure = is_line & is_near & (marks.purity(page.clear, ink) > _OF_A_HAIRLINE)
+    is_a_form = is_sure[marks.labels].sum() > _HAIRLINES_OF_A_FORM * extent.body.sum()
+    clear = page.clear
+    if is_a_form:  # which lends its colour to the print on it, so that is no cast of the print
+        clear = clear * (1 - page.cast[:, None, None]) + page.cast[:, None, None]
+        is_line = marks.share_in(after[1] < (_MARK + _FAINT_MARK) / 2) > 0
+        is_sure = is_line & (marks.purity(clear, ink) > _OF_A_HAIRLINE)
+    # A pencil's line may join one of the ink's, and has no colour of its own.
+    is_tinted = grids.blurred(_tint_along(clear, ink), 2) > 0.04 * grids.blurred(
+        1 - lowest(clear), 2
+    )
+    sure = is_sure[marks.labels] & is_tinted
+    return Marks(sure, is_line[marks.labels] & ~sure if is_a_form else nothing)
+
+
+def _marks_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
+    """Judge each mark by how much of the ink's colour it had before.
+
+    A dark spot along a stroke had much. One that joins print outside the ink had little.
+    """
+    marks = _Regions((lowest(after) < _MARK) & extent.free)
+    purity = marks.purity(page.clear, ink)
+    in_the_zone = marks.share_in(extent.zone)
+    is_along = in_the_zone > 0.95
+    # Under a wide ink all is coloured, so there a mark's colour says nothing.
+    is_judged = (marks.share_in(_near(page, extent)) > 0) & (marks.share_in(extent.wide) < 0.3)
+    if ink.palest < _DARK_PEN and not extent.is_marker:
+        is_pure = purity > np.where(is_along, _ALONG_A_DARK_PEN, _BESIDE_A_DARK_PEN)
+        # The thin strokes of a dull pen are grey, so all that touches it may be a piece of it.
+        is_doubtful = in_the_zone > 0 if ink.strength < _DULL else is_along
+    else:
+        is_pure = purity > _OF_A_PALE_INK
+        is_doubtful = is_judged & is_along & (purity > _OF_A_PALE_INK / 2)
+    is_sure = is_judged & is_pure & (marks.share_in(extent.is_of_its_hue) > 0.3)
+    is_grey_mark = (is_sure | is_doubtful)[marks.labels] & (highest(after) < _PRINT)
+    return Marks(is_sure[marks.labels], is_grey_mark)
+
+
+def spots_of(page: Page, after: Array, ink: Ink, extent: Extent) -> tuple[Array, Array]:
+    """Give the cells that are to become bare paper, and the hairlines that are in doubt."""
+    hairlines = _hairlines_of(page, after, ink, extent)
+    spots = grids.grown(_marks_of(page, after, ink, extent).surely_ink | hairlines.surely_ink, 1)
+    # A long grey remnant outweighs the print that it touches, and must not take it along.
+    is_black = highest(after) < _BLACK
+    is_print = grids.joined_to(~extent.zone & ~extent.is_of_its_hue, is_black)
+    return spots & extent.free & ~is_print, hairlines.perhaps_ink
+
+
+def _was_ink(page: Page, ink: Ink, extent: Extent) -> Array:
+    """Away from the extent only the ink's very hue counts, as a desk or a fringe may be near it."""
+    is_alike = extent.zone | (hue_gap(page.hue, ink.hue) < _SAME_HUE)
+    least = 0.6 * ink.strength if extent.has_ruling else min(_INKED, 0.4 * ink.strength)
+    return extent.is_of_its_hue & extent.free & is_alike & (page.strength > least)
+
+
+def left_of(page: Page, after: Array, ink: Ink, extent: Extent, hairlines: Array) -> Left:
+    """Measure the ink that is left, wherever the page had its hue, and not only in its extent."""
+    grey_marks = _marks_of(page, after, ink, extent).perhaps_ink
+    grey_marks |= hairlines
+    tint = highest(after) - lowest(after)
+    is_print = (highest(after) < _PRINT) & (tint < 0.3 * (1 - lowest(after))) & ~grey_marks
+    is_clear_of_print = ~grids.grown(is_print, 3 if page.step == 1 else 2)
+    was_ink = _was_ink(page, ink, extent) & is_clear_of_print | grey_marks
+    is_left = was_ink & ((lowest(after) < _MARK + 0.02) | (tint > _INKED))
+    side = page.cells(1 / _TILES)
+    inked, left = (grids.box_sums(one, side) for one in (was_ink, is_left))
+    # A few specks in a part with hardly any ink are no failure.
+    shares = left / np.maximum(inked, max(0.3 * inked.max(), 1))
+    return Left(float(left.sum() / max(inked.sum(), 1)), float(shares.max()))
