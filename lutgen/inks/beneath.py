@@ -159,7 +159,7 @@ def redraw(page: Page, extent: Extent, paper: Array, pixels: Array) -> None:
     channel, value, thick_saturation = _thickest(
         clear[:, ::skip][:, is_body] if is_body.any() else clear
     )
-    values = clear[channel]
+    values = np.maximum(clear[channel], 1e-3)  # what is darker than the print's cast is below 0
     saturations = saturation(clear).clip(0, 1)
     is_marker = extent.is_marker
     usual, stray = _over_bare_paper(

@@ -141,12 +141,23 @@ def _was_ink(page: Page, ink: Ink, extent: Extent) -> Array:
     return extent.is_of_its_hue & extent.free & is_alike & (page.strength > least)
 
 
+def _palest_print(after: Array, extent: Extent) -> float:
+    """Give the level that parts print from a grey ghost: halfway to the print beside the ink."""
+    levels = highest(after)[extent.free & ~extent.zone]
+    levels = levels[levels < _PRINT]
+    return min((1 + float(np.percentile(levels, 20))) / 2, _PRINT) if levels.size else _BLACK
+
+
 def left_of(page: Page, after: Array, ink: Ink, extent: Extent, hairlines: Array) -> Left:
     """Measure the ink that is left, wherever the page had its hue, and not only in its extent."""
     grey_marks = _marks_of(page, after, ink, extent).perhaps_ink
     grey_marks |= hairlines
     tint = highest(after) - lowest(after)
-    is_print = (highest(after) < _PRINT) & (tint < 0.3 * (1 - lowest(after))) & ~grey_marks
+    is_print = (
+        (highest(after) < _palest_print(after, extent))
+        & (tint < 0.3 * (1 - lowest(after)))
+        & ~grey_marks
+    )
     is_clear_of_print = ~grids.grown(is_print, 3 if page.step == 1 else 2)
     was_ink = _was_ink(page, ink, extent) & is_clear_of_print | grey_marks
     is_left = was_ink & ((lowest(after) < _MARK + 0.02) | (tint > _INKED))

@@ -15,11 +15,12 @@ def row(job: str, measure: str, ours: str, rival: str, met: bool | None = None) 
     print(f"| {job} | {measure} | {ours} | {rival} | {verdict} |", flush=True)
 
 
-def run(line: str, folder: Path) -> None:
+def run(line: str, folder: Path) -> str:
     words = [sys.executable, "-m", *shlex.split(line)]
     done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode:
         raise SystemExit(f"{line}\n{done.stderr}")
+    return done.stderr
 
 
 def load(path: Path, mode: str = "RGB") -> np.ndarray:

@@ -23,7 +23,7 @@ class Score(NamedTuple):
         return f"{self.left:.1%} left, {self.kept:.0%} kept, {self.moved:.1%} moved: {verdict}"
 
 
-def _cut(image: np.ndarray, box: Box) -> np.ndarray:
+def cut(image: np.ndarray, box: Box) -> np.ndarray:
     return image[box[1] : box[3], box[0] : box[2], :3]
 
 
@@ -31,18 +31,23 @@ def _within(mask: np.ndarray, pixels: int) -> np.ndarray:
     return ndimage.distance_transform_edt(~mask) <= pixels if mask.any() else mask
 
 
+def paper_of(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give the paper's colour in a box, as RGB and as L*a*b*."""
+    lab = rgb2lab(pixels)
+    whiteness = pixels.min(axis=2)
+    whitest = np.median(lab[whiteness >= np.percentile(whiteness, 95)], axis=0)
+    is_paper = np.linalg.norm(lab - whitest, axis=2) < 8
+    return np.median(pixels[is_paper], axis=0), np.median(lab[is_paper], axis=0)
+
+
 def score(
     before: np.ndarray, after: np.ndarray, marked: Box, clean: Box | None, dark: float
 ) -> Score:
     """Print is what is under ``dark`` times the paper, in the channel that the ink spares."""
-    old = _cut(before, marked)
-    new = _cut(after, marked)
+    old = cut(before, marked)
+    new = cut(after, marked)
     lab = rgb2lab(old)
-    whiteness = old.min(axis=2)
-    whitest = np.median(lab[whiteness >= np.percentile(whiteness, 95)], axis=0)
-    is_paper = np.linalg.norm(lab - whitest, axis=2) < 8
-    paper = np.median(old[is_paper], axis=0)
-    paper_lab = np.median(lab[is_paper], axis=0)
+    paper, paper_lab = paper_of(old)
     tint = np.linalg.norm(lab[..., 1:] - paper_lab[1:], axis=2)
     channel = (old[tint >= np.percentile(tint, 98)].mean(axis=0) / paper).argmax()
     darkness, new_darkness = (1 - one[..., channel] / paper[channel] for one in (old, new))
@@ -52,6 +57,6 @@ def score(
     kept = (new_darkness >= darkness / 2)[is_print & _within(tint > 12, 2)]
     moved = 0.0
     if clean:
-        gaps = rgb2lab(_cut(before, clean)) - rgb2lab(_cut(after, clean))
+        gaps = rgb2lab(cut(before, clean)) - rgb2lab(cut(after, clean))
         moved = (np.linalg.norm(gaps, axis=2) > 10).mean()
     return Score(left.mean(), kept.mean() if kept.size else 1.0, moved)

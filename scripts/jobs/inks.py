@@ -7,12 +7,15 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
+from skimage.filters import threshold_otsu
 
 from jobs.board import load, row, run, save
-from jobs.ink_score import Box, Score, score
+from jobs.ink_score import Box, Score, cut, paper_of, score
 from jobs.inpainting import inpainted
 
 ERASE = "lutgen erase scan.png --ink {ink} -o clean.png"
+TOOLS = ("`erase`", "Palest channel and Otsu", "HSV and `inpaint`")
+_PALEST = {"red": 0, "orange": 0, "yellow": 0, "pink": 0, "green": 1, "blue": 2, "purple": 2}
 
 
 def _resized(factor: float) -> Callable[[np.ndarray], np.ndarray]:
@@ -42,14 +45,32 @@ def _box(text: str, factor: float) -> Box | None:
     return tuple(round(int(part) * factor) for part in text.split(",")) if text else None
 
 
-def _scores(page: np.ndarray, case: dict[str, str], factor: float, work: Path) -> list[Score]:
+def thresholded(page: np.ndarray, ink: str, marked: Box) -> np.ndarray:
+    """Keep what is dark in the ink's palest channel. The rest gets the paper's colour, to score."""
+    channel = page[..., _PALEST[ink], None]
+    return np.uint8((channel > threshold_otsu(channel)) * paper_of(cut(page, marked))[0])
+
+
+def _scores(
+    page: np.ndarray, case: dict[str, str], factor: float, work: Path
+) -> tuple[list[Score], bool]:
+    """Score each tool, and say whether `erase` told of ink that is left."""
     save(work / "scan.png", page)
-    run(ERASE.format(ink=case["ink"]), work)
-    rival = inpainted(np.ascontiguousarray(page[..., ::-1]), case["ink"])[..., ::-1]
-    boxes = _box(case["marked"], factor), _box(case["clean"], factor)
-    return [
-        score(page, one, *boxes, float(case["dark"])) for one in (load(work / "clean.png"), rival)
+    said = run(ERASE.format(ink=case["ink"]), work)
+    marked, clean = _box(case["marked"], factor), _box(case["clean"], factor)
+    dark = float(case["dark"])
+    painted = inpainted(np.ascontiguousarray(page[..., ::-1]), case["ink"])[..., ::-1]
+    scores = [
+        score(page, load(work / "clean.png"), marked, clean, dark),
+        # A threshold is meant to change the whole page, so its clean box is not held against it.
+        score(page, thresholded(page, case["ink"], marked), marked, None, dark),
+        score(page, painted, marked, clean, dark),
     ]
+    return scores, " left" in said
+
+
+def _rivals(texts: list[object]) -> str:
+    return "; ".join(f"{tool}: {text}" for tool, text in zip(TOOLS[1:], texts[1:], strict=True))
 
 
 def inks(boxes: Path, work: Path) -> None:
@@ -57,13 +78,16 @@ def inks(boxes: Path, work: Path) -> None:
         cases = list(csv.DictReader(file, delimiter="\t"))
     pages = [load(boxes.parent / case["file"]) for case in cases]
     for page, case in zip(pages, cases, strict=True):
-        ours, theirs = _scores(page, case, 1, work)
+        scores, has_told = _scores(page, case, 1, work)
         job = f"Ink: {Path(case['file']).name}, {case['ink']}"
-        row(job, "The score", str(ours), f"HSV and `inpaint`: {theirs}", ours.passes)
+        ours = f"{scores[0]}, {'with a' if has_told else 'no'} notice"
+        row(job, "The score", ours, _rivals(scores), scores[0].passes)
     for name, vary in VARIANTS.items():
-        passes = np.zeros(2, int)
+        passes = np.zeros(len(TOOLS), int)
         for page, case in zip(pages, cases, strict=True):
             varied = vary(page)
-            passes += [one.passes for one in _scores(varied, case, len(varied) / len(page), work)]
+            passes += [
+                one.passes for one in _scores(varied, case, len(varied) / len(page), work)[0]
+            ]
         counts = [f"{count} of {len(cases)}" for count in passes]
-        row(f"Inks {name}", "Pages that pass", counts[0], f"HSV and `inpaint`: {counts[1]}")
+        row(f"Inks {name}", "Pages that pass", counts[0], _rivals(counts))

@@ -198,3 +198,11 @@ def test_an_ink_answers_to_its_own_name_alone(sheet, colour, name, others):
 def test_a_pdf_is_sent_to_pdftoppm(run, sheet):
     Image.fromarray(inked(sheet)).save("scan.pdf")
     assert "pdftoppm" in run("erase scan.pdf --ink blue -o out.png", status=1).err
+
+
+def test_a_grey_ghost_beside_black_print_is_told(sheet):
+    sheet[60:200, 30:370] *= 1, 0.45, 0.5
+    for left in range(40, 360, 20):
+        sheet[70:190, left : left + 4] *= 0.68
+    with pytest.warns(lutgen.Notice, match="of the red ink is left"):
+        lutgen.erase(inked(sheet), "red")
