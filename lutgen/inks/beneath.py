@@ -7,6 +7,7 @@ from lutgen.inks import grids
 from lutgen.inks.extent import Extent
 from lutgen.inks.grids import highest, lowest, saturation
 from lutgen.inks.page import Page, without_cast
+from lutgen.inks.regions import joined_to
 from lutmorph.internal import Array, peak
 
 _BINS = 24  # of saturation
@@ -116,7 +117,7 @@ def _is_print(shade: Array, margin: Array, rows: Array, columns: Array, reach: i
     sure = likely.copy()
     likely[place] = shade < 1 - margin
     sure[place] = shade < 0.88 - margin
-    return grids.grown(grids.joined_to(sure, likely), reach)[place]
+    return grids.grown(joined_to(sure, likely), reach)[place]
 
 
 def _in_print(shade: Array, beside: Array | None) -> Array:

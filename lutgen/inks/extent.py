@@ -9,6 +9,7 @@ from lutgen.inks import grids
 from lutgen.inks.finding import Ink
 from lutgen.inks.grids import highest, lowest
 from lutgen.inks.page import Page, hue_gap
+from lutgen.inks.regions import joined_to
 from lutmorph.internal import Array
 
 _SEED_HUES, _OWN_HUES = 20, 38  # degrees
@@ -86,7 +87,7 @@ def _body(page: Page, ink: Ink, rivals: list[Ink], ruling: Array) -> Array:
     traces = _hues(ink, _OWN_HUES, rivals)[page.hue] & (page.strength > _TRACE) & ~ruling
     # A faint trace that runs on alone, far from any seed, is something else.
     is_near = lutmorph.dilation(seeds, 4 * reach + 1, order=grids.GREY)
-    return grids.joined_to(seeds, traces & (is_near | _is_dense(traces, 3 * reach)))
+    return joined_to(seeds, traces & (is_near | _is_dense(traces, 3 * reach)))
 
 
 def extent(page: Page, ink: Ink, kept: list[Ink]) -> Extent:

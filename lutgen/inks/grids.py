@@ -65,11 +65,6 @@ def grown(mask: Array, radius: int) -> Array:
     return lutmorph.dilation(mask, lutmorph.disk(radius), order=GREY)
 
 
-def joined_to(seeds: Array, mask: Array) -> Array:
-    """The regions of the mask that hold a seed."""
-    return lutmorph.reconstruction(seeds & mask, mask, order=GREY)
-
-
 def highest(colours: Array) -> Array:
     return np.maximum(np.maximum(colours[0], colours[1]), colours[2])
 

@@ -7,6 +7,7 @@ import numpy as np
 import lutmorph
 from lutgen.inks import grids
 from lutgen.inks.grids import highest, lowest, saturation
+from lutgen.inks.regions import joined_to
 from lutmorph.internal import Array
 
 _BLOCKS = 160  # along the longer side
@@ -83,7 +84,7 @@ def _around_the_page(white: Array, darkest: Array, paper: Array) -> Array:
     is_foreign = lutmorph.opening(is_foreign, 5, order=grids.GREY)
     edge = np.ones(is_foreign.shape, bool)
     edge[1:-1, 1:-1] = False
-    return grids.grown(grids.joined_to(edge, is_foreign), 2)
+    return grids.grown(joined_to(edge, is_foreign), 2)
 
 
 def find_paper(colours: Array, shown: Array | None) -> Paper:

@@ -10,6 +10,7 @@ from lutgen.inks.extent import Extent
 from lutgen.inks.finding import Ink
 from lutgen.inks.grids import highest, lowest
 from lutgen.inks.page import Page, hue_gap
+from lutgen.inks.regions import Regions, joined_to
 from lutmorph.internal import Array
 
 _MARK = 0.85  # a cell that shows less of the paper is part of a mark
@@ -49,28 +50,11 @@ def _tint_along(clear: Array, ink: Ink) -> Array:
     return np.tensordot(direction.astype(np.float32), clear, 1)
 
 
-class _Regions:
-    """The connected marks of a mask, for judging each as a whole."""
-
-    def __init__(self, mask: Array) -> None:
-        from scipy import ndimage
-
-        self.labels, self._count = ndimage.label(mask, np.ones((3, 3)))
-        self._mask = mask
-        self._numbers = self.labels[mask]
-        self._sizes = np.maximum(np.bincount(self._numbers, minlength=self._count + 1), 1)
-
-    def _means(self, values: Array) -> Array:
-        return np.bincount(self._numbers, values, self._count + 1) / self._sizes
-
-    def share_in(self, mask: Array) -> Array:
-        return self._means(mask[self._mask])
-
-    def purity(self, clear: Array, ink: Ink) -> Array:
-        """Give how coloured each is for its darkness: 0 for a grey, and 1 for the ink itself."""
-        own = clear[:, self._mask]
-        purity = self._means(_tint_along(own, ink)) / np.maximum(self._means(1 - lowest(own)), 1e-6)
-        return purity * (1 - ink.clear.min()) / np.ptp(ink.clear)
+def _purity(marks: Regions, clear: Array, ink: Ink) -> Array:
+    """Give how coloured each mark is for its darkness: 0 for a grey, and 1 for the ink itself."""
+    own = clear[:, marks.mask]
+    purity = marks.means(_tint_along(own, ink)) / np.maximum(marks.means(1 - lowest(own)), 1e-6)
+    return purity * (1 - ink.clear.min()) / np.ptp(ink.clear)
 
 
 def _near(page: Page, extent: Extent) -> Array:
@@ -83,22 +67,22 @@ def _hairlines_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
     if extent.has_ruling or extent.is_marker:
         return Marks(nothing, nothing)
     is_beside_print = grids.grown(highest(after) < _DARKEST_HAIRLINE, 2)
-    marks = _Regions((lowest(after) < _FAINT_MARK) & extent.free & ~is_beside_print)
+    marks = Regions((lowest(after) < _FAINT_MARK) & extent.free & ~is_beside_print)
     is_line = marks.share_in(after[1] < _MARK) > 0
     is_near = marks.share_in(_near(page, extent)) > 0
-    is_sure = is_line & is_near & (marks.purity(page.clear, ink) > _OF_A_HAIRLINE)
-    is_a_form = is_sure[marks.labels].sum() > _HAIRLINES_OF_A_FORM * extent.body.sum()
+    is_sure = is_line & is_near & (_purity(marks, page.clear, ink) > _OF_A_HAIRLINE)
+    is_a_form = marks.cells_of(is_sure).sum() > _HAIRLINES_OF_A_FORM * extent.body.sum()
     clear = page.clear
     if is_a_form:  # which lends its colour to the print on it, so that is no cast of the print
         clear = clear * (1 - page.cast[:, None, None]) + page.cast[:, None, None]
         is_line = marks.share_in(after[1] < (_MARK + _FAINT_MARK) / 2) > 0
-        is_sure = is_line & (marks.purity(clear, ink) > _OF_A_HAIRLINE)
+        is_sure = is_line & (_purity(marks, clear, ink) > _OF_A_HAIRLINE)
     # A pencil's line may join one of the ink's, and has no colour of its own.
     is_tinted = grids.blurred(_tint_along(clear, ink), 2) > 0.04 * grids.blurred(
         1 - lowest(clear), 2
     )
-    sure = is_sure[marks.labels] & is_tinted
-    return Marks(sure, is_line[marks.labels] & ~sure if is_a_form else nothing)
+    sure = marks.cells_of(is_sure) & is_tinted
+    return Marks(sure, marks.cells_of(is_line) & ~sure if is_a_form else nothing)
 
 
 def _marks_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
@@ -106,8 +90,8 @@ def _marks_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
 
     A dark spot along a stroke had much. One that joins print outside the ink had little.
     """
-    marks = _Regions((lowest(after) < _MARK) & extent.free)
-    purity = marks.purity(page.clear, ink)
+    marks = Regions((lowest(after) < _MARK) & extent.free)
+    purity = _purity(marks, page.clear, ink)
     in_the_zone = marks.share_in(extent.zone)
     is_along = in_the_zone > 0.95
     # Under a wide ink all is coloured, so there a mark's colour says nothing.
@@ -120,8 +104,8 @@ def _marks_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
         is_pure = purity > _OF_A_PALE_INK
         is_doubtful = is_judged & is_along & (purity > _OF_A_PALE_INK / 2)
     is_sure = is_judged & is_pure & (marks.share_in(extent.is_of_its_hue) > 0.3)
-    is_grey_mark = (is_sure | is_doubtful)[marks.labels] & (highest(after) < _PRINT)
-    return Marks(is_sure[marks.labels], is_grey_mark)
+    is_grey_mark = marks.cells_of(is_sure | is_doubtful) & (highest(after) < _PRINT)
+    return Marks(marks.cells_of(is_sure), is_grey_mark)
 
 
 def spots_of(page: Page, after: Array, ink: Ink, extent: Extent) -> tuple[Array, Array]:
@@ -130,7 +114,7 @@ def spots_of(page: Page, after: Array, ink: Ink, extent: Extent) -> tuple[Array,
     spots = grids.grown(_marks_of(page, after, ink, extent).surely_ink | hairlines.surely_ink, 1)
     # A long grey remnant outweighs the print that it touches, and must not take it along.
     is_black = highest(after) < _BLACK
-    is_print = grids.joined_to(~extent.zone & ~extent.is_of_its_hue, is_black)
+    is_print = joined_to(~extent.zone & ~extent.is_of_its_hue, is_black)
     return spots & extent.free & ~is_print, hairlines.perhaps_ink
 
 
