@@ -14,19 +14,20 @@ _NAMES = {
     "yellow": 44,
     "green": 80,
     "blue": 176,
-    "purple": 254,
+    "purple": 246,
     "pink": 296,
     "red": 342,
 }
 # An ink from this hue on is red, if it lets less than this through in its palest channel.
 _CRIMSON, _DARK = 325, 0.75
+_NAVY = 254  # and up to this hue, such an ink is blue
 # The first and the last hue that people may mean by a word.
 _WORDS = {
     "red": (336, 378),
     "orange": (12, 48),
     "brown": (10, 45),
     "yellow": (38, 88),
-    "green": (72, 188),
+    "green": (77, 188),
     "turquoise": (155, 205),
     "cyan": (160, 210),
     "blue": (172, 262),
@@ -50,6 +51,8 @@ class Wish(NamedTuple):
 def name_of(hue: float, palest: float) -> str:
     if hue % 360 >= _CRIMSON and palest < _DARK:
         return "red"
+    if _NAMES["purple"] <= hue < _NAVY and palest < _DARK:
+        return "blue"
     begun = [name for name, start in _NAMES.items() if start <= hue % 360]
     return begun[-1] if begun else "red"
 
