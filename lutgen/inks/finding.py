@@ -66,7 +66,7 @@ def _apart_by_name(inks: list[Ink]) -> list[Ink]:
         if first.name != second.name or not is_farther or first.share > 4 * second.share:
             continue
         turn = 12 if (first.hue - second.hue) % 360 < 180 else -12
-        name = names.name_of(first.hue + turn, first.palest)
+        name = names.name_of(first.hue + turn)
         if name not in [ink.name for ink in inks]:
             return _apart_by_name(
                 [replace(ink, name=name) if ink is first else ink for ink in inks]

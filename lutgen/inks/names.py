@@ -27,7 +27,7 @@ _WORDS = {
     "orange": (12, 48),
     "brown": (10, 45),
     "yellow": (38, 88),
-    "green": (77, 188),
+    "green": (77, 176),
     "turquoise": (155, 205),
     "cyan": (160, 210),
     "blue": (172, 262),
@@ -48,7 +48,7 @@ class Wish(NamedTuple):
     reach: float
 
 
-def name_of(hue: float, palest: float) -> str:
+def name_of(hue: float, palest: float = 1) -> str:
     if hue % 360 >= _CRIMSON and palest < _DARK:
         return "red"
     if _NAMES["purple"] <= hue < _NAVY and palest < _DARK:
