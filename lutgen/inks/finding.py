@@ -60,10 +60,9 @@ def _peaks(hues: Array, strengths: Array) -> list[int]:
 
 def _apart_by_name(inks: list[Ink]) -> list[Ink]:
     """Of two inks of one name, the farther from it takes the next name, if that is as good."""
-    for first, second in itertools.permutations(inks, 2):
-        wanted = names.wish(first.name)
-        is_farther = names.misses(wanted, first.hue) > names.misses(wanted, second.hue)
-        if first.name != second.name or not is_farther or first.share > 4 * second.share:
+    farthest_first = sorted(inks, key=lambda ink: -names.misses(names.wish(ink.name), ink.hue))
+    for first, second in itertools.permutations(farthest_first, 2):
+        if first.name != second.name or first.share > 4 * second.share:
             continue
         turn = 12 if (first.hue - second.hue) % 360 < 180 else -12
         name = names.name_of(first.hue + turn)
