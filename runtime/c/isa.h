@@ -34,6 +34,13 @@ enum { LMI_PORTABLE, LMI_AVX2, LMI_AVX512 };
 #define INDEPENDENT PRAGMA(GCC ivdep)
 #endif
 
+/* In a loop of look-ups, where plain loads are quicker than the gathers that a compiler would make. */
+#ifdef __x86_64__
+#define STAY_SCALAR(value) __asm__("" : "+r"(value))
+#else
+#define STAY_SCALAR(value) (void)(value)
+#endif
+
 /* For a function that is specialised by its constant arguments. */
 #define SPECIALISED static inline __attribute__((always_inline))
 

@@ -102,6 +102,26 @@ SPECIALISED void translate(const uint32_t *restrict table, uint32_t *restrict in
     }
 }
 
+/* List the places of the flags that are set, which are 0 or -1, and return their count. */
+SPECIALISED int places_of(const int32_t *restrict flags, int n, int32_t *restrict places) {
+    int count = 0, x = 0;
+#ifdef HAS_AVX2
+    /* A loop over the bits of a long word is mispredicted only once. */
+    for (; x + 8 <= n;) {
+        uint64_t bits = 0;
+        int first = x;
+        for (; x + 8 <= n && x < first + 64; x += 8)
+            bits |= (uint64_t)_mm256_movemask_ps(_mm256_loadu_ps((const float *)(flags + x))) << (x - first);
+        for (; bits; bits &= bits - 1) places[count++] = first + __builtin_ctzll(bits);
+    }
+#endif
+    for (; x < n; x++) {
+        places[count] = x;
+        count -= flags[x];
+    }
+    return count;
+}
+
 /* A compact table's values. docs/exports.md has the definition. */
 SPECIALISED void interpolate_fields(const lm_table *table, int fields, const uint32_t *restrict codes,
                                     uint32_t *restrict values, idx n) {
@@ -130,7 +150,8 @@ SPECIALISED void interpolate_fields(const lm_table *table, int fields, const uin
         }
         for (int i = 0; i < count; i++)
             for (int k = 0; k < 4; k++) {
-                const uint16_t *node = nodes + fields * (k < 3 ? corners[k][i] : corners[0][i] + all);
+                const uint16_t *node = nodes + fields * (k < 3 ? (idx)corners[k][i] : (idx)corners[0][i] + all);
+                STAY_SCALAR(node);
                 found[k][i] = fields == 1 ? *node : *(const loose_uint32 *)node;
             }
         for (int i = 0; i < count; i++) {
