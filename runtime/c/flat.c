@@ -49,7 +49,7 @@ static lmi_tile_fn choose_keys(const lmi_kernels *kernels, const lmi_flat_work *
 #endif
     if (type == LMI_UINT16 || kind == LMI_COMPACT || kind == LMI_WHITE_DISTANCE) {
         *key_bytes = 8;
-        return kernels->flat_wide;
+        return kind == LMI_COMPACT ? kernels->flat_compact : kernels->flat_wide;
     }
     return work->tagged ? kernels->flat_tagged : kernels->flat_narrow;
 }

@@ -120,6 +120,7 @@ typedef struct {
     int holes, tagged; /* tagged: a key's tag is enough to find its pixel */
     uint32_t above;    /* for select */
     double percent;    /* for a percentile */
+    struct lmi_memo *memo; /* in a tile's own copy: see memo.inc */
 } lmi_flat_work;
 
 /* Work that picks one key of each window. */
@@ -161,7 +162,7 @@ typedef struct {
 
 /* An app needs the first rows alone, so the others are compiled only with LMI_PYTHON. */
 typedef struct {
-    lmi_tile_fn flat_narrow, flat_tagged, flat_wide, percentile, select;
+    lmi_tile_fn flat_narrow, flat_tagged, flat_wide, flat_compact, percentile, select;
     lmi_tile_fn despeckle, desalt;
 #ifdef LMI_PYTHON
     lmi_tile_fn flat_grey, flat_bytes, flat_pair, flat_quad, delta_e, level;

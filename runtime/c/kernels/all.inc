@@ -37,6 +37,16 @@ typedef double double_lane __attribute__((may_alias));
 #define HAS_MEDIAN
 #include "flat.inc"
 
+static lm_status flat_compact(const void *argument, lmi_tile tile, lmi_job *job) {
+    lmi_flat_work work = *(const lmi_flat_work *)argument;
+    work.memo = malloc(sizeof *work.memo);
+    if (!work.memo) return LM_ERROR_MEMORY;
+    memo_start(work.memo, work.table);
+    lm_status status = flat_wide(&work, tile, job);
+    free(work.memo);
+    return status;
+}
+
 #include "percentile.inc"
 #include "select.inc"
 #include "despeckle.inc"
@@ -107,6 +117,7 @@ const lmi_kernels KERNELS = {
     .flat_narrow = flat_narrow,
     .flat_tagged = flat_tagged,
     .flat_wide = flat_wide,
+    .flat_compact = flat_compact,
     .percentile = percentile,
     .select = select_above,
     .despeckle = despeckle,

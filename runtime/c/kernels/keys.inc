@@ -133,6 +133,8 @@ LOOK_BACK(look_back_grey, uint8_t) {
 #include "deep_keys.inc"
 #endif
 
+#include "memo.inc"
+
 LOOK_UP(look_up_wide, int64_t) {
 #ifdef LMI_PYTHON
     if (work->in->type == LMI_UINT16) {
@@ -140,11 +142,10 @@ LOOK_UP(look_up_wide, int64_t) {
         return;
     }
 #endif
-    uint32_t *codes = spare, *values = spare + n;
+    uint32_t *codes = spare;
     read_codes(work->in, y, x0, n, codes);
     if (work->table->kind == LMI_COMPACT) {
-        interpolate(work->table, codes, values, n);
-        for (idx x = 0; x < n; x++) keys[x] = MARK | (int64_t)values[x] << 24 | codes[x];
+        recall_keys(work->table, work->memo, codes, n, keys, coming(work->in, y, x0));
         return;
     }
     /* Distance, lightness and chroma leave only permutations, which go by hue as by code. */
