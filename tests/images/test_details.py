@@ -70,7 +70,7 @@ def test_tags_of_a_profile(run, picture, gamut_of):
     picture.save("in.png", icc_profile=matrix_profile("sRGB", more={b"cicp": cicp}))
     assert gamut_of("in.png") == "rec2020 under D65, linear curve"
     picture.save("in.png", icc_profile=matrix_profile("sRGB", more={b"A2B0": b"mAB \0\0\0\0"}))
-    assert "A2B0" in run(f"{SAME} in.png -o out.png").err
+    assert "LittleCMS cannot read" in run(f"{SAME} in.png -o out.png").err
 
 
 @pytest.mark.parametrize("suffix", [".png", ".jpg", ".webp", ".avif", ".jp2"])

@@ -172,7 +172,7 @@ def test_a_missing_order_says_how_to_get_one(image):
 
 def test_help_opens_with_a_short_signature():
     text = pydoc.render_doc(lm.dilation)
-    assert text.index("The highest colour") < 500
+    assert text.index("Take the highest colour") < 500
     assert "colourfulness, not brightness" in text
 
 

@@ -90,7 +90,7 @@ def virtual(file):
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (lambda f: f.attrs.modify("format_version", 3), "format 3 is newer"),
+        (lambda f: f.attrs.modify("format_version", 4), "format 4 is newer"),
         (lambda f: f.attrs.modify("format", "other"), "not a lutgen table"),
         (lambda f: f.attrs.modify("recipe", "{"), "damaged"),
         (replace_rank, "/rank is missing"),
