@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, cast
 
+import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
@@ -28,6 +29,7 @@ _SLIDES = ("svs", "ndpi", "scn", "bif", "qpi", "philips")
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 _FOR_GDAL = (COMPRESSION.OJPEG, COMPRESSION.LERC)
 _GREYS = (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.PALETTE)
+_FOR_LIBTIFF = 16 << 20  # bytes; on more, tifffile's threads make up for its time
 _RAW = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 
 
@@ -61,7 +63,8 @@ class Page:
         """Of shape (separate samples, depth, H, W, contiguous samples)."""
         page = self.directory(file)
         if self.is_listed:
-            return page.asarray(squeeze=False, maxworkers=threads())
+            quick = _by_libtiff(file, page)
+            return page.asarray(squeeze=False, maxworkers=threads()) if quick is None else quick
         assert page.dtype is not None
         offset = page.dataoffsets[0] + self.index * page.nbytes
         dtype = page.dtype.newbyteorder("<" if file.byteorder == "<" else ">")
@@ -74,6 +77,27 @@ class Scene:
 
     pages: list[Page]
     bands: Bands
+
+
+def _by_libtiff(file: TiffFile, page: TiffPage) -> Array | None:
+    """Decode a small plain LZW page in a third of tifffile's time, which goes strip by strip."""
+    is_plain = (
+        page.compression == COMPRESSION.LZW
+        and page.photometric in (PHOTOMETRIC.RGB, PHOTOMETRIC.MINISBLACK)
+        and (page.index, page.planarconfig, page.fillorder, page.imagedepth) == (0, 1, 1, 1)
+        and (page.sampleformat, page.bitspersample) in ((1, 8), (1, 16))
+        and not page.is_tiled
+        and all(page.databytecounts)
+    )
+    if not is_plain or max(file.filehandle.size, page.nbytes) > _FOR_LIBTIFF:
+        return None
+    file.filehandle.seek(0)
+    try:
+        samples = imagecodecs.tiff_decode(file.filehandle.read())
+    except (imagecodecs.TiffError, ValueError):  # tifffile then judges the file
+        return None
+    is_as_declared = samples.shape == page.shape and samples.dtype == page.dtype
+    return samples.reshape(page.shaped) if is_as_declared else None
 
 
 def page_at(file: TiffFile, index: int) -> TiffPage:
