@@ -1,15 +1,75 @@
-"""Write text safely, and find out early that a file cannot be written."""
+"""Read quickly, write safely, sync files together, and find out early what cannot be written."""
 
+import ctypes
 import os
+import sys
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 from lutmorph.internal import PathLike, beside, replacing
 
+# From so many files on, one sync of their file system is quicker than one of each.
+_MANY = 32
+_BATCH = 100
+_AT_A_TIME = 120_000  # bytes, which the allocator still takes from its heap
+
 
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as file:
         file.write(text.encode(errors="backslashreplace"))
+
+
+def read_bytes(path: Path, most: int | None = None) -> bytes:
+    """Read a file, or its start, in few system calls, at each of which threads trade the GIL."""
+    handle = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+    try:
+        if most:
+            return os.read(handle, most)
+        return b"".join(iter(lambda: os.read(handle, _AT_A_TIME), b""))
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        os.close(handle)
+
+
+class Syncer:
+    """It syncs new files in batches beside the work, and the rest when it is closed."""
+
+    def __init__(self) -> None:
+        self.unsynced: list[Path] = []
+        self._pool = ThreadPoolExecutor(1)
+        self._batches: list[Future[None]] = []
+
+    def keep_up(self, at_least: int = _BATCH) -> None:
+        count = len(self.unsynced)  # other threads may be adding more
+        if count >= at_least:
+            self._batches.append(self._pool.submit(_sync, self.unsynced[:count]))
+            del self.unsynced[:count]
+
+    def close(self) -> None:
+        self.keep_up(at_least=1)
+        self._pool.shutdown()
+        for batch in self._batches:
+            batch.result()
+
+
+def _sync(paths: Sequence[Path]) -> None:
+    """Wait until these new files are on their disks."""
+    is_together = sys.platform == "linux" and len(paths) >= _MANY
+    if is_together:
+        paths = list({os.path.dirname(path): path for path in paths}.values())
+    synced = set()
+    for path in paths:
+        # Another program may have taken a result away already.
+        with suppress(FileNotFoundError), open(path, "rb" if os.name == "posix" else "r+b") as file:
+            device = os.fstat(file.fileno()).st_dev
+            if not is_together:
+                os.fsync(file.fileno())
+            elif device not in synced and ctypes.CDLL(None, use_errno=True).syncfs(file.fileno()):
+                raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), os.fspath(path))
+            synced.add(device)
 
 
 def check_writable(path: PathLike, is_folder: bool = False) -> None:

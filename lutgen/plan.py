@@ -201,7 +201,7 @@ class Plan:
                 check(side)
         if source.beside and BY_SUFFIX.get(path.suffix.lower()) is TIFF and not is_own:
             self._carry_side_files(source, path, check)
-        return Place(beside, check, source if is_own else None)
+        return Place(beside, check, source if is_own else None, bool(entry.identity))
 
     def _carry_side_files(self, source: Input, result: Path, check: Callable[[Path], None]) -> None:
         for side in source.side_files():

@@ -66,15 +66,18 @@ class _Bar:
 
 
 def _one_line(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
 def _without_spools(text: str) -> str:
+    if "lutgen-pipe-" not in text:
+        return text
     return re.sub(r"(?<!\S)\S*lutgen-pipe-\w+[/\\](std(?:in|out))\.?\w*", r"\1", text)
 
 
 def say(text: str) -> None:
-    print(_one_line(_without_spools(text)), file=sys.stderr, flush=True)
+    sys.stderr.write(_one_line(_without_spools(text)) + "\n")
+    sys.stderr.flush()
 
 
 def result(text: str) -> None:

@@ -21,8 +21,10 @@ class Place(NamedTuple):
     # It raises unless a side file that only GDAL knew of may be written too.
     check_side_file: Callable[[Path], None] = lambda path: None
     replaced: Input | None = None  # the input that is there now, if it is the image's own
+    exists: bool = False  # whether any file is there now
     hears_remarks: bool = True  # unless one notice has said them for the whole run
     before_rename: Callable[[], object] = lambda: None
+    unsynced: list[Path] | None = None  # the new files that the run will sync together
 
 
 def _objection(output: Output, read_back: Callable[[], Iterable[str]]) -> str:
@@ -50,6 +52,7 @@ def commit(
     back by ``differences``, which names whatever is not as it was meant.
     """
     said: list[str] = []
+    part: Path | str
     with ExitStack() as sides, ExitStack() as image:
         if format_for(output.path) is ZARR:
             from lutgen.images.codecs import zarr
@@ -57,12 +60,12 @@ def commit(
             part = image.enter_context(zarr.replacing_folder(output.path))
             write(part)
         else:
-            file = image.enter_context(replacing(output.path))
+            file = image.enter_context(replacing(output.path, unsynced=place.unsynced))
             write(file)
             file.flush()
-            part = Path(file.name)
+            part = file.name
         if place.replaced:
-            result = Input(part, place.replaced.limit, place.replaced.bands, is_quiet=True)
+            result = Input(Path(part), place.replaced.limit, place.replaced.bands, is_quiet=True)
             objection = _objection(output, lambda: differences(result))
             if objection:
                 raise Refusal(

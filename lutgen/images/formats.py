@@ -5,10 +5,12 @@ import math
 import os
 import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol, cast
 
 from lutgen.errors import OptionError, Refusal
+from lutgen.files import read_bytes
 from lutgen.images.details import Output
 from lutgen.images.frame import Frame, Input
 
@@ -118,16 +120,23 @@ def files_in(folder: Path, skipped: Sequence[Path] = ()) -> Iterator[Path]:
             yield from files_in(path, skipped)
 
 
+@cache
+def _compiled(magic: bytes) -> re.Pattern[bytes]:
+    return re.compile(magic, re.DOTALL)
+
+
 def format_of(path: Path) -> Format:
     """By a file's content, whatever its name. TGA alone has no mark of its own."""
-    if is_zarr(path):
-        return ZARR
-    with open(path, "rb") as file:
-        start = file.read(64)
-    if re.match(_RAW_MAGIC, start, re.DOTALL) or _RAW_SUFFIXES.fullmatch(path.suffix.lower()):
+    try:
+        start = read_bytes(path, 64)
+    except OSError:
+        if is_zarr(path):
+            return ZARR
+        raise
+    if _compiled(_RAW_MAGIC).match(start) or _RAW_SUFFIXES.fullmatch(path.suffix.lower()):
         raise Refusal(f"this is {CAMERA_RAW}")
     for one in FORMATS:
-        if re.match(one.magic, start, re.DOTALL):
+        if _compiled(one.magic).match(start):
             return one
     if BY_SUFFIX.get(path.suffix.lower()) is TGA:
         return TGA
@@ -140,9 +149,10 @@ def format_of(path: Path) -> Format:
 
 def format_for(path: Path) -> Format:
     """By the name of a file to write."""
-    if path.suffix.lower() in VIDEO_SUFFIXES:
+    suffix = path.suffix.lower()
+    if suffix in VIDEO_SUFFIXES:
         raise OptionError(f"{path} is {_VIDEO}")
-    if path.suffix.lower() not in BY_SUFFIX:
+    if suffix not in BY_SUFFIX:
         suffixes = " ".join(one.suffixes.split()[0] for one in FORMATS)
         raise OptionError(f"{path}: expected the name to end in one of {suffixes}")
-    return BY_SUFFIX[path.suffix.lower()]
+    return BY_SUFFIX[suffix]

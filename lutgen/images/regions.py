@@ -1,6 +1,8 @@
 """A Zarr array or a TIFF of which any process can read a part."""
 
 import itertools
+import struct
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,6 +11,7 @@ import numpy as np
 
 from lutgen.images.bands import Bands
 from lutgen.images.blame import reading
+from lutgen.images.codecs.directories import Directories
 from lutgen.images.details import Details
 from lutgen.images.formats import TIFF, ZARR, format_of
 from lutgen.images.frame import Frame, Input
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
     from lutgen.images.codecs.zarr import Store
 
 # A strip taller than this is no better than the whole image.
+_WIDTH, _LENGTH = 256, 257  # tags
 _TALLEST_STRIP = 1024
 
 
@@ -129,13 +133,27 @@ class Regions:
         return part
 
 
-def regions_of(source: Input) -> Regions | None:
-    """None for a file that must be read whole."""
+def _is_a_small_tiff(path: Path, pixels: int) -> bool:
+    """Tell by a glance at its header whether a TIFF is one page of no more pixels than this."""
+    with open(path, "rb") as file, suppress(struct.error, KeyError):
+        tiff = Directories(file)
+        if tiff.field_size == 4 and not tiff.following(tiff.first):
+            entries = tiff.entries(tiff.first)
+            return tiff.value(entries[_WIDTH]) * tiff.value(entries[_LENGTH]) <= pixels
+    return False
+
+
+def regions_of(source: Input, few_pixels: int = 0) -> Regions | None:
+    """Give None for a file that must be read whole, and perhaps for one of few pixels."""
     with reading(source.path):
         kind = format_of(source.path)
         if kind is ZARR:
             return _of_zarr(source)
-        return _of_tiff(source) if kind is TIFF else None
+        return (
+            _of_tiff(source)
+            if kind is TIFF and not _is_a_small_tiff(source.path, few_pixels)
+            else None
+        )
 
 
 def _of_zarr(source: Input) -> Regions | None:

@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 from lutgen import options as parsers
 from lutgen.cluster import connected
 from lutgen.errors import OptionError, cause
+from lutgen.files import Syncer
 from lutgen.images import limited_to
 from lutgen.images.commit import Place
 from lutgen.images.formats import BY_SUFFIX
@@ -94,6 +95,8 @@ class Batch:
     tasks: Sequence[Task]
     scheduler: str | None = None
     _done: dict[int, Outcome] = field(default_factory=dict)
+    _stops: list[int] = field(default_factory=list)
+    _syncer: Syncer = field(default_factory=Syncer)
 
     @property
     def outcomes(self) -> list[Outcome]:
@@ -112,22 +115,29 @@ class Batch:
         """A file's notices come between those two calls."""
         # The first file goes alone, as it may build a table; and a cluster is busy with one.
         alone = len(self.tasks) if self.scheduler else 1
-        others = workers.in_order(self._work, range(alone, len(self.tasks)))
-        with connected(self.scheduler), closing(others):
+        replaces = any(task.place and task.place.exists for task in self.tasks)
+        others = workers.in_order(self._work, range(alone, len(self.tasks)), replaces)
+        with connected(self.scheduler), closing(self._syncer), closing(others):
             for number, task in enumerate(self.tasks):
                 before(number + 1, task.source.path)
                 with progress.stage(f"{self.job} {task.source.path.name}"):
                     outcome = self._work(number) if number < alone else next(others)
                 after(outcome)
+                self._syncer.keep_up()
                 if outcome.stops_all:
                     return
 
     def _work(self, number: int, admit: Admit | None = None) -> Outcome:
         source, target, place, refusal = self.tasks[number]
+        if any(number > stop for stop in self._stops):  # the run ends before it comes to this file
+            return Outcome(source.path)
         # From the rename until the file is counted, an interrupt waits.
         with ExitStack() as held, limited_to(source.limit):
             if place:
-                place = place._replace(before_rename=lambda: held.enter_context(deferred()))
+                place = place._replace(
+                    before_rename=lambda: held.enter_context(deferred()),
+                    unsynced=self._syncer.unsynced,
+                )
             try:
                 if refusal:
                     raise refusal
@@ -137,6 +147,8 @@ class Batch:
             except Exception as error:
                 outcome = Outcome(source.path, error=_without_arrays(error))
             self._done[number] = outcome
+            if outcome.stops_all:
+                self._stops.append(number)
         return outcome
 
 

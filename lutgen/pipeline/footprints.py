@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import lutmorph
@@ -28,7 +29,7 @@ class Shape:
     other: float = 0  # a rectangle's height, or a line's angle
     drawn: Array | None = None
 
-    @property
+    @cached_property
     def mask(self) -> Array:
         if self.drawn is not None:
             return self.drawn

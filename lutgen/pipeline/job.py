@@ -44,7 +44,8 @@ class Job:
         return str(self.chain)
 
     def run(self, task: Task) -> Outcome:
-        task = task._replace(source=replace(task.source, bands=self.bands))
+        if self.bands:
+            task = task._replace(source=replace(task.source, bands=self.bands))
         source = task.source.path
         found = self._regions(task.source, task.target) or self._read_whole(task)
         if task.place and not task.place.replaced:
@@ -71,7 +72,8 @@ class Job:
         # The levels by which chunks are stretched are counted in the file's own numbers.
         takes_chunks &= not (self.peak and self.chain.selector)
         if takes_chunks and not self.choice.measured and self.chain.reach:
-            regions = regions_of(replace(source, admit=None))
+            few = 0 if self.on_cluster else min(WHOLE_PIXELS, source.limit)
+            regions = regions_of(replace(source, admit=None), few)
         if regions and not self._can_run_on(regions, target):
             regions = None
         if self.on_cluster and not regions:

@@ -72,6 +72,7 @@ class OrderChoice:
         self.without_table: Order | None = None
         self.measured: str | None = None  # an option that each image fills, as none was given
         self._recipes: dict[str, Recipe] = {}
+        self._fingerprints: dict[int, str] = {}
         self._built: dict[str, Order] = {}
         self._lock = threading.Lock()  # so that several files at once build no table twice
         if lut is not None:
@@ -136,8 +137,11 @@ class OrderChoice:
             notice(remark)
         if self.measured:
             return Exact(recipe)
-        key = recipe.fingerprint()
         with self._lock:
+            # Its recipes live as long as this does, and a fingerprint is slow to take.
+            if id(recipe) not in self._fingerprints:
+                self._fingerprints[id(recipe)] = recipe.fingerprint()
+            key = self._fingerprints[id(recipe)]
             self._spent += cost
             if key in self._built:
                 return self._built[key]

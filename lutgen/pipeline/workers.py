@@ -2,6 +2,7 @@
 
 import contextvars
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -18,6 +19,9 @@ Admit = Callable[[float], None]
 _MOST_PIXELS = 40_000_000
 # A smaller image is not worth sharing among cores that have their own.
 _FOR_ONE_THREAD = 4_000_000
+# Waking for each small file would take the GIL from the workers, so several finish in one nap.
+_NAP = 0.02  # seconds
+_AHEAD = 32  # files for each worker
 
 
 class _Room:
@@ -56,14 +60,16 @@ class _Room:
             self.changed.notify_all()
 
 
-def in_order(work: Callable[[int, Admit], Result], numbers: range) -> Generator[Result, None, None]:
+def in_order(
+    work: Callable[[int, Admit], Result], numbers: range, waits_for_disk: bool = False
+) -> Generator[Result, None, None]:
     """``work(number, admit)`` on all cores. Each result comes after its notices.
 
-    Closing the iterator stops the work, and waits for any file that is being written.
+    Closing the iterator stops the work, and waits for any file that is being written. If the work
+    ``waits_for_disk``, one more thread keeps the cores busy.
     """
     room = _Room(len(numbers))
-    # One more than the cores, as each waits for the disk now and then.
-    count = threads() + 1
+    count = threads() + waits_for_disk
 
     def work_quietly(number: int) -> tuple[list[str], Result]:
         notices: list[str] = []
@@ -78,8 +84,10 @@ def in_order(work: Callable[[int, Admit], Result], numbers: range) -> Generator[
     unstarted = iter(numbers)
     try:
         for _ in numbers:
-            while len(waiting) < 3 * count and (number := next(unstarted, None)) is not None:
+            while len(waiting) < _AHEAD * count and (number := next(unstarted, None)) is not None:
                 waiting.append(pool.submit(contextvars.Context().run, work_quietly, number))
+            if not waiting[0].done():
+                time.sleep(_NAP)
             notices, result = waiting[0].result()
             for text in notices:
                 notice(text)

@@ -11,6 +11,7 @@ import numpy as np
 import simplejpeg
 
 from lutgen.errors import Refusal
+from lutgen.files import read_bytes
 from lutgen.images.codecs import cmyk, exif, photoshop
 from lutgen.images.codecs.directories import Directories
 from lutgen.images.details import EXIF, ICC, RESOLUTION, XMP, Lost, Output, Resolution
@@ -33,6 +34,8 @@ _NO_DENSITY = (0, 1, 1)
 _ENDS_EARLY = "the JPEG's data ends early: the file is cut short or damaged"
 _NAMES = {b"Photoshop": "IPTC and Photoshop data", b"http://ns.adobe.com/xmp/ext": "extended XMP"}
 _MARKER = re.compile(rb"\xff+([^\0\xff])")
+# A marker, its body, and where it ends.
+Segment = tuple[int, bytes, int]
 
 
 class Segments(NamedTuple):
@@ -41,8 +44,8 @@ class Segments(NamedTuple):
     found: tuple[tuple[int, bytes], ...]
 
 
-def _segments(data: bytes) -> Iterator[tuple[int, bytes, int]]:
-    """Each marker up to the first scan, with its body and its end."""
+def _segments(data: bytes) -> Iterator[Segment]:
+    """Walk the header, up to the first scan."""
     at = 2
     marker = 0
     while marker != _SCAN:
@@ -55,23 +58,19 @@ def _segments(data: bytes) -> Iterator[tuple[int, bytes, int]]:
         yield marker, data[start + 2 : at], at
 
 
-def _start_of_scan(data: bytes) -> int:
-    return max(end for _, _, end in _segments(data))
-
-
-def _tidied(data: bytes) -> bytes:
+def _tidied(data: bytes, segments: list[Segment]) -> bytes:
     """Drop the stray bytes between the segments of the header, and those that only describe."""
     needed = [
         struct.pack(">BBH", 255, marker, len(body) + 2) + body
-        for marker, body, _ in _segments(data)
+        for marker, body, _ in segments
         if marker < _APP0 or marker == _APP14 or body.startswith(b"JFIF\0\1")
     ]
-    return b"".join([data[:2], *needed, data[_start_of_scan(data) :]])
+    return b"".join([data[:2], *needed, data[segments[-1][2] :]])
 
 
-def _header(data: bytes) -> tuple[int, int, int, int]:
+def _header(segments: list[Segment]) -> tuple[int, int, int, int]:
     """The kind of coding, the height, the width and the number of channels."""
-    for marker, body, _ in _segments(data):
+    for marker, body, _ in segments:
         if 0xC0 <= marker <= 0xCF and marker not in _OF_TABLES:
             bits, height, width, channels = struct.unpack_from(">BHHB", body)
             if bits != 8:
@@ -82,17 +81,17 @@ def _header(data: bytes) -> tuple[int, int, int, int]:
     raise Refusal("the JPEG has no frame header: the file is damaged")
 
 
-def _decode(data: bytes, source: Input) -> tuple[Array, str]:
-    coding, height, width, channels = _header(data)
+def _decode(data: bytes, segments: list[Segment], source: Input) -> tuple[Array, str]:
+    coding, height, width, channels = _header(segments)
     source.check_size(height * width)
     # Huffman coding takes at least a bit for each block; arithmetic coding can do with less.
-    if 8 * (len(data) - _start_of_scan(data)) < height * width / 64 and coding < _ARITHMETIC:
+    if 8 * (len(data) - segments[-1][2]) < height * width / 64 and coding < _ARITHMETIC:
         raise Refusal(_ENDS_EARLY)
     mode = _MODES[channels]
     for is_tidy in False, True:
         try:
             # The decoder tells only of its first complaint, which stray bytes must not be.
-            return simplejpeg.decode_jpeg(_tidied(data) if is_tidy else data, mode), mode
+            return simplejpeg.decode_jpeg(_tidied(data, segments) if is_tidy else data, mode), mode
         except ValueError as error:
             complaint = str(error)
         if re.search("(?i)premature|bad (huffman|arithmetic)|instead of RST", complaint):
@@ -125,14 +124,14 @@ def _of_photoshop(resources: bytes) -> dict[str, object]:
     return details
 
 
-def _frame(data: bytes, source: Input) -> Frame:
-    pixels, mode = _decode(data, source)
+def _frame(data: bytes, segments: list[Segment], source: Input) -> Frame:
+    pixels, mode = _decode(data, segments, source)
     details: dict[str, object] = {}
     others: dict[str, list[tuple[int, bytes]]] = {}
     profile = {}
     resources = b""
     tags = None
-    for marker, body, _ in _segments(data):
+    for marker, body, _ in segments:
         if marker == _APP0 and body.startswith(b"JFIF\0") and len(body) >= 12:
             unit, x, y = struct.unpack_from(">BHH", body, 7)
             if x and y and (unit in (1, 2) or x != y):
@@ -153,7 +152,8 @@ def _frame(data: bytes, source: Input) -> Frame:
         elif marker > _APP0 and marker != _APP14 and not body.startswith(_OF_FURTHER_PICTURES):
             others.setdefault(_name(marker, body), []).append((marker, body))
     details |= {name: Segments(tuple(found)) for name, found in others.items()}
-    details |= _of_photoshop(resources)
+    if resources:
+        details |= _of_photoshop(resources)
     icc = b"".join(profile[number] for number in sorted(profile))
     if mode == "CMYK":
         pixels = cmyk.to_rgb(255 - pixels, icc, str(source.path))
@@ -177,9 +177,9 @@ def _indexed_views(index: bytes) -> list[tuple[int, int]]:
     return views
 
 
-def _other_views(data: bytes) -> list[tuple[int, int]]:
+def _other_views(data: bytes, segments: list[Segment]) -> list[tuple[int, int]]:
     """Where the further views of a stereo or panorama file lie."""
-    for marker, body, end in _segments(data):
+    for marker, body, end in segments:
         if marker != _APP2 or not body.startswith(_INDEX):
             continue
         index = body.removeprefix(_INDEX)
@@ -194,14 +194,15 @@ def _other_views(data: bytes) -> list[tuple[int, int]]:
 
 
 def read(source: Input) -> list[Frame]:
-    data = source.path.read_bytes()
-    frames = [_frame(data, source)]
-    scan = _start_of_scan(data)
-    end = data.find(b"\xff\xd9", scan) + 2
+    data = read_bytes(source.path)
+    segments = list(_segments(data))
+    frames = [_frame(data, segments, source)]
+    end = data.find(b"\xff\xd9", segments[-1][2]) + 2
     rest = len(data[end:].strip(b"\0\xff\r\n ")) if end > 1 else 0
-    for at, size in _other_views(data):
+    for at, size in _other_views(data, segments):
         source.check_size(sum(one.pixels[..., 0].size for one in [frames[0], *frames]))
-        frames.append(_frame(data[at : at + size], source))
+        view = data[at : at + size]
+        frames.append(_frame(view, list(_segments(view)), source))
         rest -= size
     if rest > 0:
         trailer = {"what follows the image (a gain map, a preview or a video)": Lost()}
@@ -261,7 +262,5 @@ def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
     pixels = np.ascontiguousarray(frame.pixels)
     data = simplejpeg.encode_jpeg(pixels, 95, mode, sampling, fastdct=False)
     marker, _, end = next(_segments(data))
-    file.write(data[:2])
-    for kind, body in segments:
-        file.write(struct.pack(">BBH", 255, kind, len(body) + 2) + body)
-    file.write(data[end if marker == _APP0 else 2 :])
+    header = [struct.pack(">BBH", 255, kind, len(body) + 2) + body for kind, body in segments]
+    file.write(b"".join([data[:2], *header, memoryview(data)[end if marker == _APP0 else 2 :]]))

@@ -1,8 +1,10 @@
 """Write beside the target, then rename, so that a failure leaves the old file whole."""
 
 import errno
+import itertools
 import os
 import shutil
+import stat
 import sys
 import time
 from collections.abc import Iterator
@@ -11,10 +13,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 PathLike = str | os.PathLike[str]
+_OURS = os.urandom(4).hex()
+_parts = itertools.count()
+_BUFFER = 1 << 16
 
 
 def beside(target: Path) -> Path:
-    return target.with_name(f".{target.name[:48]}.{os.urandom(6).hex()}.part")
+    """Name a hidden file that no other thread, process or machine will."""
+    return target.with_name(f".{target.name[:48]}.{_OURS}{os.getpid():x}-{next(_parts):x}.part")
 
 
 def _replace(part: Path, target: Path) -> None:
@@ -44,26 +50,53 @@ def inherit(part: Path, old: Path) -> None:
     shutil.copymode(old, part)
 
 
+def _kind(path: PathLike) -> int | None:
+    """Give the type of a file, or of a link itself; None if there is none."""
+    try:
+        return stat.S_IFMT(os.lstat(path).st_mode)
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+
+
+def _created(part: Path) -> BinaryIO:
+    try:
+        return open(part, "x+b", _BUFFER)
+    except FileNotFoundError:
+        Path(os.path.realpath(part.parent)).mkdir(parents=True, exist_ok=True)
+        return open(part, "x+b", _BUFFER)
+
+
 @contextmanager
-def replacing(path: PathLike, follows_link: bool = True) -> Iterator[BinaryIO]:
-    """Open a new file that takes the place of ``path`` if the block ends well."""
-    target = Path(os.path.realpath(path) if follows_link else path)
-    if target.exists() and not target.is_file():
+def replacing(
+    path: PathLike, follows_link: bool = True, unsynced: list[Path] | None = None
+) -> Iterator[BinaryIO]:
+    """Open a new file that takes the place of ``path`` if the block ends well.
+
+    One that replaces nothing is added to ``unsynced``, if that is given, for the caller to sync.
+    """
+    target = path if isinstance(path, Path) else Path(path)
+    kind = _kind(target)
+    if kind == stat.S_IFLNK and follows_link:
+        target = Path(os.path.realpath(path))
+    if kind and target.exists() and not target.is_file():
         raise OSError(errno.EINVAL, "not a regular file, so it is not replaced", os.fspath(path))
     part = beside(target)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with open(part, "x+b") as file:
+        with _created(part) as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
+            is_new = not os.path.exists(target)
+            if unsynced is None or not is_new:
+                os.fsync(file.fileno())
+        if not is_new:
             inherit(part, target)
         _replace(part, target)
-    except OSError as error:
-        if error.filename is None or os.fspath(error.filename) == os.fspath(part):
-            raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
-        raise
-    finally:
+    except BaseException as error:
         if os.path.lexists(part):
             part.unlink()
+        is_ours = isinstance(error, OSError) and error.filename in (None, part, os.fspath(part))
+        if isinstance(error, OSError) and is_ours:
+            raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
+        raise
+    if unsynced is not None and is_new:
+        unsynced.append(target)

@@ -25,6 +25,7 @@ _BAND_PIXELS = 1 << 19
 _of_greys: WeakKeyDictionary[Order, Lookup] = WeakKeyDictionary()
 # For the shortcut. Larger images are shared between threads.
 _MOST_BYTES = 3 * 65536
+_BRIEF_BYTES = 3 << 20  # where there is one thread anyway; it cannot be interrupted
 _UINT8 = np.dtype(np.uint8)
 _BOOL = np.dtype(bool)
 _SQUARE = np.ones((5, 5), bool)
@@ -191,7 +192,9 @@ def shortcut(
     if not isinstance(order, Table) or image.dtype is not _UINT8:
         return None
     shape = image.shape
-    if len(shape) != 3 or shape[2] != 3 or not 0 < image.size < _MOST_BYTES:
+    if len(shape) != 3 or shape[2] != 3 or not image.size:
+        return None
+    if image.size >= _MOST_BYTES and not (native.on_one_thread.get() and image.size < _BRIEF_BYTES):
         return None
     if mask.dtype is not _UINT8 and mask.dtype is not _BOOL:
         return None

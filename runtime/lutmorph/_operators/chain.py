@@ -50,6 +50,7 @@ COMMAND_NAMES: dict[str, Callable[..., Array]] = {
 }
 _FUNCTIONS = {function.__name__: function for function in COMMAND_NAMES.values()}
 _PARAMETERS = {function: inspect.signature(function).parameters for function in _FUNCTIONS.values()}
+_WITH_A_SHORTCUT = ("erosion", "dilation", "opening", "closing")
 _ONLY_LAST = ("white_tophat", "black_tophat", "gradient", "select")
 
 
@@ -125,6 +126,9 @@ def chain(
         is_sieved = name == "select" and all(later == "sieve" for later, _ in links[number:])
         if name in _ONLY_LAST and not is_sieved:
             raise Refusal(f"{name} gives no colours, so it can only end a chain")
+
+    if len(links) == 1 and links[0][0] in _WITH_A_SHORTCUT:
+        return _apply_one(*links[0], image, order, given)
 
     steps: list[Step] = []
     for number, (name, arguments) in enumerate(links, 1):
