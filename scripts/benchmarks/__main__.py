@@ -27,6 +27,8 @@ SECTIONS = {
     "layouts": everyday.layouts,
     "repairs": everyday.repairs,
     "folder": files.folder,
+    "tiles": files.tiles,
+    "within": files.within,
     "sweep": files.sweep,
     "tiff": files.large_tiff,
     "pages": files.pages,
@@ -34,6 +36,7 @@ SECTIONS = {
     "release": targets.release,
     "build": generator.build,
     "orders": generator.orders,
+    "devices": generator.devices,
     "start": generator.start,
     "flat": operators.flat,
     "filters": operators.filters,
@@ -49,6 +52,7 @@ def main() -> None:
     parser.add_argument("--photos", type=Path, help="A folder of photographs. Default: a mosaic.")
     parser.add_argument("--earlier-python", help="A Python that has release 0.1.0 installed.")
     parser.add_argument("--scan", type=Path, help="A scanned page with red and blue ink.")
+    parser.add_argument("--device", type=Path, action="append", help="A profile, or patches.")
     arguments = parser.parse_args()
     chosen = arguments.sections or list(SECTIONS)
     unknown = set(chosen) - set(SECTIONS)
@@ -65,7 +69,8 @@ def main() -> None:
         # As after an ordinary install, the bytecode is compiled.
         for package in lutgen, lutmorph:
             compileall.compile_dir(package.__path__[0], quiet=1)
-        bench = Bench(folder, table, arguments.photos, arguments.earlier_python, arguments.scan)
+        given = arguments.photos, arguments.earlier_python, arguments.scan, arguments.device or ()
+        bench = Bench(folder, table, *given)
         for section in chosen:
             SECTIONS[section](bench)
 

@@ -21,7 +21,7 @@ def _blobs(share: float) -> np.ndarray:
 
 
 def layouts(bench: Bench) -> None:
-    dilate = partial(lm.dilation, footprint=FIVE, order=bench.table)
+    dilate = partial(lm.dilation, footprint=FIVE, order=bench.with_levels)
     shown = ~_blobs(0.2)
     for label, image in bench.images.items():
         grey = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)

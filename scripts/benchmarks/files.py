@@ -1,13 +1,16 @@
 """The command on folders, on files of every size, and on pages, from start to exit."""
 
+import os
 import shutil
 import sys
+import tempfile
+from functools import partial
 from pathlib import Path
 
 import cv2
 import numpy as np
 import tifffile
-from measure import LUTGEN, Bench, Cost, command, commands_in_turn, row
+from measure import LUTGEN, Bench, Cost, command, commands_in_turn, in_turn, row
 
 INPAINTING = Path(__file__).resolve().parent.parent / "jobs" / "inpainting.py"
 FOLDER_SCRIPT = """
@@ -41,15 +44,53 @@ def _crops(bench: Bench, folder: Path, size: tuple[int, int], count: int, suffix
         cv2.imwrite(str(folder / f"{number:03}.{suffix}"), crop[..., ::-1])
 
 
-def _on_folder(bench: Bench, suffix: str, rounds: int) -> tuple[Cost, Cost]:
+def _on_folder(bench: Bench, suffix: str, rounds: int, is_new: bool = True) -> tuple[Cost, Cost]:
+    """With ``is_new`` the results replace no files. The last ones stay, in ours/ and theirs/."""
     source, ours, theirs = (bench.folder / name for name in ("crops", "ours", "theirs"))
-    for folder in ours, theirs:
-        shutil.rmtree(folder, ignore_errors=True)
-    return commands_in_turn(
-        [*LUTGEN, "morph", "open", source, "-o", f"{ours}/", "--format", suffix],
-        [sys.executable, "-c", FOLDER_SCRIPT, source, theirs, suffix],
+
+    def timed(target: Path, *words: object) -> Cost:
+        # Just after files are deleted, ext4 is slow to make others, so they are moved aside.
+        if is_new and target.exists():
+            target.rename(tempfile.mkdtemp(prefix="old-", dir=bench.folder))
+        os.sync()
+        return command(*words, repeats=1)
+
+    options = "-o", f"{ours}/", "--format", suffix, "--lut", bench.with_levels.path
+    costs = in_turn(
+        partial(timed, ours, *LUTGEN, "morph", "open", source, *options),
+        partial(timed, theirs, sys.executable, "-c", FOLDER_SCRIPT, source, theirs, suffix),
         rounds,
     )
+    for old in bench.folder.glob("old-*"):
+        shutil.rmtree(old)
+    return costs
+
+
+def tiles(bench: Bench) -> None:
+    for count, side, suffix, bound in (
+        (2000, 256, "jpg", 2),
+        (150, 1024, "jpg", 1),
+        (400, 512, "tif", 1.2),
+    ):
+        _crops(bench, bench.folder / "crops", (side, side), count, suffix)
+        work = f"`morph open`, {count} files of {side}×{side}, {suffix}"
+        ours, theirs = _on_folder(bench, suffix, 7)
+        row(work, ours, "an OpenCV script", theirs, at_most=bound)
+        ours, theirs = _on_folder(bench, suffix, 3, is_new=False)
+        row(f"{work}, over earlier results", ours, "an OpenCV script", theirs)
+
+
+def within(bench: Bench) -> None:
+    for name, colours in ("spot", ("saddlebrown", "tan")), ("leaf", ("tan,saddlebrown", "gray")):
+        taught = "--foreground", colours[0], "--background", colours[1]
+        command(*LUTGEN, "build", *taught, "-o", bench.folder / f"{name}.h5", repeats=1)
+    source = bench.folder / "in.jpg"
+    select = [*LUTGEN, "morph", "select", source, "--lut", bench.folder / "spot.h5"]
+    select += ["--measure", bench.folder / "areas.csv"]
+    for label, image in bench.images.items():
+        cv2.imwrite(str(source), image[..., ::-1])
+        ours, theirs = commands_in_turn([*select, "--within", bench.folder / "leaf.h5"], select)
+        row(f"`select --within`, {label}", ours, "plain `select`", theirs, at_most=2)
 
 
 def folder(bench: Bench) -> None:

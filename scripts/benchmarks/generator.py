@@ -5,7 +5,7 @@ from functools import partial
 
 import h5py
 import numpy as np
-from measure import LUTGEN, Bench, call, command, row
+from measure import LUTGEN, Bench, call, command, commands_in_turn, row
 from PIL import Image
 from scipy.spatial.distance import cdist
 
@@ -44,6 +44,15 @@ def orders(bench: Bench) -> None:
     for case in cases:
         ours = command(*LUTGEN, "build", *case.split(), "-o", bench.folder / "built.h5")
         row(f"`{case}`", ours, "default build", bench.build, 4 if "ring" in case else 2, under=1.5)
+
+
+def devices(bench: Bench) -> None:
+    default = [*LUTGEN, "build", "-o", bench.folder / "built.h5"]
+    for path in bench.devices:
+        flag = "--icc" if path.suffix in (".icc", ".icm") else "--measured"
+        ours, theirs = commands_in_turn([*default, flag, path], default, 3)
+        row(f"`build {flag} {path.name}`", ours, "default build", theirs, at_most=2)
+        row("Its memory", ours, "default build", theirs, at_most=2, of_memory=True)
 
 
 def start(bench: Bench) -> None:

@@ -5,7 +5,8 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -16,6 +17,7 @@ import numpy as np
 from PIL import Image
 from skimage import data
 
+import lutgen
 import lutmorph
 
 LUTGEN = [sys.executable, "-m", "lutgen"]
@@ -141,6 +143,12 @@ class Bench:
     photos: Path | None = None
     earlier_python: str | None = None
     scan: Path | None = None
+    devices: Sequence[Path] = ()
+
+    @cached_property
+    def with_levels(self) -> lutmorph.Table:
+        with warnings.catch_warnings(action="ignore"):
+            return lutgen.table(levels=8)
 
     @cached_property
     def images(self) -> dict[str, np.ndarray]:

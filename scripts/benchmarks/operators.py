@@ -20,7 +20,7 @@ def flat(bench: Bench) -> None:
     ]
     for label, image in (bench.images | {"mosaic": bench.mosaic, "noise": bench.noise}).items():
         for name, footprint, target in cases:
-            dilate = partial(lm.dilation, image, footprint, order=bench.table)
+            dilate = partial(lm.dilation, image, footprint, order=bench.with_levels)
             ours, theirs = duel(
                 dilate, partial(cv2.dilate, image, footprint), 9 if footprint.all() else 1
             )

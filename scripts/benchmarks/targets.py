@@ -30,19 +30,19 @@ def _many(work: Work) -> Work:
 def _against_opencv(bench: Bench, image: np.ndarray) -> Iterator[Case]:
     deep = image.astype(np.uint16) << 8 | bench.noise
     kinds = {"": (image, 1.5), ", 16-bit": (deep, 2), ", float32": (deep / np.float32(65535), 3)}
-    dilate = partial(lm.dilation, footprint=FIVE, order=bench.table)
+    dilate = partial(lm.dilation, footprint=FIVE, order=bench.with_levels)
     for label, (pixels, bound) in kinds.items():
         theirs = partial(cv2.dilate, pixels, FIVE)
         yield f"Dilation{label}", partial(dilate, pixels), "`cv2.dilate`", theirs, bound
     for name, operator, code, bound in (
         ("Opening", lm.opening, cv2.MORPH_OPEN, 0),
-        ("Top-hat", lm.white_tophat, cv2.MORPH_TOPHAT, 1.5),
-        ("Gradient", lm.gradient, cv2.MORPH_GRADIENT, 2.5),
+        ("Top-hat", lm.white_tophat, cv2.MORPH_TOPHAT, 1.3),
+        ("Gradient", lm.gradient, cv2.MORPH_GRADIENT, 1.7),
     ):
-        ours = partial(operator, image, FIVE, order=bench.table)
+        ours = partial(operator, image, FIVE, order=bench.with_levels)
         yield name, ours, "`cv2.morphologyEx`", partial(cv2.morphologyEx, image, code, FIVE), bound
     for side, bound in (3, 3), (5, 2), (31, 1):
-        ours = partial(lm.median, image, side, order=bench.table)
+        ours = partial(lm.median, image, side, order=bench.with_levels)
         theirs = partial(cv2.medianBlur, image, side)
         yield f"Median {side}×{side}", ours, "`cv2.medianBlur`", theirs, bound
     speckled = np.where(bench.noise[::-1, :, :1] < 26, bench.noise, image)
@@ -57,15 +57,15 @@ def _against_opencv(bench: Bench, image: np.ndarray) -> Iterator[Case]:
 
 
 def _against_our_dilation(bench: Bench, image: np.ndarray) -> Iterator[Case]:
-    dilate = partial(lm.dilation, image, FIVE, order=bench.table)
+    dilate = partial(lm.dilation, image, FIVE, order=bench.with_levels)
     compact = bench.folder / "table.lmc"
     if not compact.exists():
-        lutgen.export(bench.table, compact)
+        lutgen.export(bench.with_levels, compact)
     for name, ours, bound in (
-        ("Toggle contrast", partial(lm.toggle_contrast, image, FIVE, order=bench.table), 3),
+        ("Toggle contrast", partial(lm.toggle_contrast, image, FIVE, order=bench.with_levels), 3),
         ("Marginal dilation", partial(dilate, order=lm.Marginal()), 3),
         ("White-distance dilation", partial(dilate, order=lm.WhiteDistance()), 3),
-        ("Dilation, compact table", partial(dilate, order=lm.load(compact)), 4),
+        ("Dilation, compact table", partial(dilate, order=lm.load(compact)), 1.4),
     ):
         yield name, ours, "table dilation", dilate, bound
 
