@@ -83,6 +83,7 @@ def test_files_in_chunks(run, cluster, table, photo, monkeypatch):
     assert "whole image" in said
 
 
+@pytest.mark.once
 def test_sweep_resumes_and_runs_on_a_cluster(run, cluster, monkeypatch, tmp_path):
     monkeypatch.setenv("LUTGEN_CACHE", str(tmp_path / "cache"))
     Path("lamp.csv").write_text("".join(f"{nm},1\n" for nm in range(380, 781, 5)))

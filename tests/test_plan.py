@@ -97,6 +97,7 @@ def test_the_functions_go_through_the_plan(tree, compact):
     assert snapshot() == before
 
 
+@pytest.mark.once
 def test_a_chosen_name_replaces_only_its_own_kind(run, tree, compact):
     shutil.copy(compact.path, "t.lmc")
     Path("t.c").write_text("int main(void) { return 0; }")

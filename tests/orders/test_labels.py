@@ -219,6 +219,7 @@ def test_one_label_image_for_several_inputs_gets_a_notice(run, folders):
     assert "give --examples" in run("morph select images -o out --labels masks/cell0_mask.tif").err
 
 
+@pytest.mark.once
 def test_stretching_follows_the_light_and_build_says_so(run, folders, rng):
     said = run("build --examples images --labels masks --stretch -o cells.h5").out
     assert "1.000 stretched, leaving out each of 4 images" in said and "advice" in said

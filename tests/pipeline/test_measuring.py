@@ -124,6 +124,7 @@ def test_without_its_table_an_order_gives_the_same(built, photo, scale):
 @pytest.mark.usefixtures("whole_or_in_chunks")
 @pytest.mark.parametrize("scale", [np.uint8(1), np.uint16(257), np.float32(1 / 255)])
 @pytest.mark.filterwarnings("ignore::lutgen.Notice")
+@pytest.mark.once
 def test_each_image_is_stretched_as_a_whole(run, photo, scale):
     options = {"examples": photo, "labels": photo[..., 0] > 150, "stretch": True}
     image = np.vstack([photo // 2] * 4 + [photo // 4] * 2) * scale

@@ -46,6 +46,7 @@ def test_levels_steady_the_order(photo, table, built):
     assert moved[0] > 3 * moved[1] > 0
 
 
+@pytest.mark.once
 def test_a_comparison_repeats_itself(run, table, built):
     other = built(levels=8)
     report = lutgen.compare(table.path, other.path)

@@ -98,6 +98,7 @@ def test_level_counts(table):
     }
 
 
+@pytest.mark.once
 def test_the_report_in_a_browser(report, browser, tmp_path):
     page = report.save(tmp_path / "report")
     assert {path.stem for path in page.parent.glob("*.png")} == set(report.figures)

@@ -31,6 +31,7 @@ def version_of(path):
     "suffix, version", [(".h5", 2), (".lmc", 2), (".raw", 3), (".png", 2), (".npy", 2)]
 )
 @pytest.mark.filterwarnings("ignore::lutgen.Notice")
+@pytest.mark.once
 def test_each_export_records_it(stretching, tmp_path, suffix, version):
     lutgen.export(stretching, path := tmp_path / f"table{suffix}")
     assert lutgen.load(path).stretches
