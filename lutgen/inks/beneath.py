@@ -132,7 +132,9 @@ def _in_print(shade: Array, beside: Array | None) -> Array:
 
 def _pixels_of(page: Page, cells: Array, pixels: Array) -> tuple[Array, Array, Array]:
     """Give the rows and columns of the pixels in these cells, and the index of each one's cell."""
-    rows, columns = np.nonzero(grids.repeated(cells, page.step, pixels.shape))
+    rows, columns = np.divmod(
+        np.flatnonzero(grids.repeated(cells, page.step, pixels.shape)), pixels.shape[1]
+    )
     return rows, columns, rows // page.step * cells.shape[1] + columns // page.step
 
 

@@ -58,7 +58,7 @@ def _erase_one(page: Page, ink: Ink, kept: list[Ink], pixels: Array) -> remains.
     spots, hairlines = remains.spots_of(page, after, ink, found)
     if spots.any():
         beneath.wipe(page, spots, paper, pixels)
-        after = clear_of(page, pixels, paper)
+        after[:, spots] = 1
     return remains.left_of(page, after, ink, found, hairlines)
 
 

@@ -13,19 +13,25 @@ def box_sums(values: Array, step: int) -> Array:
     if step == 1:
         return values.astype(np.float32)
     missing = [(0, -length % step) for length in values.shape[-2:]]
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 2) + missing, "edge")
-    rows = padded[..., ::step, :].astype(np.float32)
+    if any(after for _, after in missing):
+        values = np.pad(values, [(0, 0)] * (values.ndim - 2) + missing, "edge")
+    rows = values[..., ::step, :].astype(np.float32)
     for offset in range(1, step):
-        rows += padded[..., offset::step, :]
-    return np.asarray(sum(rows[..., offset::step] for offset in range(step)))
+        rows += values[..., offset::step, :]
+    sums = rows[..., ::step] + rows[..., 1::step]
+    for offset in range(2, step):
+        sums += rows[..., offset::step]
+    return sums
 
 
 def blurred(values: Array, times: int = 1) -> Array:
-    """By 1, 2, 1 along the last two axes."""
+    """Blur by 1, 2, 1 along the last two axes, which is two sums of neighbours along each."""
     for _ in range(times):
-        padded = np.pad(values, [(0, 0)] * (values.ndim - 2) + [(1, 1), (1, 1)], "edge")
-        rows = padded[..., :-2, :] + 2 * padded[..., 1:-1, :] + padded[..., 2:, :]
-        values = (rows[..., :-2] + 2 * rows[..., 1:-1] + rows[..., 2:]) / 16
+        values = np.pad(values, [(0, 0)] * (values.ndim - 2) + [(1, 1), (1, 1)], "edge")
+        for _ in range(2):
+            values = values[..., :-1, :] + values[..., 1:, :]
+            values = values[..., :-1] + values[..., 1:]
+        values /= 16
     return values
 
 

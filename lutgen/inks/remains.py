@@ -120,7 +120,7 @@ def spots_of(page: Page, after: Array, ink: Ink, extent: Extent) -> tuple[Array,
 
 def _was_ink(page: Page, ink: Ink, extent: Extent) -> Array:
     """Away from the extent only the ink's very hue counts, as a desk or a fringe may be near it."""
-    is_alike = extent.zone | (hue_gap(page.hue, ink.hue) < _SAME_HUE)
+    is_alike = extent.zone | (hue_gap(np.arange(360), ink.hue) < _SAME_HUE)[page.hue]
     least = 0.6 * ink.strength if extent.has_ruling else min(_INKED, 0.4 * ink.strength)
     return extent.is_of_its_hue & extent.free & is_alike & (page.strength > least)
 
