@@ -2,9 +2,11 @@
 
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from glob import glob
 
 from setuptools import Extension
+from setuptools.command.build_ext import build_ext
 
 # Fused multiply-adds would round differently from one instruction set to the next.
 FLAGS = ["-std=c99", "-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
@@ -26,3 +28,19 @@ def library(name: str, folder: str, *headers: str) -> Extension:
         libraries=["m", "pthread"] if posix else [],
         optional=True,
     )
+
+
+class OnAllCores(build_ext):
+    """It compiles a library's sources side by side, since each instruction set takes a while."""
+
+    def build_extensions(self) -> None:
+        compile_together = self.compiler.compile
+
+        def compile_apart(sources: list[str], **options: object) -> list[str]:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                objects = pool.map(lambda source: compile_together([source], **options), sources)
+                return [one for (one,) in objects]
+
+        if self.compiler.compiler_type == "unix":
+            self.compiler.compile = compile_apart
+        super().build_extensions()

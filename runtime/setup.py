@@ -2,5 +2,8 @@ from runpy import run_path
 
 from setuptools import setup
 
-library = run_path("kernels_build.py")["library"]
-setup(ext_modules=[library("lutmorph._kernels", "c")])
+kernels = run_path("kernels_build.py")
+library = kernels["library"]
+setup(
+    cmdclass={"build_ext": kernels["OnAllCores"]}, ext_modules=[library("lutmorph._kernels", "c")]
+)
