@@ -82,6 +82,7 @@ def test_a_clash_names_both_roles_and_changes_nothing(tree, capsys, line, roles)
     assert snapshot() == before
 
 
+@pytest.mark.once
 def test_the_functions_go_through_the_plan(tree, compact):
     shutil.copy(compact.path, "t.lmc")
     before = snapshot()

@@ -48,6 +48,7 @@ def test_a_failed_write_leaves_the_old_file(run, table, photo, name, fault):
     assert sorted(os.listdir()) == ["in.npy", target]
 
 
+@pytest.mark.once
 def test_the_cache_under_races_and_damage(run, shared_builds, photo, monkeypatch, tmp_path):
     shared_builds(order="bit-mix")
     monkeypatch.setenv("LUTGEN_CACHE", str(tmp_path / "cache"))
@@ -70,11 +71,12 @@ def test_the_cache_under_races_and_damage(run, shared_builds, photo, monkeypatch
 
 
 @pytest.mark.parametrize(
-    "line", ["vector-median --footprint disk:30", "close --order dles --footprint disk:90"]
+    ("line", "times"),
+    [("vector-median --footprint disk:30", 5), ("close --order dles --footprint disk:90", 9)],
 )
 @pytest.mark.once
-def test_ctrl_c_stops_a_long_call(run, photo, line):
-    np.save("in.npy", np.tile(photo, (9, 9, 1)))
+def test_ctrl_c_stops_a_long_call(run, photo, line, times):
+    np.save("in.npy", np.tile(photo, (times, times, 1)))
     command = [*LUTGEN, "morph", *line.split(), "in.npy", "-o", "out.png"]
     restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
     with subprocess.Popen(

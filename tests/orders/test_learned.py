@@ -23,6 +23,7 @@ def page(rng):
     return np.uint8(marked + noise), pen, clean
 
 
+@pytest.mark.once
 def test_a_table_from_strokes_builds_again_without_them(run, page):
     image, pen, clean = page
     labels = np.full(pen.shape, 128, np.uint8)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 from support import ROOT
 
@@ -31,6 +32,7 @@ assert lutgen.build("recipe.toml").recipe["green_step"] == 4
 """
 
 
+@pytest.mark.once
 def test_one_file_adds_an_order_and_its_option(tmp_path):
     shutil.copytree(ROOT / "lutgen", tmp_path / "lutgen")
     (tmp_path / "lutgen" / "orders" / "banded.py").write_text(ORDER)

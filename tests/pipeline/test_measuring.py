@@ -121,16 +121,23 @@ def test_without_its_table_an_order_gives_the_same(built, photo, scale):
         assert_array_equal(*(lm.chain(image, chain, order=one) for one in (tableless, table)))
 
 
+@pytest.fixture(scope="module")
+def stretching(photo):
+    """The options of an order that stretches, and that order."""
+    options = {"examples": photo, "labels": photo[..., 0] > 150, "stretch": True}
+    return options, AsItsTable(resolve(options))
+
+
 @pytest.mark.usefixtures("whole_or_in_chunks")
 @pytest.mark.parametrize("scale", [np.uint8(1), np.uint16(257), np.float32(1 / 255)])
 @pytest.mark.filterwarnings("ignore::lutgen.Notice")
 @pytest.mark.once
-def test_each_image_is_stretched_as_a_whole(run, photo, scale):
-    options = {"examples": photo, "labels": photo[..., 0] > 150, "stretch": True}
+def test_each_image_is_stretched_as_a_whole(run, photo, scale, stretching):
+    options, order = stretching
     image = np.vstack([photo // 2] * 4 + [photo // 4] * 2) * scale
     tifffile.imwrite("in.tif", image, tile=(64, 64), photometric="rgb")
     lutgen.morph("open,select", "in.tif", "out.tif", **options)
-    wanted = lm.chain(lm.stretch(image), "open,select", order=AsItsTable(resolve(options)))
+    wanted = lm.chain(lm.stretch(image), "open,select", order=order)
     assert_array_equal(tifffile.imread("out.tif"), wanted * 255)
 
 

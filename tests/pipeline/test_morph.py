@@ -1,4 +1,5 @@
 import os
+import uuid
 from functools import partial
 from pathlib import Path
 
@@ -69,9 +70,10 @@ def test_orders_from_the_image(run, image):
 
 
 def test_a_key_function_is_cached_until_its_file_changes(run, image):
+    own = uuid.uuid4()  # the cache may outlive this run
     for channel, first_time in (0, True), (0, False), (2, True):
         Path("keys.py").write_text(
-            f"def mine(colours):\n    return colours[:, {channel}]  # {Path.cwd()}\n"
+            f"def mine(colours):\n    return colours[:, {channel}]  # {own}\n"
         )
         said = run("morph dilate in.png -o out.npy --order keys.py:mine").err
         assert ("building" in said) == first_time

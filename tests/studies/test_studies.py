@@ -124,6 +124,7 @@ def test_correlations_equal_scipys(isa, rng, count):
     )
 
 
+@pytest.mark.once
 def test_compare(run, built, table, photo, rng):
     other = built(order="hls-saturation", hue_origin=217.2)
     Image.fromarray(photo).save("in.png")
