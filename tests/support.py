@@ -11,10 +11,11 @@ from scipy import ndimage
 from lutmorph.internal import native
 
 ROOT = Path(__file__).resolve().parent.parent
-# What the C kernels give does not depend on Python, so CI's second run takes only the fastest.
+# What the C kernels give does not depend on Python, so CI's second run takes their twins alone.
+# Every test that names no path runs the kernels there too.
 PATHS = native.available()
 if os.environ.get("LUTGEN_NEWEST"):
-    PATHS = tuple(dict.fromkeys([PATHS[0], PATHS[-1]]))
+    PATHS = PATHS[:1]
 seeds = st.integers(0, 2**32 - 1)
 
 

@@ -71,12 +71,11 @@ def test_the_cache_under_races_and_damage(run, shared_builds, photo, monkeypatch
 
 
 @pytest.mark.parametrize(
-    ("line", "times"),
-    [("vector-median --footprint disk:30", 5), ("close --order dles --footprint disk:90", 9)],
+    "line", ["vector-median --footprint disk:20", "close --order dles --footprint disk:90"]
 )
 @pytest.mark.once
-def test_ctrl_c_stops_a_long_call(run, photo, line, times):
-    np.save("in.npy", np.tile(photo, (times, times, 1)))
+def test_ctrl_c_stops_a_long_call(run, photo, line):
+    np.save("in.npy", np.tile(photo, (9, 9, 1)))
     command = [*LUTGEN, "morph", *line.split(), "in.npy", "-o", "out.png"]
     restore = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
     with subprocess.Popen(
@@ -85,8 +84,8 @@ def test_ctrl_c_stops_a_long_call(run, photo, line, times):
         try:
             assert any("%" in said for said in process.stderr)
             process.send_signal(signal.SIGINT)
-            # The whole call would take many minutes.
-            assert process.wait(60) == 130
+            # The whole call would take minutes.
+            assert process.wait(30) == 130
             assert "Traceback" not in process.stderr.read()
         finally:
             process.kill()

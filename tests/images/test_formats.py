@@ -158,7 +158,7 @@ def test_4_bit_grey_with_a_transparent_value(run):
     Path("in.png").write_bytes(
         png((4, 1, 4, 0), (b"gAMA", b"\0\0\xb1\x8f"), (b"tRNS", b"\0\x0f"), pixels)
     )
-    run("morph dilate in.png -o out.png --footprint square:3")
+    run("morph dilate in.png -o out.png --footprint square:3 --exact")
     out = Image.open("out.png")
     assert np.asarray(out).tolist() == [[[17, 255], [255, 0], [51, 255], [51, 255]]]
     assert out.info["gamma"] == 0.45455

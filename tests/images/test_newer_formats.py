@@ -31,7 +31,7 @@ def test_at_full_depth(run, rng, suffix, bits, channels):
     encode, decode, options = CODECS[suffix]
     image = rng.integers(0, 2**bits, (40, 50, channels), "u1" if bits == 8 else "u2").squeeze()
     Path(f"in{suffix}").write_bytes(encode(image, bitspersample=bits, **options))
-    assert "left out" not in run(f"{SAME} in{suffix} -o out{suffix}").err
+    assert "left out" not in run(f"{SAME} in{suffix} -o out{suffix} --exact").err
     assert_array_equal(decode(Path(f"out{suffix}").read_bytes()), image, strict=True)
 
 
