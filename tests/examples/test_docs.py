@@ -2,12 +2,14 @@
 
 import re
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from scipy import ndimage
 
+import lutmorph
 from support import ROOT, ranks_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -73,3 +75,22 @@ def test_the_diameter_opening(shown, table):
                 wanted[regions == number] = rank
     assert (wanted != ranks).any()
     assert_array_equal(ranks_of(table, shown["cleaned"]), wanted)
+
+
+def test_a_batch_of_tensors(table, rng):
+    """A stand-in for PyTorch, whose tensors give their arrays in the same way."""
+
+    class Tensor:
+        def __init__(self, values):
+            self.values = values
+
+        def __array__(self, dtype=None, copy=None):
+            return self.values
+
+    torch = SimpleNamespace(rand=lambda *shape: Tensor(rng.random(shape, "f4")), from_numpy=Tensor)
+    blocks = (ROOT / "docs" / "embedding.md").read_text().split("```")
+    names = {"torch": torch, "lutmorph": lutmorph, "table": table}
+    exec(next(one for one in blocks if "torch." in one).removeprefix("python"), names)
+    pictures = names["batch"].values.transpose(0, 2, 3, 1)
+    for picture, opened in zip(pictures, names["opened"].values, strict=True):
+        assert_array_equal(opened.transpose(1, 2, 0), lutmorph.opening(picture, 3, order=table))
