@@ -21,6 +21,7 @@ _DARK_PEN = 0.75  # the most of the paper that such a pen shows in its palest ch
 # Print under a pale ink was coloured too, but a pale ink has no dark spots of its own.
 _ALONG_A_DARK_PEN, _BESIDE_A_DARK_PEN, _OF_A_PALE_INK = 0.1, 0.25, 0.6
 _OF_A_HAIRLINE = 0.12
+_TINT_OF_A_HAIRLINE = 0.08  # at each of its cells, as a share of the darkness there
 _HAIRLINES_OF_A_FORM = 0.1  # their area, as a share of the rest of the ink
 _FAINT_MARK, _DARKEST_HAIRLINE = 0.94, 0.62
 _DULL = 0.3  # a pen's strength
@@ -78,9 +79,8 @@ def _hairlines_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
         is_line = marks.share_in(after[1] < (_MARK + _FAINT_MARK) / 2) > 0
         is_sure = is_line & (_purity(marks, clear, ink) > _OF_A_HAIRLINE)
     # A pencil's line may join one of the ink's, and has no colour of its own.
-    is_tinted = grids.blurred(_tint_along(clear, ink), 2) > 0.04 * grids.blurred(
-        1 - lowest(clear), 2
-    )
+    darkness = grids.blurred(1 - lowest(clear), 2)
+    is_tinted = grids.blurred(_tint_along(clear, ink), 2) > _TINT_OF_A_HAIRLINE * darkness
     sure = marks.cells_of(is_sure) & is_tinted
     return Marks(sure, marks.cells_of(is_line) & ~sure if is_a_form else nothing)
 
@@ -115,7 +115,7 @@ def spots_of(page: Page, after: Array, ink: Ink, extent: Extent) -> tuple[Array,
     # A long grey remnant outweighs the print that it touches, and must not take it along.
     is_black = highest(after) < _BLACK
     is_print = joined_to(~extent.zone & ~extent.is_of_its_hue, is_black)
-    return spots & extent.free & ~is_print, hairlines.perhaps_ink
+    return spots & extent.free & ~is_print & ~hairlines.perhaps_ink, hairlines.perhaps_ink
 
 
 def _was_ink(page: Page, ink: Ink, extent: Extent) -> Array:
