@@ -2,7 +2,6 @@
 
 import numpy as np
 
-import lutmorph
 from lutgen.inks import grids
 from lutgen.inks.extent import Extent
 from lutgen.inks.grids import highest, lowest, saturation
@@ -98,10 +97,9 @@ def _grain(page: Page, pixels: Array, rows: Array, columns: Array) -> Array:
     return grain[rows % grain.shape[0], (columns + 17 * (rows // size)) % grain.shape[1]]
 
 
-def _print_beside(page: Page, zone: Array) -> Array | None:
+def _print_beside(page: Page, extent: Extent) -> Array | None:
     """The colour of the print next to the ink, as a share of the paper; if there is any."""
-    side = 2 * page.cells(0.03) + 1
-    around = lutmorph.dilation(zone, side, order=grids.GREY) & ~zone & page.counts
+    around = extent.near & ~extent.zone & page.counts
     is_print = around & (page.strength < 0.15) & (page.clear[1] < 0.75)
     colours = page.clear[:, is_print]
     if colours.shape[1] < 30:
@@ -138,6 +136,10 @@ def _pixels_of(page: Page, cells: Array, pixels: Array) -> tuple[Array, Array, A
     return rows, columns, rows // page.step * cells.shape[1] + columns // page.step
 
 
+def _paper_at(paper: Array, cells: Array, pixels: Array) -> Array:
+    return paper.reshape(3, -1).take(cells, axis=1) * np.float32(peak(pixels.dtype))
+
+
 def _paint(page: Page, colours: Array, rows: Array, columns: Array, pixels: Array) -> None:
     grained = (colours * _grain(page, pixels, rows, columns)).T.clip(0, peak(pixels.dtype))
     pixels[rows, columns] = grained if pixels.dtype.kind == "f" else np.rint(grained)
@@ -146,15 +148,13 @@ def _paint(page: Page, colours: Array, rows: Array, columns: Array, pixels: Arra
 def wipe(page: Page, spots: Array, paper: Array, pixels: Array) -> None:
     """Overwrite these cells with bare paper."""
     rows, columns, cells = _pixels_of(page, spots, pixels)
-    _paint(
-        page, paper.reshape(3, -1).take(cells, axis=1) * peak(pixels.dtype), rows, columns, pixels
-    )
+    _paint(page, _paper_at(paper, cells, pixels), rows, columns, pixels)
 
 
 def redraw(page: Page, extent: Extent, paper: Array, pixels: Array) -> None:
     """Overwrite the zone's pixels with what they would be without the ink."""
     rows, columns, cells = _pixels_of(page, extent.zone, pixels)
-    paper = paper.reshape(3, -1).take(cells, axis=1) * np.float32(peak(pixels.dtype))
+    paper = _paper_at(paper, cells, pixels)
     clear = without_cast(pixels[rows, columns].T / paper, page.cast)
 
     skip = max(len(cells) // _MOST_SAMPLES, 1)
@@ -173,5 +173,5 @@ def redraw(page: Page, extent: Extent, paper: Array, pixels: Array) -> None:
     margin = np.interp(saturations, _MIDDLES, margins)
     shade = np.where(_is_print(shade, margin, rows, columns, page.step), shade.clip(0, 1), 1)
 
-    shares = _in_print(shade, _print_beside(page, extent.zone))
+    shares = _in_print(shade, _print_beside(page, extent))
     _paint(page, paper * shares, rows, columns, pixels)

@@ -25,6 +25,7 @@ class Extent(NamedTuple):
     body: Array
     wide: Array  # where the body is wider than a pen's stroke
     zone: Array  # to redraw: the body with its blurred edge
+    near: Array  # within a few letters of the zone
     free: Array  # not to be kept, as the paper's ruling and the other inks are
     is_of_its_hue: Array
     is_marker: bool  # which lies evenly, and over print; a pen has dark spots of its own
@@ -76,7 +77,7 @@ def _thin_lines(page: Page, has_its_hue: Array) -> Array:
     return has_its_hue & (lasting > _THIN_LINE) & (lasting > _PURE * (1 - lowest(smooth)))
 
 
-def _body(page: Page, ink: Ink, rivals: list[Ink], ruling: Array) -> Array:
+def _body(page: Page, ink: Ink, rivals: list[Ink], ruling: Array, traces: Array) -> Array:
     reach = page.cells(0.004)
     has_its_hue = _hues(ink, _SEED_HUES, rivals)[page.hue] & ~ruling
     is_plain = has_its_hue & (page.strength > min(_PLAIN, 0.4 * ink.strength))
@@ -84,7 +85,6 @@ def _body(page: Page, ink: Ink, rivals: list[Ink], ruling: Array) -> Array:
     seeds |= is_plain & _is_dense(is_plain, 2 * reach)
     if not ruling.any():
         seeds |= _thin_lines(page, has_its_hue)
-    traces = _hues(ink, _OWN_HUES, rivals)[page.hue] & (page.strength > _TRACE) & ~ruling
     # A faint trace that runs on alone, far from any seed, is something else.
     is_near = lutmorph.dilation(seeds, 4 * reach + 1, order=grids.GREY)
     return joined_to(seeds, traces & (is_near | _is_dense(traces, 3 * reach)))
@@ -93,7 +93,7 @@ def _body(page: Page, ink: Ink, rivals: list[Ink], ruling: Array) -> Array:
 def extent(page: Page, ink: Ink, kept: list[Ink]) -> Extent:
     is_of_its_hue = _hues(ink, _OWN_HUES, kept)[page.hue] & (page.strength > _TRACE)
     ruling = _ruling(page, is_of_its_hue, ink)
-    body = _body(page, ink, kept, ruling)
+    body = _body(page, ink, kept, ruling, is_of_its_hue & ~ruling)
     free = page.counts & (~ruling | grids.grown(body, 1))
     for other in kept:
         is_its = _hues(other, _OWN_HUES, [ink])[page.hue]
@@ -101,5 +101,6 @@ def extent(page: Page, ink: Ink, kept: list[Ink]) -> Extent:
     solid = lutmorph.closing(body, 3, order=grids.GREY)
     wide = lutmorph.opening(solid, page.cells(0.006) + 5, order=grids.GREY)
     zone = grids.grown(body, 2 if page.step > 1 else 3) & free
+    near = lutmorph.dilation(zone, 2 * page.cells(0.03) + 1, order=grids.GREY)
     is_marker = bool(np.count_nonzero(wide) > 0.6 * np.count_nonzero(solid))
-    return Extent(body, wide, zone, free, is_of_its_hue, is_marker, bool(ruling.any()))
+    return Extent(body, wide, zone, near, free, is_of_its_hue, is_marker, bool(ruling.any()))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lutmorph.internal import Array
+from lutmorph.internal import Array, roots_of
 
 
 def _runs(mask: Array) -> tuple[Array, Array, int]:
@@ -18,14 +18,7 @@ def _roots(starts: Array, ends: Array, width: int) -> Array:
     counts = np.searchsorted(starts, ends + width, "right") - first
     above = np.repeat(np.arange(len(starts)), counts)
     below = np.arange(len(above)) + np.repeat(first - (np.cumsum(counts) - counts), counts)
-    roots = np.arange(len(starts))
-    while len(above):
-        np.minimum.at(roots, np.maximum(above, below), np.minimum(above, below))
-        while not np.array_equal(roots[roots], roots):
-            roots = roots[roots]
-        are_apart = roots[above] != roots[below]
-        above, below = roots[above[are_apart]], roots[below[are_apart]]
-    return roots
+    return roots_of(len(starts), above, below)
 
 
 class Regions:

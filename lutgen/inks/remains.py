@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-import lutmorph
 from lutgen.inks import grids
 from lutgen.inks.extent import Extent
 from lutgen.inks.finding import Ink
@@ -58,10 +57,6 @@ def _purity(marks: Regions, clear: Array, ink: Ink) -> Array:
     return purity * (1 - ink.clear.min()) / np.ptp(ink.clear)
 
 
-def _near(page: Page, extent: Extent) -> Array:
-    return lutmorph.dilation(extent.zone, 2 * page.cells(0.03) + 1, order=grids.GREY)
-
-
 def _hairlines_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
     """Judge the lines that are paler than any print, and keep only a little of an ink's colour."""
     nothing = np.zeros(page.hue.shape, bool)
@@ -70,7 +65,7 @@ def _hairlines_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
     is_beside_print = grids.grown(highest(after) < _DARKEST_HAIRLINE, 2)
     marks = Regions((lowest(after) < _FAINT_MARK) & extent.free & ~is_beside_print)
     is_line = marks.share_in(after[1] < _MARK) > 0
-    is_near = marks.share_in(_near(page, extent)) > 0
+    is_near = marks.share_in(extent.near) > 0
     is_sure = is_line & is_near & (_purity(marks, page.clear, ink) > _OF_A_HAIRLINE)
     is_a_form = marks.cells_of(is_sure).sum() > _HAIRLINES_OF_A_FORM * extent.body.sum()
     clear = page.clear
@@ -95,7 +90,7 @@ def _marks_of(page: Page, after: Array, ink: Ink, extent: Extent) -> Marks:
     in_the_zone = marks.share_in(extent.zone)
     is_along = in_the_zone > 0.95
     # Under a wide ink all is coloured, so there a mark's colour says nothing.
-    is_judged = (marks.share_in(_near(page, extent)) > 0) & (marks.share_in(extent.wide) < 0.3)
+    is_judged = (marks.share_in(extent.near) > 0) & (marks.share_in(extent.wide) < 0.3)
     if ink.palest < _DARK_PEN and not extent.is_marker:
         is_pure = purity > np.where(is_along, _ALONG_A_DARK_PEN, _BESIDE_A_DARK_PEN)
         # The thin strokes of a dull pen are grey, so all that touches it may be a piece of it.

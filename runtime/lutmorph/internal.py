@@ -23,6 +23,7 @@ from ._base.sorting import sort_words
 from ._base.threads import BLOCK, map_blocks, map_rows, map_threads
 from ._filters.borders import MODES
 from ._filters.keys import by_code, by_palette, sortable
+from ._filters.sieving import roots_of
 from ._filters.specks import REACH as DESPECKLE_REACH
 from ._filters.vector_medians import METRICS, covariance_of, whitening
 from ._operators.chain import COMMAND_NAMES
@@ -107,6 +108,7 @@ __all__ = [
     "peak",
     "progress",
     "replacing",
+    "roots_of",
     "sort_words",
     "sortable",
     "srgb",

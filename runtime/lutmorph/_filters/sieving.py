@@ -51,7 +51,7 @@ def _states(keys: Plane, area: int, connectivity: int, has_hidden: bool) -> Arra
 
 
 def _labels(keys: Plane, connectivity: int) -> Array:
-    """Each pixel's region, as its lowest index: hook roots together, then jump to the roots."""
+    """Each pixel's region, as its lowest index."""
     flat = keys.ravel()
     width = keys.shape[1]
     firsts = []
@@ -63,7 +63,12 @@ def _labels(keys: Plane, connectivity: int) -> Array:
         seconds.append(alike + step)
     a = np.concatenate(firsts)
     b = np.concatenate(seconds)
-    labels = np.arange(flat.size)
+    return roots_of(flat.size, a, b)
+
+
+def roots_of(count: int, a: Array, b: Array) -> Array:
+    """Give each item the lowest one that the pairs join it to: hook roots together, then jump."""
+    labels = np.arange(count)
     while len(a):
         np.minimum.at(labels, np.maximum(a, b), np.minimum(a, b))
         jumped = labels[labels]
