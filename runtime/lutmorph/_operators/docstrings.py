@@ -10,7 +10,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 _PARAMETERS = """\
 image : (..., H, W, 3) array of uint8, uint16 or float
     Or 4 channels with alpha, or grey as (H, W). Leading axes are a batch. Floats run from
-    0 to 1.
+    0 to 1. A Dask array gives a lazy result, unless the operator needs the whole image.
 footprint : 2-D mask, int or (rows, columns), optional
     Or scikit-image's decomposed sequence. Its origin is at ``shape // 2``. The default is
     a 5x5 square.
