@@ -76,8 +76,7 @@ def _without_spools(text: str) -> str:
 
 
 def say(text: str) -> None:
-    sys.stderr.write(_one_line(_without_spools(text)) + "\n")
-    sys.stderr.flush()
+    print(_one_line(_without_spools(text)), file=sys.stderr, flush=True)
 
 
 def result(text: str) -> None:

@@ -52,7 +52,6 @@ def commit(
     back by ``differences``, which names whatever is not as it was meant.
     """
     said: list[str] = []
-    part: Path | str
     with ExitStack() as sides, ExitStack() as image:
         if format_for(output.path) is ZARR:
             from lutgen.images.codecs import zarr
@@ -63,9 +62,9 @@ def commit(
             file = image.enter_context(replacing(output.path, unsynced=place.unsynced))
             write(file)
             file.flush()
-            part = file.name
+            part = Path(file.name)
         if place.replaced:
-            result = Input(Path(part), place.replaced.limit, place.replaced.bands, is_quiet=True)
+            result = Input(part, place.replaced.limit, place.replaced.bands, is_quiet=True)
             objection = _objection(output, lambda: differences(result))
             if objection:
                 raise Refusal(

@@ -5,7 +5,6 @@ import math
 import os
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol, cast
 
@@ -120,11 +119,6 @@ def files_in(folder: Path, skipped: Sequence[Path] = ()) -> Iterator[Path]:
             yield from files_in(path, skipped)
 
 
-@cache
-def _compiled(magic: bytes) -> re.Pattern[bytes]:
-    return re.compile(magic, re.DOTALL)
-
-
 def format_of(path: Path) -> Format:
     """By a file's content, whatever its name. TGA alone has no mark of its own."""
     try:
@@ -133,10 +127,10 @@ def format_of(path: Path) -> Format:
         if is_zarr(path):
             return ZARR
         raise
-    if _compiled(_RAW_MAGIC).match(start) or _RAW_SUFFIXES.fullmatch(path.suffix.lower()):
+    if re.match(_RAW_MAGIC, start, re.DOTALL) or _RAW_SUFFIXES.fullmatch(path.suffix.lower()):
         raise Refusal(f"this is {CAMERA_RAW}")
     for one in FORMATS:
-        if _compiled(one.magic).match(start):
+        if re.match(one.magic, start, re.DOTALL):
             return one
     if BY_SUFFIX.get(path.suffix.lower()) is TGA:
         return TGA

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from lutgen.images.codecs.tiff_pages import Page
     from lutgen.images.codecs.zarr import Store
 
-# A strip taller than this is no better than the whole image.
 _WIDTH, _LENGTH = 256, 257  # tags
+# A strip taller than this is no better than the whole image.
 _TALLEST_STRIP = 1024
 
 
@@ -149,11 +149,9 @@ def regions_of(source: Input, few_pixels: int = 0) -> Regions | None:
         kind = format_of(source.path)
         if kind is ZARR:
             return _of_zarr(source)
-        return (
-            _of_tiff(source)
-            if kind is TIFF and not _is_a_small_tiff(source.path, few_pixels)
-            else None
-        )
+        if kind is not TIFF or _is_a_small_tiff(source.path, few_pixels):
+            return None
+        return _of_tiff(source)
 
 
 def _of_zarr(source: Input) -> Regions | None:

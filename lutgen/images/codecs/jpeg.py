@@ -58,10 +58,14 @@ def _segments(data: bytes) -> Iterator[Segment]:
         yield marker, data[start + 2 : at], at
 
 
+def _packed(marker: int, body: bytes) -> bytes:
+    return struct.pack(">BBH", 255, marker, len(body) + 2) + body
+
+
 def _tidied(data: bytes, segments: list[Segment]) -> bytes:
     """Drop the stray bytes between the segments of the header, and those that only describe."""
     needed = [
-        struct.pack(">BBH", 255, marker, len(body) + 2) + body
+        _packed(marker, body)
         for marker, body, _ in segments
         if marker < _APP0 or marker == _APP14 or body.startswith(b"JFIF\0\1")
     ]
@@ -262,5 +266,5 @@ def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
     pixels = np.ascontiguousarray(frame.pixels)
     data = simplejpeg.encode_jpeg(pixels, 95, mode, sampling, fastdct=False)
     marker, _, end = next(_segments(data))
-    header = [struct.pack(">BBH", 255, kind, len(body) + 2) + body for kind, body in segments]
+    header = [_packed(kind, body) for kind, body in segments]
     file.write(b"".join([data[:2], *header, memoryview(data)[end if marker == _APP0 else 2 :]]))

@@ -94,8 +94,7 @@ def replacing(
     except BaseException as error:
         if os.path.lexists(part):
             part.unlink()
-        is_ours = isinstance(error, OSError) and error.filename in (None, part, os.fspath(part))
-        if isinstance(error, OSError) and is_ours:
+        if isinstance(error, OSError) and error.filename in (None, part, os.fspath(part)):
             raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
         raise
     if unsynced is not None and is_new:
