@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from lutgen.options import Options
+from lutgen.base.options import Options
 from lutgen.orders.common.key_functions import KeyFunction
 from lutgen.tables import exact
 from lutgen.tables.recipe import Recipe

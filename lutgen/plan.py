@@ -9,13 +9,13 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
+from lutgen.base.files import check_writable
+from lutgen.base.parsing import as_flag
 from lutgen.errors import OptionError, Refusal
-from lutgen.files import check_writable
 from lutgen.images import side_files
 from lutgen.images.commit import Place
 from lutgen.images.formats import BY_SUFFIX, TIFF, files_in, is_zarr
 from lutgen.images.frame import Input
-from lutgen.parsing import as_flag
 
 # A file that is read, and its role in a message.
 Read = tuple[Path, str]

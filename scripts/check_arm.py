@@ -21,8 +21,8 @@ TESTS_NEED += ["pytest-xdist", "scikit-image", "scikit-learn"]
 # qemu-user itself aborts when a process forks after it has started threads.
 NOT_EMULATED = "tests/runtime/tables/test_table.py::test_processes[fork]"
 BUILD = """
-import lutgen, lutgen.native, lutmorph, platform
-assert lutgen.native.compiled() and lutmorph.isa() != "numpy", "the kernels did not load"
+import lutgen, lutgen.base.native, lutmorph, platform
+assert lutgen.base.native.compiled() and lutmorph.isa() != "numpy", "the kernels did not load"
 assert platform.machine() == "aarch64"
 print(lutgen.build().digest)
 """

@@ -8,6 +8,7 @@ import typer
 
 import lutgen
 import lutmorph
+from lutgen.base import native
 from lutgen.cli import application
 from support import ROOT
 
@@ -82,7 +83,7 @@ def test_the_kernels_are_compiled(program, monkeypatch):
     """A compile error does not fail the install, so it must fail here."""
     program("cc")
     monkeypatch.delenv("LUTMORPH_ISA", raising=False)
-    assert lutgen.native.compiled()
+    assert native.compiled()
 
 
 def imported_by(statement):

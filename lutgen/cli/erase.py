@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from lutgen.base.options import Options, take
 from lutgen.cli import batches, console, flags
 from lutgen.errors import OptionError
 from lutgen.inks.names import wishes
-from lutgen.options import Options, take
 from lutgen.pipeline.batch import OPTIONS, Batch, paired, tasks_of
 from lutgen.pipeline.erase import EraseJob
 from lutgen.plan import Plan

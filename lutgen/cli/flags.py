@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from lutgen import orders
+from lutgen.base.options import Option
+from lutgen.base.parsing import as_flag
 from lutgen.gamut import recipe as gamut_recipe
-from lutgen.options import Option
-from lutgen.parsing import as_flag
 
 Command = Callable[..., None]
 # Options under the title of their panel in the help.

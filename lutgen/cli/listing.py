@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from lutgen import orders, parsing
+from lutgen import orders
+from lutgen.base import parsing
 from lutgen.cli import console
 from lutgen.gamut import curves, matrices, spaces, whites
 from lutgen.orders.common import hues

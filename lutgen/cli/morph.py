@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from lutgen.base.options import Options
 from lutgen.cli import batches, console, flags
-from lutgen.options import Options
 from lutgen.pipeline.morph import OPTIONS, planned
 from lutgen.pipeline.operators import OPERATORS
 from lutgen.pipeline.operators import OPTIONS as OPERATOR_OPTIONS

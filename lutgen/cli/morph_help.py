@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Iterable
 
-from lutgen.options import Option
+from lutgen.base.options import Option
+from lutgen.base.parsing import as_flag
 from lutgen.orders.distance import COVARIANCE, METRIC
-from lutgen.parsing import as_flag
 from lutgen.pipeline import morph, operators
 from lutgen.pipeline.operators import OPERATORS
 

@@ -9,12 +9,12 @@ import numpy as np
 import typer
 
 from lutgen import images
+from lutgen.base.options import Options
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError, notice
 from lutgen.gamut import recipe as gamut_recipe
 from lutgen.images.formats import format_for
 from lutgen.images.frame import MAX_PIXELS, Input
-from lutgen.options import Options
 from lutgen.orders import potential
 from lutgen.orders.common.hues import hue_histogram, references_of
 from lutgen.pipeline.order_choice import with_profile

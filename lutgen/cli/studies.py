@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from lutgen import parsing, studies
+from lutgen import studies
+from lutgen.base import parsing
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
 from lutgen.images.frame import MAX_PIXELS

@@ -10,10 +10,10 @@ from typing import Annotated
 import typer
 
 from lutgen import orders
+from lutgen.base.options import Options
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
 from lutgen.gamut.recipe import describe, describe_fit
-from lutgen.options import Options
 from lutgen.plan import Plan, SharedName
 from lutgen.tables import builder, exports, recipe_file
 from lutgen.tables.either_kind import compact_of

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lutgen import parsing
+from lutgen.base import parsing
 from lutgen.errors import OptionError
 from lutgen.gamut.colour_library import colour_science
 from lutmorph.internal import CURVE_SAMPLES, Array

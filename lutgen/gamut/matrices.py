@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from lutgen import parsing
+from lutgen.base import parsing
 from lutgen.errors import OptionError
 from lutgen.gamut.colour_library import colour_science
 from lutmorph.internal import Array

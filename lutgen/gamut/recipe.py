@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from lutgen import parsing
+from lutgen.base import parsing
+from lutgen.base.options import Option, Options, path, spelt
 from lutgen.errors import OptionError
 from lutgen.gamut import cielab, curves, devices, matrices, spaces, whites
-from lutgen.options import Option, Options, path, spelt
 from lutmorph import Gamut
 from lutmorph.internal import Array, gamut_of, grid_of_text
 

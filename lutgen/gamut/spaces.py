@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lutgen import parsing
+from lutgen.base import parsing
 from lutgen.gamut.colour_library import colour_science
 
 

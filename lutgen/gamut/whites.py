@@ -4,10 +4,10 @@ import os
 import re
 from typing import NamedTuple
 
-from lutgen import parsing
+from lutgen.base import parsing
+from lutgen.base.options import path
 from lutgen.errors import OptionError, Refusal
 from lutgen.gamut.colour_library import colour_science
-from lutgen.options import path
 
 # As colour-science has them, for the 1931 observer; a test holds them to it.
 COMMON = {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen import options, parsing
+from lutgen.base import options, parsing
 from lutgen.errors import OptionError, Refusal
 from lutgen.images.labels import Labels
 from lutmorph.internal import Array

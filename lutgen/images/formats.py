@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol, cast
 
+from lutgen.base.files import read_bytes
 from lutgen.errors import OptionError, Refusal
-from lutgen.files import read_bytes
 from lutgen.images.details import Output
 from lutgen.images.frame import Frame, Input
 

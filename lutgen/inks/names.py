@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen import options, parsing
+from lutgen.base import options, parsing
 from lutgen.errors import OptionError
 from lutgen.inks.page import hue_gap, hue_of
 

@@ -18,7 +18,7 @@ from dataclasses import replace
 from types import ModuleType
 from typing import Protocol, runtime_checkable
 
-from lutgen.options import Option, Options
+from lutgen.base.options import Option, Options
 from lutmorph import Gamut
 from lutmorph.internal import Array
 

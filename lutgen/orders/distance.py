@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lutgen import parsing
+from lutgen.base import parsing
+from lutgen.base.options import Option, Options, colour, one_of, rgb
+from lutgen.base.parsing import as_integers
 from lutgen.errors import OptionError
 from lutgen.gamut.matrices import fractions, inverse
 from lutgen.images.channels import as_pixels
-from lutgen.options import Option, Options, colour, one_of, rgb
 from lutgen.orders import Keys
-from lutgen.parsing import as_integers
 from lutgen.potential.charges import squared_distance
 from lutmorph import Gamut
 from lutmorph.internal import METRICS, Array, covariance_of, lab_rows, peak, whitening

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lutgen import parsing
+from lutgen.base import parsing
+from lutgen.base.options import Option, Options, number_between, switch
 from lutgen.errors import OptionError, notice
-from lutgen.options import Option, Options, number_between, switch
 from lutgen.potential.charges import distance_sum
 from lutmorph import Gamut
 from lutmorph.internal import Array, lab_rows

@@ -1,8 +1,8 @@
 """Channels compared one after another (Abraham, section 1.3.1)."""
 
-from lutgen import parsing
+from lutgen.base import parsing
+from lutgen.base.options import Option
 from lutgen.errors import OptionError
-from lutgen.options import Option
 from lutgen.orders import Keys
 from lutmorph import Gamut
 

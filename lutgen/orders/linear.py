@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lutgen.options import Option
+from lutgen.base.options import Option
+from lutgen.base.parsing import as_integers, as_typed, numbers
 from lutgen.orders import Keys
-from lutgen.parsing import as_integers, as_typed, numbers
 from lutmorph import Gamut
 from lutmorph.internal import Array
 

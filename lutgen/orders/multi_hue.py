@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from lutgen import parsing
+from lutgen.base import parsing
+from lutgen.base.options import Option, Options, angle, one_of, positive, spelt
+from lutgen.base.parsing import as_integers, as_typed
 from lutgen.errors import OptionError
-from lutgen.options import Option, Options, angle, one_of, positive, spelt
 from lutgen.orders import Keys
 from lutgen.orders.common import hls
 from lutgen.orders.common.hues import MODELS, reference_hues
-from lutgen.parsing import as_integers, as_typed
 from lutmorph import Gamut
 from lutmorph.internal import Array
 

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from lutgen import options, parsing
+from lutgen.base import options, parsing
+from lutgen.base.options import Option, rgb
 from lutgen.errors import OptionError
-from lutgen.options import Option, rgb
 from lutgen.orders.common.hls import HUE_ORIGIN
 from lutgen.potential import cube
 from lutgen.potential.charges import Potential, point_charges, point_sum, rough_point_sum

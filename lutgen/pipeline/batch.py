@@ -8,16 +8,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from lutgen import options as parsers
-from lutgen.cluster import connected
+from lutgen.base import options as parsers
+from lutgen.base.cluster import connected
+from lutgen.base.files import Syncer
+from lutgen.base.interrupts import deferred
+from lutgen.base.options import Option, Options
 from lutgen.errors import OptionError, cause
-from lutgen.files import Syncer
 from lutgen.images import limited_to
 from lutgen.images.commit import Place
 from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.frame import MAX_PIXELS, Input
-from lutgen.interrupts import deferred
-from lutgen.options import Option, Options
 from lutgen.pipeline import paths, pipes, workers
 from lutgen.pipeline.paths import Pair
 from lutgen.pipeline.workers import Admit

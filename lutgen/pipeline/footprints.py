@@ -7,7 +7,8 @@ from functools import cached_property
 from pathlib import Path
 
 import lutmorph
-from lutgen import images, parsing
+from lutgen import images
+from lutgen.base import parsing
 from lutgen.errors import OptionError, Refusal
 from lutmorph.internal import Array, as_mask
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lutgen.base.files import as_text
 from lutgen.errors import notice
-from lutgen.files import as_text
 from lutgen.images.channels import as_colour
 from lutgen.images.frame import Frame
 from lutgen.images.samples import to_samples

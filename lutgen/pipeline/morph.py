@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 import lutmorph
-from lutgen import options as parsers
-from lutgen import parsing
+from lutgen.base import options as parsers
+from lutgen.base import parsing
+from lutgen.base.options import Option, Options, take, with_options
 from lutgen.errors import OptionError, Refusal, notice, notices_at_the_end
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.images import as_array, classes, limited_to
@@ -19,7 +20,6 @@ from lutgen.images.classes import Classes
 from lutgen.images.formats import format_for
 from lutgen.images.frame import MAX_PIXELS
 from lutgen.images.masks import Mask
-from lutgen.options import Option, Options, take, with_options
 from lutgen.orders.common.pairing import is_folder, listed, pairs_of, partners_in
 from lutgen.orders.distance import COVARIANCE, METRIC
 from lutgen.pipeline import batch, footprints, operators, records

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from lutgen import options, parsing
+from lutgen.base import options, parsing
+from lutgen.base.options import Option
 from lutgen.errors import OptionError
-from lutgen.options import Option
 from lutgen.pipeline.footprints import FORMS, MAX_SIDE
 from lutmorph.internal import COLOURS, COMMAND_NAMES, MODES, RESIDUES
 

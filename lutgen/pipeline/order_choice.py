@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 
 import lutmorph
-from lutgen import orders, parsing
+from lutgen import orders
+from lutgen.base import parsing
+from lutgen.base.options import Options
 from lutgen.errors import OptionError, notice
 from lutgen.gamut import profiles
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.gamut.recipe import describe, resolve_gamut
 from lutgen.images.frame import Frame
-from lutgen.options import Options
 from lutgen.orders.common import key_functions
 from lutgen.tables import exports
 from lutgen.tables.cache import cached, entry

@@ -6,15 +6,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lutgen import images, interrupts
-from lutgen import options as parsers
+from lutgen import images
+from lutgen.base import interrupts
+from lutgen.base import options as parsers
+from lutgen.base.options import Option, Options
 from lutgen.errors import OptionError, notice
 from lutgen.images.commit import Place
 from lutgen.images.details import ICC, Details
 from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.frame import Frame, Input
 from lutgen.images.scale import Scale, scale_of
-from lutgen.options import Option, Options
 from lutgen.pipeline.batch import Batch
 from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.measuring import COLUMNS, Tally

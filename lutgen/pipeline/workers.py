@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from lutgen import interrupts
+from lutgen.base import interrupts
 from lutgen.errors import notice
 from lutmorph.internal import hearing, native, progress, threads
 

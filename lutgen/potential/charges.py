@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lutgen import native
+from lutgen.base import native
 from lutgen.potential import cube
 from lutgen.potential.extrema import Extrema
 from lutmorph.internal import Array

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen import native
+from lutgen.base import native
 from lutgen.potential import cube
 from lutmorph import Gamut
 from lutmorph.internal import Array, from_codes, lab_rows, progress, with_neutral_greys

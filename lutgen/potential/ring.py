@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from lutgen import native
+from lutgen.base import native
 from lutgen.potential import cube
 from lutgen.potential.charges import group_sum, logarithm, squared_distance
 from lutmorph import Gamut

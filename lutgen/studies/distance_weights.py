@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from lutgen import native
+from lutgen.base import native
 from lutgen.potential import cube
 from lutgen.potential.charges import point_charges, squared_distance
 from lutgen.potential.extrema import Extrema

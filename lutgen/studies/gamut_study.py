@@ -4,12 +4,12 @@ import os
 from dataclasses import replace
 
 from lutgen import images
+from lutgen.base.options import Options
 from lutgen.errors import notice, notices_overheard
 from lutgen.gamut import devices
 from lutgen.gamut.patches import Patches
 from lutgen.gamut.recipe import describe, describe_fit, resolve_gamut
 from lutgen.images.frame import MAX_PIXELS
-from lutgen.options import Options
 from lutgen.orders.potential import PotentialKeys
 from lutgen.plan import files_named
 from lutgen.studies import (

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lutgen import parsing
+from lutgen.base import parsing
 from lutgen.gamut import lamps
 from lutgen.gamut.colour_library import colour_science, standard_observer
 from lutgen.gamut.recipe import GamutRecipe, short_text

@@ -6,9 +6,9 @@ import shlex
 from collections.abc import Mapping
 
 import lutmorph
+from lutgen.base.options import Options
+from lutgen.base.parsing import as_flag
 from lutgen.gamut.colour_library import colour_science
-from lutgen.options import Options
-from lutgen.parsing import as_flag
 from lutgen.studies.section import Section
 
 _REFERENCES = (

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from lutgen.files import as_text
+from lutgen.base.files import as_text
 from lutgen.plan import Plan, Read
 from lutgen.studies import page
 from lutgen.studies.section import Section as Section

@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from lutgen.base.options import Options, path
 from lutgen.errors import OptionError
 from lutgen.gamut import cgats, profiles
 from lutgen.gamut.patches import Patches, read_patches
-from lutgen.options import Options, path
 from lutgen.tables import cache, exports
 from lutgen.tables.builder import Request
 from lutgen.tables.exact import Exact

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from lutgen.cluster import connected
+from lutgen.base.cluster import connected
+from lutgen.base.files import write_text
+from lutgen.base.options import Options
 from lutgen.errors import OptionError, extra_package, notices_overheard
-from lutgen.files import write_text
 from lutgen.gamut.recipe import short_text
-from lutgen.options import Options
 from lutgen.plan import files_named
 from lutgen.potential.extrema import find_extrema
 from lutgen.studies import gamut_shape, lighting, provenance

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from lutgen.base.options import Options, path, switch, with_options
 from lutgen.errors import OptionError, Refusal, notice
 from lutgen.gamut.recipe import with_device
-from lutgen.options import Options, path, switch, with_options
 from lutgen.orders import KeysWithDatasets, KeysWithForeground
 from lutgen.plan import Plan, Read, files_named
 from lutgen.tables.ranking import sort_cube

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from lutgen.files import write_text
+from lutgen.base.files import write_text
 from lutgen.tables.cache_room import mark_in_use
 from lutmorph import Table, TableError
 from lutmorph.internal import assemble, beside, gamut_of, map_file

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lutgen import native
+from lutgen.base import native
 from lutgen.errors import Refusal
 from lutgen.tables.either_kind import keys_of
 from lutmorph import Table

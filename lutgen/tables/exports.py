@@ -12,10 +12,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 import lutmorph
-from lutgen import parsing
+from lutgen.base import parsing
+from lutgen.base.options import whole_number
 from lutgen.errors import OptionError, Refusal, notice
 from lutgen.gamut.recipe import GamutRecipe, describe
-from lutgen.options import whole_number
 from lutgen.plan import Plan, files_named
 from lutgen.tables.either_kind import compact_of
 from lutmorph import Table, TableError

@@ -6,12 +6,13 @@ import textwrap
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from lutgen import orders, parsing
+from lutgen import orders
+from lutgen.base import parsing
+from lutgen.base.options import Option, Options, spelt
 from lutgen.errors import OptionError
 from lutgen.gamut import recipe as gamut_recipe
 from lutgen.gamut import spaces
 from lutgen.gamut.recipe import GamutRecipe, resolve_gamut
-from lutgen.options import Option, Options, spelt
 from lutgen.orders import Keys
 from lutgen.orders.common import key_functions
 from lutmorph import Gamut, Table

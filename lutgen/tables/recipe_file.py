@@ -5,12 +5,12 @@ import re
 import tomllib
 from pathlib import Path
 
-from lutgen import parsing
+from lutgen.base import parsing
+from lutgen.base.options import Options
 from lutgen.errors import OptionError, Refusal
 from lutgen.gamut import whites
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.gamut.text_files import read_text
-from lutgen.options import Options
 from lutgen.orders.common import key_functions
 from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import DERIVED, all_options

@@ -11,7 +11,7 @@ import pytest
 from support import ROOT
 
 ORDER = """
-from lutgen.options import Option, whole_number
+from lutgen.base.options import Option, whole_number
 
 OPTIONS = (Option("green_step", "Greens this close tie.", "N", whole_number(1, 255), 16),)
 

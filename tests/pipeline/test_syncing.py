@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import lutgen
-from lutgen import files
+from lutgen.base import files
 
 
 @pytest.fixture

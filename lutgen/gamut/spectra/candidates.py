@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lutgen.base.parsing import fold
 from lutgen.errors import Refusal
-from lutgen.parsing import fold
 from lutmorph.internal import Array
 
 _MOST_LISTED = 8

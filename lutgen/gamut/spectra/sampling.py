@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from lutgen.base.parsing import number
 from lutgen.errors import OptionError
 from lutgen.gamut.spectra import chromaticity
-from lutgen.parsing import number
 from lutmorph.internal import Array
 
 STEP = 5

@@ -10,8 +10,8 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 import simplejpeg
 
+from lutgen.base.files import read_bytes
 from lutgen.errors import Refusal
-from lutgen.files import read_bytes
 from lutgen.images.codecs import cmyk, exif, photoshop
 from lutgen.images.codecs.directories import Directories
 from lutgen.images.details import EXIF, ICC, RESOLUTION, XMP, Lost, Output, Resolution

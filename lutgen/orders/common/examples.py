@@ -8,7 +8,8 @@ import os
 import numpy as np
 
 import lutmorph
-from lutgen import images, options, parsing
+from lutgen import images
+from lutgen.base import options, parsing
 from lutgen.errors import OptionError, Refusal
 from lutgen.images.channels import as_pixels
 from lutgen.images.classes import BACKGROUND, FOREGROUND, Classes

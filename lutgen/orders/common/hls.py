@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen.options import Option, angle
-from lutgen.parsing import as_integers, as_typed
+from lutgen.base.options import Option, angle
+from lutgen.base.parsing import as_integers, as_typed
 from lutmorph.internal import Array, hue_arc, peak
 
 HUE_ORIGIN = Option("hue_origin", "The hue that hues are measured from.", "DEGREES", angle, 0.0)

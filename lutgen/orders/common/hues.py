@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lutgen import parsing
+from lutgen.base import parsing
 from lutgen.errors import Refusal
 from lutgen.images.channels import as_pixels
 from lutgen.orders.common import hls

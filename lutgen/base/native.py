@@ -9,7 +9,7 @@ from lutmorph.internal import native
 
 @functools.cache
 def _library() -> ctypes.CDLL | None:
-    return native.open_library(Path(__file__).with_name("_kernels"))
+    return native.open_library(Path(__file__).parent.with_name("_kernels"))
 
 
 def compiled() -> bool:

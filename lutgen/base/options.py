@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lutgen import parsing
+from lutgen.base import parsing
 from lutgen.errors import OptionError, notice
 from lutmorph.internal import Array
 

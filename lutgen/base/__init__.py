@@ -1,0 +1,1 @@
+"""Support that every layer uses: options, files, interrupts, kernels and clusters."""
