@@ -113,7 +113,9 @@ class Plan:
     def _side_files(self, image: Path, folder: str) -> list[Path]:
         self._visits[folder] += 1
         listed = self._names_in(folder) if self._visits[folder] > _FEW else None
-        if listed is not None and listed.isdisjoint(side_files.names_beside(image.name.casefold())):
+        if listed is not None and listed.isdisjoint(
+            side_files.possible_names(image.name.casefold())
+        ):
             return []
         return side_files.side_files_of(image)
 
@@ -207,7 +209,7 @@ class Plan:
         for side in source.side_files():
             if not re.search(r"(?i)\.(tfw|tiff?w|wld|tab|aux\.xml)$", side.name):
                 continue
-            copy = side_files.carried_name(side, source.path, result)
+            copy = side_files.path_beside_result(side, source.path, result)
             if self._carried.setdefault(copy, side).read_bytes() != side.read_bytes():
                 raise SharedName(
                     f"{copy} cannot be the copy of both {self._carried[copy]} and {side}"
@@ -229,7 +231,7 @@ class Plan:
         for suffix in BY_SUFFIX:
             for other in image.with_suffix(suffix), image.with_suffix(suffix.upper()):
                 is_another = _identity(other) not in (None, _identity(image))
-                if is_another and side.name in side_files.names_beside(other.name):
+                if is_another and side.name in side_files.possible_names(other.name):
                     raise Clash(f"{side} is a side file of {other}, so it cannot be {role}")
 
 

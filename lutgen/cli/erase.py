@@ -8,7 +8,7 @@ import typer
 from lutgen.base.options import Options, take
 from lutgen.cli import batches, console, flags
 from lutgen.errors import OptionError
-from lutgen.inks.names import wishes
+from lutgen.inks.names import parse_inks
 from lutgen.pipeline.batch import OPTIONS, Batch, paired, tasks_of
 from lutgen.pipeline.erase import EraseJob
 from lutgen.plan import Plan
@@ -35,7 +35,7 @@ def erase(
 
     Example: lutgen erase scan.jpg --ink blue -o clean.png
     """
-    wanted = wishes(ink) if ink else []
+    wanted = parse_inks(ink) if ink else []
     if wanted and output is None:
         raise OptionError("give -o, a file or a folder for the cleaned pages")
     if output is not None and not wanted:

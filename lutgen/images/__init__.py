@@ -2,12 +2,12 @@
 
 from lutgen.images.blame import reading
 from lutgen.images.reader import as_array, bright_pixels, frames_of, limited_to, read
-from lutgen.images.writer import check_fit, write, write_differences
+from lutgen.images.writer import check_format_can_hold, write, write_differences
 
 __all__ = [
     "as_array",
     "bright_pixels",
-    "check_fit",
+    "check_format_can_hold",
     "frames_of",
     "limited_to",
     "read",

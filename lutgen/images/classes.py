@@ -11,7 +11,7 @@ from lutgen.errors import OptionError, Refusal
 from lutgen.images.labels import Labels
 from lutmorph.internal import Array
 
-NOTHING, FOREGROUND, BACKGROUND = range(3)
+UNLABELLED, FOREGROUND, BACKGROUND = range(3)
 # With more distinct numbers than this, the edges are soft, or JPEG has moved them.
 _MOST_HARD = 32
 # In levels of 8 bits: how far a soft pixel may lie from its class, and a paint from its name.
@@ -45,12 +45,12 @@ def _entries(side: str) -> list[str]:
 
 def _gaps(labels: Labels, colour: Array) -> Array:
     """From each distinct number's colour."""
-    return np.abs(labels.colours(labels.tally[0]) - colour).max(axis=1)
+    return np.abs(labels.colours(labels.value_counts[0]) - colour).max(axis=1)
 
 
 def _is_a_blend(labels: Labels) -> bool:
     """Whether several rare colours, and no others, lie between two common and distant ones."""
-    found, counts = labels.tally
+    found, counts = labels.value_counts
     if len(found) < 5:
         return False
     first, second = labels.colours(found[np.argsort(-counts)[:2]])
@@ -60,7 +60,7 @@ def _is_a_blend(labels: Labels) -> bool:
 
 def _is_soft(labels: Labels) -> bool:
     """Numbers of objects are many too, but not spread from black to white."""
-    found, counts = labels.tally
+    found, counts = labels.value_counts
     if labels.palette is not None or (labels.are_strokes and not labels.is_lossy):
         return False
     if len(found) <= _MOST_HARD and not labels.is_lossy:
@@ -86,7 +86,7 @@ class Entry(NamedTuple):
 
 def _like(labels: Labels, colour: Array, reach: float, entry: Entry) -> Array:
     """Mark the numbers of the file's own colour that lies within ``reach`` of this one."""
-    found, counts = labels.tally
+    found, counts = labels.value_counts
     gaps = _gaps(labels, colour)
     if entry.by_hue and np.ptp(colour) > _SOFT:
         own = labels.colours(found)
@@ -107,7 +107,7 @@ def _has_colours(labels: Labels) -> bool:
 
 
 def _matches(labels: Labels, entry: Entry) -> Array:
-    found = labels.tally[0]
+    found = labels.value_counts[0]
     numbers = _RANGE.fullmatch(entry.text)
     if not numbers or (_has_colours(labels) and len(entry.text) == 6):
         reach = _PAINT if labels.white is None else _SOFT
@@ -127,7 +127,7 @@ def _settled(entry: Entry, files: Sequence[Labels]) -> Entry:
     for labels in (one for one in files if not _is_soft(one)):
         is_exact = _gaps(labels, colour) == 0
         if is_exact.any():
-            foreign |= set(map(labels.text_of, labels.tally[0][~is_exact].tolist()))
+            foreign |= set(map(labels.text_of, labels.value_counts[0][~is_exact].tolist()))
     entry = entry._replace(foreign=frozenset(foreign))
     is_found = any(_matches(labels, entry).any() for labels in files)
     return entry._replace(by_hue=not is_found and entry.text.isalpha())
@@ -148,9 +148,11 @@ def check_found(entries: list[Entry], files: Sequence[Labels]) -> None:
     """Refuse a class that no file holds, since the others alone would teach something else."""
     for entry in entries:
         if not any(_matches(labels, entry).any() for labels in files):
-            richest = max(files, key=lambda labels: len(labels.tally[0]))
+            richest = max(files, key=lambda labels: len(labels.value_counts[0]))
             where = f"any of the {len(files)} labels" if len(files) > 1 else "the labels"
-            raise Refusal(f"the class {entry.text} matches nothing in {where}: {advice(richest)}")
+            raise Refusal(
+                f"the class {entry.text} matches nothing in {where}: {describe_with_hint(richest)}"
+            )
 
 
 def _as_classes(foreground: Array, background: Array) -> Array:
@@ -160,7 +162,7 @@ def _as_classes(foreground: Array, background: Array) -> Array:
 
 def by_name(labels: Labels, entries: list[Entry]) -> Array:
     """Give the class of each distinct number."""
-    sides = np.zeros((3, len(labels.tally[0])), bool)
+    sides = np.zeros((3, len(labels.value_counts[0])), bool)
     for entry in entries:
         sides[entry.side] |= _matches(labels, entry)
     return _as_classes(sides[FOREGROUND], sides[BACKGROUND])
@@ -173,7 +175,7 @@ def by_white_and_black(labels: Labels) -> Array:
 
 def by_two_values(labels: Labels) -> Array | None:
     """None unless it has one value or two, and it is plain which is the foreground."""
-    found, counts = labels.tally
+    found, counts = labels.value_counts
     reach = _SOFT if _is_soft(labels) else -1
     groups: list[tuple[float, Array, Array]] = []  # the number, colour and members of each
     rest = counts.copy()
@@ -204,23 +206,25 @@ def by_the_same_two_values(files: Sequence[Labels]) -> list[Array]:
     readings = []
     meanings: dict[int, dict[str, Labels]] = {FOREGROUND: {}, BACKGROUND: {}}
     for labels in files:
-        sides = by_two_values(labels) if len(labels.tally[0]) else np.zeros(0, np.uint8)
+        sides = by_two_values(labels) if len(labels.value_counts[0]) else np.zeros(0, np.uint8)
         if sides is None:
-            raise Refusal(f"the labels hold more than two classes: {advice(labels)}")
+            raise Refusal(f"the labels hold more than two classes: {describe_with_hint(labels)}")
         readings.append(sides)
         if len(sides) == 2:
-            for side, number in zip(sides.tolist(), labels.tally[0].tolist(), strict=True):
+            for side, number in zip(sides.tolist(), labels.value_counts[0].tolist(), strict=True):
                 meanings[side].setdefault(_meaning(labels, number), labels)
     everything = {**meanings[BACKGROUND], **meanings[FOREGROUND]}
     for labels, sides in zip(files, readings, strict=True):
         if len(sides) == 1 and everything:  # alone, its one value could be either class
-            value = _meaning(labels, labels.tally[0][0])
+            value = _meaning(labels, labels.value_counts[0][0])
             sides[0] = BACKGROUND if value in meanings[BACKGROUND] else FOREGROUND
             everything.setdefault(value, labels)
     if len(everything) > 2 or not meanings[FOREGROUND].keys().isdisjoint(meanings[BACKGROUND]):
         first, *_, last = *everything.values(), next(iter(meanings[FOREGROUND].values()))
         other = next((one for one in everything.values() if one is not first), last)
-        raise Refusal(f"the labels do not hold the same two values: {first}, but {advice(other)}")
+        raise Refusal(
+            f"the labels do not hold the same two values: {first}, but {describe_with_hint(other)}"
+        )
     return readings
 
 
@@ -230,7 +234,7 @@ def _meaning(labels: Labels, number: float) -> str:
     return "1" if is_white else labels.text_of(number)
 
 
-def advice(labels: Labels) -> str:
+def describe_with_hint(labels: Labels) -> str:
     """What the file holds, and a flag that would fit it."""
     numbers = labels.commonest[:3]
     texts = [labels.text_of(number) for number in (sorted(numbers) if labels.white else numbers)]

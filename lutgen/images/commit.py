@@ -22,7 +22,7 @@ class Place(NamedTuple):
     check_side_file: Callable[[Path], None] = lambda path: None
     replaced: Input | None = None  # the input that is there now, if it is the image's own
     exists: bool = False  # whether any file is there now
-    hears_remarks: bool = True  # unless one notice has said them for the whole run
+    report_format_warnings: bool = True  # unless one notice has said them for the whole run
     before_rename: Callable[[], object] = lambda: None
     unsynced: list[Path] | None = None  # the new files that the run will sync together
 
@@ -80,7 +80,7 @@ def commit(
         place.before_rename()
     for path in (path for path, content in changes.items() if content is None):
         path.unlink(missing_ok=True)
-    remarks = dict.fromkeys(output.changes + output.remarks * place.hears_remarks)
+    remarks = dict.fromkeys(output.changes + output.remarks * place.report_format_warnings)
     if output.left_out():
         remarks[f"left out: {'; '.join(output.left_out())}"] = None
     for text in [*(f"{output.path}: {remark}" for remark in remarks), *said]:

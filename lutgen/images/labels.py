@@ -22,7 +22,7 @@ _LISTED = 8
 _USUAL_DRIFT, _MOST_DRIFT = 6, 48
 
 
-def bands_of(shape: tuple[int, ...]) -> Iterator[slice]:
+def row_blocks(shape: tuple[int, ...]) -> Iterator[slice]:
     rows = max(_BAND_PIXELS // max(shape[1], 1), 1)
     return (slice(top, top + rows) for top in range(0, shape[0], rows))
 
@@ -33,19 +33,19 @@ class Labels:
     numbers: Array  # (H, W): a grey's value, a palette's index, or a colour's code
     white: float | None = None  # the value of white, if they are greys
     palette: Array | None = None  # (n, 3) 8-bit colours, if they are indices
-    shown: Array | None = None  # False where nothing is marked
+    valid: Array | None = None  # False where nothing is marked
     are_strokes: bool = False  # on a copy of the image
     is_lossy: bool = False  # that copy
 
     @cached_property
-    def tally(self) -> tuple[Array, Array]:
+    def value_counts(self) -> tuple[Array, Array]:
         """The distinct numbers, rising, and how many pixels have each."""
         found = np.empty(0, self.numbers.dtype)
         counts = np.empty(0, np.int64)
-        for rows in bands_of(self.numbers.shape):
+        for rows in row_blocks(self.numbers.shape):
             band = self.numbers[rows]
             more = np.unique(
-                band if self.shown is None else band[self.shown[rows]], return_counts=True
+                band if self.valid is None else band[self.valid[rows]], return_counts=True
             )
             found, places = np.unique(np.concatenate([found, more[0]]), return_inverse=True)
             counts = np.bincount(places, np.concatenate([counts, more[1]])).astype(np.int64)
@@ -53,8 +53,8 @@ class Labels:
 
     def without_pixels(self) -> "Labels":
         """Keep only the tally, which is all that deciding on classes needs."""
-        kept = replace(self, numbers=self.numbers[:0, :0].copy(), shown=None)
-        vars(kept)["tally"] = self.tally
+        kept = replace(self, numbers=self.numbers[:0, :0].copy(), valid=None)
+        vars(kept)["value_counts"] = self.value_counts
         return kept
 
     def colours(self, numbers: Array) -> Array:
@@ -72,37 +72,37 @@ class Labels:
 
     @property
     def commonest(self) -> list[float]:
-        found, counts = self.tally
+        found, counts = self.value_counts
         return found[np.argsort(-counts, kind="stable")[:_LISTED]].tolist()
 
     def __str__(self) -> str:
-        found, counts = self.tally
+        found, counts = self.value_counts
         shares = (counts[np.searchsorted(found, self.commonest)] / counts.sum()).tolist()
         parts = zip(map(self.text_of, self.commonest), shares, strict=True)
         listed = ", ".join(f"{text} ({share:.1%})" for text, share in parts) or "nothing"
         more = f" and {len(found) - _LISTED:,} more" if len(found) > _LISTED else ""
         return f"{self.name} holds {listed}{more}"
 
-    def painted(self, values: Array) -> Array:
+    def map_values(self, values: Array) -> Array:
         """An image with the given value for each distinct number, and 0 where nothing is marked."""
         result = np.zeros(self.numbers.shape, values.dtype)
-        found = self.tally[0]
-        for rows in bands_of(result.shape) if len(found) else []:
+        found = self.value_counts[0]
+        for rows in row_blocks(result.shape) if len(found) else []:
             places = np.searchsorted(found, self.numbers[rows])
             result[rows] = values.take(places, mode="clip")
-            if self.shown is not None:
-                result[rows] *= self.shown[rows]
+            if self.valid is not None:
+                result[rows] *= self.valid[rows]
         return result
 
-    def beside(self, image: Array) -> "Labels":
+    def strokes_on(self, image: Array) -> "Labels":
         """If it is a copy of that RGB image with strokes on it, those strokes alone."""
         skip = max(int(np.sqrt(self.numbers.size / 250_000)), 1)
         sample = nearest_8_bit(image[::skip, ::skip, :3]).astype(np.float32)
         own = self.colours(self.numbers[::skip, ::skip])
         # A true mask is like its image too, where that is black or white.
         tells = (sample.max(axis=2) > 32) & (sample.min(axis=2) < 223)
-        if self.shown is not None:
-            tells &= self.shown[::skip, ::skip]
+        if self.valid is not None:
+            tells &= self.valid[::skip, ::skip]
         gaps = np.abs(own - sample).max(axis=2)
         if tells.sum() < 20:
             return self
@@ -112,28 +112,28 @@ class Labels:
         if not (is_exact or (is_near and len(np.unique(alike)) > 32)):
             return self
         strokes = np.empty(self.numbers.shape, bool)
-        for rows in bands_of(strokes.shape):
+        for rows in row_blocks(strokes.shape):
             gaps = np.abs(self.colours(self.numbers[rows]) - nearest_8_bit(image[rows, :, :3]))
             strokes[rows] = gaps.max(axis=2) >= (1 if is_exact else _MOST_DRIFT)
-        shown = strokes if self.shown is None else strokes & self.shown
-        return replace(self, shown=shown, are_strokes=True, is_lossy=not is_exact)
+        valid = strokes if self.valid is None else strokes & self.valid
+        return replace(self, valid=valid, are_strokes=True, is_lossy=not is_exact)
 
 
-def _of_array(name: str, pixels: Array, white: float, shown: Array | None) -> Labels:
+def _of_array(name: str, pixels: Array, white: float, valid: Array | None) -> Labels:
     if pixels.shape[2] % 2 == 0:
         is_visible = pixels[..., -1] > 0
-        shown = is_visible if shown is None else shown & is_visible
+        valid = is_visible if valid is None else valid & is_visible
     if pixels.dtype.kind == "f":
         is_known = ~np.isnan(pixels[..., 0])
-        shown = is_known if shown is None else shown & is_known
-    bands = list(bands_of(pixels.shape))
+        valid = is_known if valid is None else valid & is_known
+    bands = list(row_blocks(pixels.shape))
     if pixels.shape[2] < 3 or all((pixels[y, :, 1:3] == pixels[y, :, :1]).all() for y in bands):
-        return Labels(name, pixels[..., 0], white, shown=shown)
+        return Labels(name, pixels[..., 0], white, valid=valid)
     codes = np.empty(pixels.shape[:2], np.uint32)
     for rows in bands:
         colours = pixels[rows, :, :3]
         codes[rows] = to_codes(colours if colours.dtype.kind == "i" else nearest_8_bit(colours))
-    return Labels(name, codes, shown=shown)
+    return Labels(name, codes, valid=valid)
 
 
 def _of_frame(name: str, frame: Frame) -> Labels:
@@ -143,8 +143,8 @@ def _of_frame(name: str, frame: Frame) -> Labels:
             palette.indices if palette.fits(frame.pixels) else palette.indices_of(frame.pixels)
         )
         if indices is not None:
-            shown = frame.pixels[..., 3] > 0 if frame.has_alpha else frame.valid
-            return Labels(name, indices, None, nearest_8_bit(palette.colours[:, :3]), shown)
+            valid = frame.pixels[..., 3] > 0 if frame.has_alpha else frame.valid
+            return Labels(name, indices, None, nearest_8_bit(palette.colours[:, :3]), valid)
     white = frame.samples.full if frame.samples else peak(frame.pixels.dtype)
     return _of_array(name, to_samples(frame.pixels, frame.samples), white, frame.valid)
 

@@ -19,11 +19,11 @@ class Mask:
         self._named = named
         self.shape = labels.numbers.shape
         if named:
-            self._marks = labels.painted(
+            self._marks = labels.map_values(
                 classes.by_name(labels, classes.entries_of(named, [labels])) == FOREGROUND
             )
         elif not isinstance(image, str | os.PathLike) and from_any(image).dtype.kind == "i":
-            self._marks = labels.painted(labels.tally[0] != 0)
+            self._marks = labels.map_values(labels.value_counts[0] != 0)
         else:
             self._marks = self._unless_all_or_none(bright_pixels(image, max_pixels))
 
@@ -31,21 +31,21 @@ class Mask:
         labels = self._labels
         two = classes.by_two_values(labels) if bright.all() else None
         if two is not None:
-            return labels.painted(two == FOREGROUND)
-        are_dark_strokes = not bright.any() and labels.shown is not None and not labels.shown.all()
-        return np.asarray(labels.shown) if are_dark_strokes else bright
+            return labels.map_values(two == FOREGROUND)
+        are_dark_strokes = not bright.any() and labels.valid is not None and not labels.valid.all()
+        return np.asarray(labels.valid) if are_dark_strokes else bright
 
-    def on(self, pixels: Array | None, size: tuple[int, ...]) -> Array:
+    def marked_pixels(self, pixels: Array | None, size: tuple[int, ...]) -> Array:
         """For an image of that size. With its pixels, the mask may be a copy that was drawn on."""
         if self.shape != size:
             sizes = [f"{one[1]}×{one[0]}" for one in (self.shape, size)]
             raise Refusal(f"the mask is {sizes[0]} pixels, but the image is {sizes[1]}")
         marks = self._marks
         labels = self._labels
-        if pixels is not None and len(labels.tally[0]) > 2:
-            labels = labels.beside(as_colour(pixels))
+        if pixels is not None and len(labels.value_counts[0]) > 2:
+            labels = labels.strokes_on(as_colour(pixels))
         if labels.are_strokes:
-            marks = np.asarray(labels.shown) & (marks if self._named else True)
+            marks = np.asarray(labels.valid) & (marks if self._named else True)
         if not marks.any():
             notice(f"the mask marks no pixel: {labels}")
         return marks

@@ -45,7 +45,7 @@ Field = Callable[[Array, Array], Array]
 
 
 class Scale(NamedTuple):
-    said: str  # where it comes from, or why there is none
+    explanation: str  # where it comes from, or why there is none
     area: float | None = None  # of a pixel, in the square of the unit
     unit: str = ""
     square_metres: float | None = None  # of a pixel
@@ -109,9 +109,9 @@ def _of_map(place: Georeference, shape: tuple[int, ...]) -> Scale:
         return Scale(f"no area, since {place.source} give its pixels no one size")
     a, b, _, d, e, _ = place.transform
     area = abs(a * e - b * d)
-    said = f"the scale is from {place.source}"
+    explanation = f"the scale is from {place.source}"
     if not place.crs:
-        return Scale(f"{said}, which names no unit", area, "map unit")
+        return Scale(f"{explanation}, which names no unit", area, "map unit")
     from lutgen.images import ground
 
     name, factor, is_angular = ground.unit_of(place.crs)
@@ -119,14 +119,16 @@ def _of_map(place: Georeference, shape: tuple[int, ...]) -> Scale:
     nominal = None if is_angular else area * factor**2
     found = ground.pixel_areas(place, shape)
     if found is None:
-        return Scale(said, area, unit, nominal)
+        return Scale(explanation, area, unit, nominal)
     field, least, most = found
     if not math.isfinite(most):
         return Scale(f"no area, since {place.source} puts none of it on the Earth")
     if nominal and max(most / nominal - 1, 1 - least / nominal) <= _DISTORTION:
-        return Scale(said, area, unit, nominal)
+        return Scale(explanation, area, unit, nominal)
     how = "square_metres is" if is_angular else "the projection distorts areas, so they are"
-    return Scale(f"{said}; {how} measured on the ground", area, unit, nominal, field, is_angular)
+    return Scale(
+        f"{explanation}; {how} measured on the ground", area, unit, nominal, field, is_angular
+    )
 
 
 def scale_of(details: Details, source: Input, shape: tuple[int, ...]) -> Scale:

@@ -27,7 +27,7 @@ class SideFile(NamedTuple):
     content: bytes
 
 
-def names_beside(name: str) -> list[str]:
+def possible_names(name: str) -> list[str]:
     """List the names that the side files of an image may have."""
     stem, suffix = os.path.splitext(name)
     world_file = f"{suffix[:2]}{suffix[-1:]}w"  # as .tfw
@@ -37,7 +37,7 @@ def names_beside(name: str) -> list[str]:
 
 def side_files_of(image: Path) -> list[Path]:
     """List the files beside an image that describe it, such as map.tfw for map.tif."""
-    paths = (image.parent / name for name in dict.fromkeys(names_beside(image.name)))
+    paths = (image.parent / name for name in dict.fromkeys(possible_names(image.name)))
     return [path for path in paths if os.path.isfile(path)]
 
 
@@ -46,7 +46,7 @@ def belongs_only_to(image: Path, side: Path) -> bool:
     return side.name.removeprefix(image.name) in _OWN
 
 
-def carried_name(side: Path, image: Path, result: Path) -> Path:
+def path_beside_result(side: Path, image: Path, result: Path) -> Path:
     """Give the path that a side file of an image has beside that image's result."""
     if side.name.startswith(image.name):
         return result.with_name(result.name + side.name.removeprefix(image.name))
@@ -70,7 +70,7 @@ def details_of(image: Path, used: tuple[Path, ...]) -> dict[str, object]:
     return details
 
 
-def say_unused(image: Path, beside: Sequence[Path], details: Details) -> None:
+def warn_if_unused(image: Path, beside: Sequence[Path], details: Details) -> None:
     used = details.get(USED_FILES, ())
     assert isinstance(used, tuple)
     unused = [path.name for path in beside if path.name not in used]
@@ -84,7 +84,7 @@ def take(output: Output, keeps_bands: bool) -> None:
         content = _STALE.sub(b"", own.content)
         if not keeps_bands:
             content = _OF_BANDS.sub(b"", content)
-        output.beside[carried_name(own.path, own.image, output.path)] = content
+        output.beside[path_beside_result(own.path, own.image, output.path)] = content
 
 
 def changes_beside(

@@ -17,7 +17,7 @@ from lutgen.images.samples import rescale
 from lutmorph.internal import Array, DType, peak
 
 
-def check_fit(frames: list[Frame], path: Path) -> None:
+def check_format_can_hold(frames: list[Frame], path: Path) -> None:
     """Refuse a format that would lose frames, alpha or pixels."""
     kind = format_for(path)
     are_bands = "bands" in kind.holds and frames[0].details.get(BANDS_OF) == kind.name
@@ -80,7 +80,7 @@ def _fitted(frames: list[Frame], kind: Format, output: Output) -> list[Frame]:
 
 def write(path: Path, frames: list[Frame], place: Place | None = None) -> None:
     """Write in the format that the name says, with a notice for whatever that format changes."""
-    check_fit(frames, path)
+    check_format_can_hold(frames, path)
     kind = format_for(path)
     output = Output(path, [frame.details for frame in frames])
     if (kind.bits < 64 or "pages" not in kind.holds) and output.peek(BANDS_OF, str) != kind.name:

@@ -20,8 +20,8 @@ _MOST_LEFT, _MOST_LEFT_IN_A_PART = 0.05, 0.5
 class Erasure(NamedTuple):
     pixels: Array
     erased: list[Ink]
-    share: float  # of the pixels, that changed
-    complaints: list[str]
+    changed_fraction: float  # of the pixels
+    warnings: list[str]
 
 
 def described(inks: list[Ink]) -> str:
@@ -62,35 +62,37 @@ def _erase_one(page: Page, ink: Ink, kept: list[Ink], pixels: Array) -> remains.
     return remains.left_of(page, after, ink, found, hairlines)
 
 
-def erased(image: Array, wishes: list[names.Wish], valid: Array | None = None) -> Erasure:
+def erase_inks(
+    image: Array, requests: list[names.InkRequest], valid: Array | None = None
+) -> Erasure:
     page = _page(image, valid)
     inks = find_inks(page)
     chosen: list[Ink] = []
-    complaints = []
-    for wish in wishes:
-        found = matching(wish, inks)
+    warnings = []
+    for request in requests:
+        found = matching(request, inks)
         chosen += [ink for ink in found if ink not in chosen]
         if not found:
-            complaints.append(
-                f"the page has no {wish.text} ink; it has {described(inks)}. "
+            warnings.append(
+                f"the page has no {request.text} ink; it has {described(inks)}. "
                 "A mark too faint or too dark to be found is left whole"
             )
     kept = [ink for ink in inks if ink not in chosen]
-    for wish in wishes:
+    for request in requests:
         for ink in kept:
-            if names.fits(wish, ink.palest, ink.hue):
-                complaints.append(f"an ink near to {wish.text} is left: {described([ink])}")
+            if names.fits(request, ink.palest, ink.hue):
+                warnings.append(f"an ink near to {request.text} is left: {described([ink])}")
     result = image.copy()
     for number, ink in enumerate(chosen):
         left = _erase_one(page, ink, kept + chosen[number + 1 :], result[..., :3])
         if left.on_the_page > _MOST_LEFT or left.at_worst > _MOST_LEFT_IN_A_PART:
-            complaints.append(
+            warnings.append(
                 f"up to {left.on_the_page:.0%} of the {ink.name} ink is left, in colour or as grey "
                 f"marks, and {left.at_worst:.0%} in one part of the page; look at the result"
             )
     unequal = result != image
     changed = unequal[..., 0] | unequal[..., 1] | unequal[..., 2]
-    return Erasure(result, chosen, np.count_nonzero(changed) / changed.size, complaints)
+    return Erasure(result, chosen, np.count_nonzero(changed) / changed.size, warnings)
 
 
 def erase(image: ArrayLike, ink: object) -> Array:
@@ -121,13 +123,13 @@ def erase(image: ArrayLike, ink: object) -> Array:
     >>> lutgen.erase(page, "yellow")[25, 39:41].tolist()
     [[240, 240, 240], [30, 30, 30]]
     """
-    wishes = names.wishes(ink)
+    requests = names.parse_inks(ink)
     array = np.asarray(from_any(image))
     if array.ndim == 2 or (array.ndim == 3 and array.shape[2] < 3):
         raise Refusal(GREY_IMAGE)
     if not array.size:
         raise Refusal("the image has no pixels")
-    erasure = erased(as_image(array), wishes)
-    for complaint in erasure.complaints:
-        notice(complaint)
+    erasure = erase_inks(as_image(array), requests)
+    for warning in erasure.warnings:
+        notice(warning)
     return erasure.pixels

@@ -60,7 +60,7 @@ def _peaks(hues: Array, strengths: Array) -> list[int]:
 
 def _apart_by_name(inks: list[Ink]) -> list[Ink]:
     """Of two inks of one name, the farther from it takes the next name, if that is as good."""
-    farthest_first = sorted(inks, key=lambda ink: -names.misses(names.wish(ink.name), ink.hue))
+    farthest_first = sorted(inks, key=lambda ink: -names.misses(names.parse_ink(ink.name), ink.hue))
     for first, second in itertools.permutations(farthest_first, 2):
         if first.name != second.name or first.share > 4 * second.share:
             continue
@@ -128,7 +128,7 @@ def find_inks(page: Page) -> list[Ink]:
     return _apart_by_name(sorted(inks, key=lambda ink: -ink.share))
 
 
-def matching(wanted: names.Wish, inks: list[Ink]) -> list[Ink]:
+def matching(wanted: names.InkRequest, inks: list[Ink]) -> list[Ink]:
     """All that bear the name; or else the nearest, if it is near enough."""
     named = [ink for ink in inks if ink.name == wanted.text]
     near = [ink for ink in inks if names.fits(wanted, ink.palest, ink.hue, ink.seen_hue)]

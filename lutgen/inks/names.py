@@ -40,7 +40,7 @@ _PICKED_REACH = 25
 _LEAST_CHROMA = 16  # of 255
 
 
-class Wish(NamedTuple):
+class InkRequest(NamedTuple):
     """An ink that the user has asked for."""
 
     text: str
@@ -57,11 +57,11 @@ def name_of(hue: float, palest: float = 1) -> str:
     return begun[-1] if begun else "red"
 
 
-def wish(value: object) -> Wish:
+def parse_ink(value: object) -> InkRequest:
     word = parsing.fold(value) if isinstance(value, str) else ""
     if word in _WORDS:
         first, last = _WORDS[word]
-        return Wish(word, (first + last) / 2, (last - first) / 2)
+        return InkRequest(word, (first + last) / 2, (last - first) / 2)
     text = options.colour(value, "an ink")
     colour = options.rgb(text).astype(np.float32)
     label = value.strip() if isinstance(value, str) else text
@@ -70,22 +70,22 @@ def wish(value: object) -> Wish:
             f"{label} cannot be an ink to erase: only its hue tells an ink from the print, "
             "and black, grey and white have none"
         )
-    return Wish(label, float(hue_of(colour)), _PICKED_REACH)
+    return InkRequest(label, float(hue_of(colour)), _PICKED_REACH)
 
 
-def wishes(value: object) -> list[Wish]:
-    found = [wish(one) for one in options.colours(value)]
+def parse_inks(value: object) -> list[InkRequest]:
+    found = [parse_ink(one) for one in options.colours(value)]
     if not found:
         raise OptionError("expected at least one ink")
     return found
 
 
-def misses(wanted: Wish, *hues: float) -> float:
+def misses(wanted: InkRequest, *hues: float) -> float:
     """By how much an ink of these hues is not the one wanted; over 1, it is another."""
     return float(min(hue_gap(hue, wanted.hue) for hue in hues)) / wanted.reach
 
 
-def fits(wanted: Wish, palest: float, *hues: float) -> bool:
+def fits(wanted: InkRequest, palest: float, *hues: float) -> bool:
     """Say whether an ink may be the one wanted. A dark red has the hue of a pink, and is none."""
     is_too_dark = palest < _DARK and wanted.text == "pink"
     return misses(wanted, *hues) <= 1 and not is_too_dark

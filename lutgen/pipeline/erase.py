@@ -8,13 +8,13 @@ from lutgen.images import side_files
 from lutgen.images.details import NEW_VALUES, PALETTE
 from lutgen.images.frame import Frame
 from lutgen.inks import erasing
-from lutgen.inks.names import Wish
+from lutgen.inks.names import InkRequest
 from lutgen.pipeline.batch import Outcome, Task
 
 
 @dataclass(frozen=True)
 class EraseJob:
-    wishes: list[Wish]  # without any, the inks are listed
+    requests: list[InkRequest]  # without any, the inks are listed
 
     def __str__(self) -> str:
         return "erase"
@@ -26,7 +26,7 @@ class EraseJob:
         if all(are_grey):
             raise Refusal(erasing.GREY_IMAGE)
         if task.target:
-            images.check_fit(frames, task.target)
+            images.check_format_can_hold(frames, task.target)
         lines = []
         for number, frame in enumerate(frames):
             label = f"{source}, page {number + 1}" if len(frames) > 1 else str(source)
@@ -39,20 +39,20 @@ class EraseJob:
                 lines.append(line)
         if task.target and task.place:
             if not task.place.replaced:
-                side_files.say_unused(source, task.source.side_files(), frames[0].details)
+                side_files.warn_if_unused(source, task.source.side_files(), frames[0].details)
             images.write(task.target, frames, task.place)
         return Outcome(source, lines)
 
     def _erased(self, frame: Frame, label: str) -> tuple[Frame, str]:
-        erasure = erasing.erased(frame.pixels, self.wishes, frame.valid)
-        for complaint in erasure.complaints:
-            notice(f"{label}: {complaint}")
+        erasure = erasing.erase_inks(frame.pixels, self.requests, frame.valid)
+        for warning in erasure.warnings:
+            notice(f"{label}: {warning}")
         if not erasure.erased:
             return frame, f"{label}: nothing has changed"
         # The new colours are in no palette, and that is no loss.
         details = {**frame.without(PALETTE).details, NEW_VALUES: True}
         inks = " and ".join(map(str, erasure.erased))
-        line = f"{label}: erased {inks}; {erasure.share:.2%} of the page changed"
+        line = f"{label}: erased {inks}; {erasure.changed_fraction:.2%} of the page changed"
         return replace(frame, pixels=erasure.pixels, details=details), line
 
 

@@ -50,7 +50,7 @@ class Job:
         found = self._regions(task.source, task.target) or self._read_whole(task)
         if task.place and not task.place.replaced:
             first = found if isinstance(found, Regions) else found[0]
-            side_files.say_unused(source, task.source.side_files(), first.details)
+            side_files.warn_if_unused(source, task.source.side_files(), first.details)
         return (
             self._in_chunks(found, task) if isinstance(found, Regions) else self._whole(found, task)
         )
@@ -101,7 +101,7 @@ class Job:
     ) -> tuple[FrameFilter, Order | None, Array | None]:
         """For an image of that size, of which the frame is all or a sample."""
         pixels = frame.pixels if frame.pixels.shape[:2] == size else None
-        mask = marks.on(pixels, size) if marks else None
+        mask = marks.marked_pixels(pixels, size) if marks else None
         order = self.choice.order(frame, source, math.prod(size)) if self.chain.uses_order else None
         if self.chain.stretches_for(order) and not self.chain.selector:
             notice("the table expects stretched images; put the operator stretch first")
@@ -136,7 +136,7 @@ class Job:
     def _whole(self, frames: list[Frame], task: Task) -> Outcome:
         source = task.source.path
         if task.target and self.chain.gives_pixels:
-            images.check_fit(frames, task.target)
+            images.check_format_can_hold(frames, task.target)
         marks = self.mask_for(source)
         profile = {ICC: frames[0].details.get(ICC)}
         tallies = []

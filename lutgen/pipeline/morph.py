@@ -212,7 +212,9 @@ def _told_of_jpeg_masks(tasks: list[Task]) -> list[Task]:
         return tasks
     notice("JPEG is lossy, and spoils a mask with greys; add --format png, or name a PNG")
     return [
-        task._replace(place=task.place._replace(hears_remarks=False)) if task.place else task
+        task._replace(place=task.place._replace(report_format_warnings=False))
+        if task.place
+        else task
         for task in tasks
     ]
 

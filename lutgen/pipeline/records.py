@@ -91,9 +91,9 @@ class Records:
 
     def _scale(self, source: Input, details: Details, shape: tuple[int, ...]) -> Scale:
         scale = scale_of(details, source, shape)
-        if scale.said not in self._said:
-            self._said.add(scale.said)
-            notice(scale.said)
+        if scale.explanation not in self._said:
+            self._said.add(scale.explanation)
+            notice(scale.explanation)
         return scale
 
     def add(self, source: Path, tallies: list[Tally], details: Details) -> dict[str, list[Span]]:

@@ -8,8 +8,8 @@ import numpy as np
 from lutgen import images
 from lutgen.errors import Refusal, notice
 from lutgen.images import classes
-from lutgen.images.classes import BACKGROUND, FOREGROUND, NOTHING, Classes
-from lutgen.images.labels import Labels, bands_of, labels_of
+from lutgen.images.classes import BACKGROUND, FOREGROUND, UNLABELLED, Classes
+from lutgen.images.labels import Labels, labels_of, row_blocks
 from lutgen.orders.common.pairing import Pair
 from lutmorph.internal import Array
 
@@ -25,11 +25,11 @@ def _read(pair: Pair) -> tuple[Array, Labels]:
         sizes = [f"{one.shape[1]}×{one.shape[0]}" for one in (labels.numbers, picture)]
         where = f"{labels.name}: " if isinstance(pair[1], str | os.PathLike) else ""
         raise Refusal(f"{where}the labels are {sizes[0]} pixels, but their image is {sizes[1]}")
-    labels = labels.beside(picture)
+    labels = labels.strokes_on(picture)
     if picture.shape[2] == 4:
         is_visible = picture[..., 3] > 0
         labels = replace(
-            labels, shown=is_visible if labels.shown is None else labels.shown & is_visible
+            labels, valid=is_visible if labels.valid is None else labels.valid & is_visible
         )
     return picture, labels
 
@@ -43,7 +43,7 @@ class Example:
     def load(self) -> tuple[Array, Array]:
         """Read the image, and give it with the class of each of its pixels."""
         picture, labels = _read(self.pair)
-        return picture, labels.painted(self.sides)
+        return picture, labels.map_values(self.sides)
 
 
 def _lacking(readings: list[Array], given: set[int]) -> list[int]:
@@ -54,17 +54,17 @@ def _unnamed(files: list[Labels], given: set[int]) -> list[Array]:
     """Read all the files by white and black or, if that will not do, all by their two values."""
     usual = [classes.by_white_and_black(labels) for labels in files]
     has_dark_marks = any(
-        0 < labels.colours(labels.tally[0]).max(initial=0) < _DARK for labels in files
+        0 < labels.colours(labels.value_counts[0]).max(initial=0) < _DARK for labels in files
     )
     may_be_two = any(classes.by_two_values(labels) is not None for labels in files)
     if may_be_two and (_lacking(usual, given) or has_dark_marks):
         return classes.by_the_same_two_values(files)
     for labels, sides in zip(files, usual, strict=True):
-        counts = labels.tally[1]
-        unmarked = counts[sides == NOTHING].max(initial=0) / max(counts.sum(), 1)
+        counts = labels.value_counts[1]
+        unmarked = counts[sides == UNLABELLED].max(initial=0) / max(counts.sum(), 1)
         # Strokes leave most of an image unmarked, and mean to.
         if (0.01 < unmarked < 0.5 or not sides.any()) and not _lacking(usual, given):
-            notice(f"only white and black are used, and {classes.advice(labels)}")
+            notice(f"only white and black are used, and {classes.describe_with_hint(labels)}")
             break
     return usual
 
@@ -79,10 +79,16 @@ def labelled(pairs: list[Pair], named: Classes | None, given: set[int]) -> list[
     else:
         readings = _unnamed(files, given)
     for side in _lacking(readings, given):
-        hint = f": {classes.advice(files[0])}" if files else f"; give --{SIDES[side]}, or --labels"
+        hint = (
+            f": {classes.describe_with_hint(files[0])}"
+            if files
+            else f"; give --{SIDES[side]}, or --labels"
+        )
         raise Refusal(f"the {SIDES[side]} has no examples{hint}")
     return [
-        Example(pair, sides, {side: int(labels.tally[1][sides == side].sum()) for side in SIDES})
+        Example(
+            pair, sides, {side: int(labels.value_counts[1][sides == side].sum()) for side in SIDES}
+        )
         for pair, labels, sides in zip(pairs, files, readings, strict=True)
     ]
 
@@ -91,7 +97,7 @@ def colours_at(picture: Array, marks: Array, side: int, places: Array) -> Array:
     """Of the pixels of a class, counted in raster order, those at these rising places."""
     found = [np.empty((0, 3), picture.dtype)]
     start = 0
-    for rows in bands_of(marks.shape):
+    for rows in row_blocks(marks.shape):
         own = np.flatnonzero(marks[rows] == side)
         wanted = places[slice(*np.searchsorted(places, [start, start + len(own)]))] - start
         y, x = np.divmod(own[wanted], marks.shape[1])
