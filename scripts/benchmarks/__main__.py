@@ -1,4 +1,4 @@
-"""Each speed target beside its peer: ratios of medians in one run."""
+"""Time lutgen and its peers in turn, and print the ratios of the median times."""
 
 import argparse
 import compileall
@@ -8,6 +8,7 @@ import tempfile
 import warnings
 from pathlib import Path
 
+import crossover
 import everyday
 import files
 import generator
@@ -24,6 +25,8 @@ from lutmorph.internal import native
 SECTIONS = {
     "operators": targets.operators,
     "command": targets.morph_command,
+    "imagemagick": targets.imagemagick,
+    "footprints": crossover.footprints,
     "layouts": everyday.layouts,
     "repairs": everyday.repairs,
     "folder": files.folder,

@@ -1,4 +1,4 @@
-"""What people do every day: other layouts, label maps and holes."""
+"""Time other pixel layouts, the sieve on label maps, and the filling of holes."""
 
 import warnings
 from functools import partial
@@ -6,6 +6,7 @@ from functools import partial
 import cv2
 import numpy as np
 from measure import Bench, duel, row
+from peers import best_opencv
 from rasterio import features
 from scipy import ndimage
 
@@ -15,7 +16,7 @@ FIVE = np.ones((5, 5), np.uint8)
 
 
 def _blobs(share: float) -> np.ndarray:
-    """Patches of some tens of pixels across, over that share of 12 megapixels."""
+    """Return a mask of blobs, tens of pixels across, that cover a fraction of 12 megapixels."""
     field = ndimage.zoom(np.random.default_rng(0).random((150, 200)), 20, order=1)
     return field < np.quantile(field[::7, ::7], share)
 
@@ -25,7 +26,8 @@ def layouts(bench: Bench) -> None:
     shown = ~_blobs(0.2)
     for label, image in bench.images.items():
         grey = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
-        ours, theirs = duel(partial(dilate, grey), partial(cv2.dilate, grey, FIVE), 9)
+        peer = best_opencv(partial(cv2.dilate, grey, FIVE))
+        ours, theirs = duel(partial(dilate, grey), peer, 9)
         row(f"Dilation, grey, {label}", ours, "`cv2.dilate`", theirs, at_most=1.5)
         first = np.ascontiguousarray(np.moveaxis(image, 2, 0))
         for name, work, bound in (
@@ -52,7 +54,7 @@ def repairs(bench: Bench) -> None:
                 5,
                 labelType=cv2.DIST_LABEL_PIXEL,
             )
-            ours, theirs = duel(partial(lm.fill, image, holes), distances, 3)
+            ours, theirs = duel(partial(lm.fill, image, holes), best_opencv(distances), 3)
             peer = "`cv2.distanceTransformWithLabels`"
             row(f"`fill`, 5% holes {name}, {label}", ours, peer, theirs, at_most=1)
         for name, holes in ("5% holes", _blobs(0.05)), ("one hole", _in_a_corner()):

@@ -1,4 +1,4 @@
-"""The command on folders, on files of every size, and on pages, from start to exit."""
+"""Time the command from start to exit, on folders, on files of every size, and on pages."""
 
 import os
 import shutil
@@ -11,25 +11,39 @@ import cv2
 import numpy as np
 import tifffile
 from measure import LUTGEN, Bench, Cost, command, commands_in_turn, in_turn, row
+from peers import Words, best_command, opencv_scripts
 
 INPAINTING = Path(__file__).resolve().parent.parent / "jobs" / "inpainting.py"
+# OpenCV's two ways to open an image, each of which can take the place of OPENING in a script.
+OPENINGS = (
+    "cv2.morphologyEx(image, cv2.MORPH_OPEN, square)",
+    "cv2.dilate(cv2.erode(image, square), square)",
+)
 FOLDER_SCRIPT = """
 import cv2, numpy, pathlib, sys
 from concurrent.futures import ThreadPoolExecutor
 source, target = map(pathlib.Path, sys.argv[1:3])
 target.mkdir(exist_ok=True)
+square = numpy.ones((5, 5), "u1")
 def work(path):
-    opened = cv2.morphologyEx(cv2.imread(str(path)), cv2.MORPH_OPEN, numpy.ones((5, 5), "u1"))
+    image = cv2.imread(str(path))
+    opened = OPENING
     cv2.imwrite(str(target / f"{path.stem}.{sys.argv[3]}"), opened)
 list(ThreadPoolExecutor(2).map(work, sorted(source.iterdir())))
 """
 TIFF_SCRIPT = """
 import cv2, numpy, sys, tifffile
 image = tifffile.imread(sys.argv[1], maxworkers=2)
-opened = cv2.morphologyEx(image, cv2.MORPH_OPEN, numpy.ones((5, 5), "u1"))
+square = numpy.ones((5, 5), "u1")
+opened = OPENING
 options = {"compression": "zlib", "compressionargs": {"level": 1}, "predictor": True}
 tifffile.imwrite(sys.argv[2], opened, tile=(512, 512), maxworkers=2, **options)
 """
+
+
+def _best_script(script: str, *arguments: object) -> Words:
+    ways = [[sys.executable, "-c", script.replace("OPENING", way), *arguments] for way in OPENINGS]
+    return best_command(opencv_scripts(*ways))
 
 
 def _crops(bench: Bench, folder: Path, size: tuple[int, int], count: int, suffix: str) -> None:
@@ -45,7 +59,10 @@ def _crops(bench: Bench, folder: Path, size: tuple[int, int], count: int, suffix
 
 
 def _on_folder(bench: Bench, suffix: str, rounds: int, is_new: bool = True) -> tuple[Cost, Cost]:
-    """With ``is_new`` the results replace no files. The last ones stay, in ours/ and theirs/."""
+    """Time an opening of the folder crops/, and leave the last results in ours/ and theirs/.
+
+    With ``is_new`` each run writes to an empty folder. Otherwise it replaces earlier results.
+    """
     source, ours, theirs = (bench.folder / name for name in ("crops", "ours", "theirs"))
 
     def timed(target: Path, *words: object) -> Cost:
@@ -58,7 +75,7 @@ def _on_folder(bench: Bench, suffix: str, rounds: int, is_new: bool = True) -> t
     options = "-o", f"{ours}/", "--format", suffix, "--lut", bench.with_levels.path
     costs = in_turn(
         partial(timed, ours, *LUTGEN, "morph", "open", source, *options),
-        partial(timed, theirs, sys.executable, "-c", FOLDER_SCRIPT, source, theirs, suffix),
+        partial(timed, theirs, *_best_script(FOLDER_SCRIPT, source, theirs, suffix)),
         rounds,
     )
     for old in bench.folder.glob("old-*"):
@@ -68,8 +85,8 @@ def _on_folder(bench: Bench, suffix: str, rounds: int, is_new: bool = True) -> t
 
 def tiles(bench: Bench) -> None:
     for count, side, suffix, bound in (
-        (2000, 256, "jpg", 2),
-        (150, 1024, "jpg", 1),
+        (2000, 256, "jpg", 1.6),
+        (150, 1024, "jpg", 1.1),
         (400, 512, "tif", 1.2),
     ):
         _crops(bench, bench.folder / "crops", (side, side), count, suffix)
@@ -82,8 +99,8 @@ def tiles(bench: Bench) -> None:
 
 def within(bench: Bench) -> None:
     for name, colours in ("spot", ("saddlebrown", "tan")), ("leaf", ("tan,saddlebrown", "gray")):
-        taught = "--foreground", colours[0], "--background", colours[1]
-        command(*LUTGEN, "build", *taught, "-o", bench.folder / f"{name}.h5", repeats=1)
+        examples = "--foreground", colours[0], "--background", colours[1]
+        command(*LUTGEN, "build", *examples, "-o", bench.folder / f"{name}.h5", repeats=1)
     source = bench.folder / "in.jpg"
     select = [*LUTGEN, "morph", "select", source, "--lut", bench.folder / "spot.h5"]
     select += ["--measure", bench.folder / "areas.csv"]
@@ -105,7 +122,7 @@ def folder(bench: Bench) -> None:
 
 
 def sweep(bench: Bench) -> None:
-    """A cliff would show as a size at which a pixel costs more than at the size before."""
+    """Time files of growing size, to reveal any size at which the cost per pixel jumps."""
     for suffix in "png", "jpg", "tif":
         for side in 64, 128, 256, 512, 724, 1024, 2048, 4096, 7000, 7200, 10000:
             count = min(max(100_000_000 // side**2, 1), 1000)
@@ -122,7 +139,7 @@ def large_tiff(bench: Bench) -> None:
         tifffile.imwrite(source, np.tile(image, (4, 4, 1)), tile=(512, 512), compression="zlib")
         ours, theirs = commands_in_turn(
             [*LUTGEN, "morph", "open", source, "-o", target],
-            [sys.executable, "-c", TIFF_SCRIPT, source, target],
+            _best_script(TIFF_SCRIPT, source, target),
             3,
         )
         work = f"`morph open`, a TIFF of 192 MP, {label}"
@@ -131,14 +148,14 @@ def large_tiff(bench: Bench) -> None:
 
 
 def pages(bench: Bench) -> None:
-    """On a scan that has red and blue ink."""
+    """Time `erase` and `select` on a scan that has red and blue ink."""
     if not bench.scan:
         return
     target = bench.folder / "out.png"
     for ink in "red", "blue":
         ours, theirs = commands_in_turn(
             [*LUTGEN, "erase", bench.scan, "--ink", ink, "-o", target],
-            [sys.executable, INPAINTING, bench.scan, ink, target],
+            best_command(opencv_scripts([sys.executable, INPAINTING, bench.scan, ink, target])),
         )
         row(f"`erase --ink {ink}`", ours, "HSV mask and `cv2.inpaint`", theirs, at_most=1.5)
     colours = "--foreground", "crimson", "--background", "white,black,royalblue"

@@ -1,4 +1,4 @@
-"""Building, loading, starting and studying."""
+"""Time table builds, loading, the command's start-up and the studies."""
 
 import sys
 from functools import partial

@@ -45,7 +45,7 @@ def _resident(field: str) -> int:
 
 
 def call(function: Callable[[], object], repeats: int = 9, warm: bool = True) -> Cost:
-    """The median time, and the most memory that a call took beyond what was held before."""
+    """Return a call's median time, and the peak memory that it added to the process."""
     if warm:
         function()
     ctypes.CDLL(None).malloc_trim(0)  # or a call could reuse freed memory, and seem to take none
@@ -62,7 +62,7 @@ def call(function: Callable[[], object], repeats: int = 9, warm: bool = True) ->
 def duel(
     ours: Callable[[], object], theirs: Callable[[], object], rounds: int
 ) -> tuple[Cost, Cost]:
-    """Take turns, so that a busy moment of the machine falls on both."""
+    """Time two calls in turn, so that a busy moment on the machine affects both."""
     pairs = [(call(ours, 3), call(theirs, 3)) for _ in range(rounds)]
     first, second = (
         Cost(median(cost.seconds for cost in side), max(cost.memory for cost in side))
@@ -72,7 +72,7 @@ def duel(
 
 
 def command(*words: object, repeats: int = 3) -> Cost:
-    """The median time from start to exit, and the process's peak memory."""
+    """Return a command's median time from start to exit, and its peak memory."""
     launch = [sys.executable, "-c", LAUNCHER, *map(str, words)]
     runs = [subprocess.check_output(launch).split() for _ in range(repeats)]
     return Cost(median(float(run[0]) for run in runs), max(int(run[1]) for run in runs))
@@ -110,7 +110,11 @@ def row(
     under: float = 0,
     of_memory: bool = False,
 ) -> None:
-    """The ratio is at most `at_most`, or its inverse at least `faster`; memory `under` GB."""
+    """Print one row of the results, with a verdict for each target that is given.
+
+    `at_most` limits our cost divided by the peer's, `faster` is the least speed-up, and `under`
+    limits our peak memory, in GB.
+    """
     ratio = ours.memory / theirs.memory if of_memory else ours.seconds / theirs.seconds
     targets = [
         (at_most, "at most {:g}×", ratio <= at_most),
@@ -152,7 +156,7 @@ class Bench:
 
     @cached_property
     def images(self) -> dict[str, np.ndarray]:
-        """The folder's photographs at their own resolution, cut or tiled to 4000 x 3000."""
+        """Return the photographs at their own resolution, cropped or tiled to 4000 x 3000."""
         found = {}
         for path in sorted(self.photos.iterdir()) if self.photos else []:
             if path.suffix.lower() in Image.registered_extensions():
@@ -163,7 +167,7 @@ class Bench:
 
     @cached_property
     def mosaic(self) -> np.ndarray:
-        """4000 x 3000, of the colour photographs that come with scikit-image."""
+        """Return a 4000 x 3000 image, tiled from scikit-image's colour photographs."""
         names = "astronaut coffee chelsea rocket immunohistochemistry hubble_deep_field retina"
         photos = [getattr(data, name)() for name in names.split()] + [data.stereo_motorcycle()[0]]
         cells = [np.tile(photo, (2, 2, 1))[:500, :500] for photo in photos[:-2]]

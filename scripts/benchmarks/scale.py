@@ -1,4 +1,4 @@
-"""Deep images, large images, and images larger than memory."""
+"""Time 16-bit and float images, large images, and images larger than memory."""
 
 import shutil
 from functools import partial
@@ -47,7 +47,7 @@ def _write(path: Path, mosaic: np.ndarray, down: int, across: int) -> None:
 
 
 def _of_the_map(path: Path) -> tuple[object, ...]:
-    """Its place, and which pixels of a part have data."""
+    """Return a map's georeferencing, and which pixels of one window have data."""
     with rasterio.open(path) as file:
         valid = file.dataset_mask(window=((900, 4100), (900, 4100)))
         assert file.crs and not valid.all()
@@ -64,7 +64,7 @@ def disk(bench: Bench) -> None:
             target = folder / f"out{suffix}"
             costs.append(command(*LUTGEN, "morph", "open", source, "-o", target, repeats=1))
             if suffix == ".tif" and _of_the_map(target) != _of_the_map(source):
-                raise SystemExit("the map has lost its place, or pixels that had data")
+                raise SystemExit("the map has lost its georeferencing, or pixels that had data")
             shutil.rmtree(folder)
         scaled = costs[0].times(14 * 12 / 16)
         row(f"Opening, 2 GP, `{suffix}`", costs[1], "192 MP, scaled", scaled, 1.5, under=2)

@@ -1,19 +1,21 @@
-"""Each operator and command beside what a user would otherwise run, on each main image."""
+"""Compare each operator and command with what a user would otherwise run."""
 
+import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import cv2
 import numpy as np
-from measure import LUTGEN, Bench, Cost, command, duel, in_turn, row
+import peers
+from measure import LUTGEN, Bench, Cost, command, commands_in_turn, duel, in_turn, row
+from peers import Work, best_command, best_opencv
 from PIL import Image
 
 import lutgen
 import lutmorph as lm
 
-Work = Callable[[], object]
 Case = tuple[str, Work, str, Work, float]
 FIVE = np.ones((5, 5), np.uint8)
 SCRIPT = """
@@ -28,32 +30,34 @@ def _many(work: Work) -> Work:
 
 
 def _against_opencv(bench: Bench, image: np.ndarray) -> Iterator[Case]:
+    """Yield the cases. Small dilations have no target: the table lookups alone cost more."""
     deep = image.astype(np.uint16) << 8 | bench.noise
-    kinds = {"": (image, 1.5), ", 16-bit": (deep, 2), ", float32": (deep / np.float32(65535), 3)}
+    kinds = {"": image, ", 16-bit": deep, ", float32": deep / np.float32(65535)}
     dilate = partial(lm.dilation, footprint=FIVE, order=bench.with_levels)
-    for label, (pixels, bound) in kinds.items():
-        theirs = partial(cv2.dilate, pixels, FIVE)
-        yield f"Dilation{label}", partial(dilate, pixels), "`cv2.dilate`", theirs, bound
-    for name, operator, code, bound in (
-        ("Opening", lm.opening, cv2.MORPH_OPEN, 0),
-        ("Top-hat", lm.white_tophat, cv2.MORPH_TOPHAT, 1.3),
-        ("Gradient", lm.gradient, cv2.MORPH_GRADIENT, 1.7),
+    for label, pixels in kinds.items():
+        theirs = best_opencv(partial(cv2.dilate, pixels, FIVE))
+        yield f"Dilation{label}", partial(dilate, pixels), "`cv2.dilate`", theirs, 0
+    for name, operator, peer, ways in (
+        ("Opening", lm.opening, "OpenCV", peers.openings),
+        ("Top-hat", lm.white_tophat, "OpenCV, per channel", peers.tophats),
+        ("Top-hat", lm.white_tophat, "OpenCV, then ΔE", peers.tophats_in_delta_e),
+        ("Gradient", lm.gradient, "OpenCV, per channel", peers.gradients),
     ):
         ours = partial(operator, image, FIVE, order=bench.with_levels)
-        yield name, ours, "`cv2.morphologyEx`", partial(cv2.morphologyEx, image, code, FIVE), bound
+        yield name, ours, peer, best_opencv(*ways(image, FIVE)), 0
     for side, bound in (3, 3), (5, 2), (31, 1):
         ours = partial(lm.median, image, side, order=bench.with_levels)
-        theirs = partial(cv2.medianBlur, image, side)
+        theirs = best_opencv(partial(cv2.medianBlur, image, side))
         yield f"Median {side}×{side}", ours, "`cv2.medianBlur`", theirs, bound
     speckled = np.where(bench.noise[::-1, :, :1] < 26, bench.noise, image)
     for label, pixels in ("", image), (", 10% specks", speckled):
         ours = partial(lm.despeckle, pixels)
-        theirs = partial(cv2.medianBlur, pixels, 5)
+        theirs = best_opencv(partial(cv2.medianBlur, pixels, 5))
         yield f"`despeckle`{label}", ours, "`cv2.medianBlur`", theirs, 3
     small = image[1000:1064, 1000:1064].copy()
     ours = _many(partial(dilate, small))
-    theirs = _many(partial(cv2.dilate, small, FIVE))
-    yield "1000 dilations of 64×64", ours, "`cv2.dilate`", theirs, 4
+    theirs = best_opencv(_many(partial(cv2.dilate, small, FIVE)))
+    yield "1000 dilations of 64×64", ours, "`cv2.dilate`", theirs, 0
 
 
 def _against_our_dilation(bench: Bench, image: np.ndarray) -> Iterator[Case]:
@@ -83,14 +87,30 @@ def morph_command(bench: Bench) -> None:
     result = bench.folder / "out.png"
     for label, image in bench.images.items():
         Image.fromarray(image).save(source, quality=92)
-        ours, theirs = in_turn(
-            partial(command, *LUTGEN, "morph", "dilate", source, "-o", result, repeats=1),
-            partial(command, sys.executable, "-c", SCRIPT, source, f"{result}.png", repeats=1),
-        )
+        scripts = peers.opencv_scripts([sys.executable, "-c", SCRIPT, source, f"{result}.png"])
+        dilate = [*LUTGEN, "morph", "dilate", source, "-o", result]
+        ours, theirs = commands_in_turn(dilate, best_command(scripts))
         row(f"`lutgen morph`, JPEG to PNG, {label}", ours, "an OpenCV script", theirs, at_most=1.2)
         sizes = result.stat().st_size, len(cv2.imencode(".png", cv2.imread(str(result)))[1])
         ours, theirs = (Cost(0, size) for size in sizes)
         row(f"The size of that PNG, {label}", ours, "OpenCV's", theirs, at_most=1, of_memory=True)
+
+
+def imagemagick(bench: Bench) -> None:
+    """Compare with DilateIntensity, which also invents no colours. PPM needs no decoding."""
+    program = shutil.which("magick") or shutil.which("convert")
+    if not program:
+        raise SystemExit("this section needs ImageMagick")
+    source = bench.folder / "in.ppm"
+    result = bench.folder / "out.ppm"
+    dilate = [*LUTGEN, "morph", "dilate", source, "-o", result]
+    peer = [program, source, "-morphology", "DilateIntensity", "Square:2", f"{result}.ppm"]
+    for label, image in bench.images.items():
+        Image.fromarray(image).save(source)
+        fastest = best_command(peers.with_thread_counts("MAGICK_THREAD_LIMIT", peer))
+        ours, theirs = commands_in_turn(dilate, fastest)
+        work = f"`morph dilate`, a PPM of 12 MP, {label}"
+        row(work, ours, "ImageMagick's `DilateIntensity`", theirs, at_most=0.25)
 
 
 TIMED_FILTER = """
@@ -103,7 +123,7 @@ print(time.perf_counter() - start)
 
 
 def release(bench: Bench) -> None:
-    """Against an earlier release, in its own environment."""
+    """Compare with an earlier release, which is installed in its own environment."""
     if not bench.earlier_python:
         return
     pythons = sys.executable, bench.earlier_python

@@ -1,4 +1,4 @@
-"""The npm package beside OpenCV.js, under node. This installs the latter from npm."""
+"""Compare the npm package with OpenCV.js under node. OpenCV.js is installed from npm."""
 
 import json
 import shutil
