@@ -1,7 +1,7 @@
 """Colour morphology by table look-up. The names in ``__all__`` are the whole interface."""
 
 from . import _pickles
-from ._base.footprints import diamond, disk, line, rectangle, square
+from ._base.footprints import ball, diamond, disk, line, rectangle, square
 from ._base.native import isa
 from ._base.notices import Notice
 from ._operators.chain import chain
@@ -13,6 +13,7 @@ from ._operators.connected import (
     reconstruction,
 )
 from ._operators.levels import stretch
+from ._operators.ranks import rank_colours
 from ._operators.repair import fill, remove, select, sieve
 from ._operators.residues import black_tophat, gradient, white_tophat
 from ._operators.vectors import despeckle, levelling, vector_median
@@ -48,6 +49,7 @@ __all__ = [
     "alternating_sequential",
     "area_closing",
     "area_opening",
+    "ball",
     "black_tophat",
     "chain",
     "closing",
@@ -67,6 +69,7 @@ __all__ = [
     "opening",
     "opening_by_reconstruction",
     "percentile",
+    "rank_colours",
     "reconstruction",
     "rectangle",
     "remove",

@@ -4,7 +4,6 @@ It takes axes, batches, greys, alpha, masks, NaN and Dask arrays as callers hold
 each filter one plain image at a time.
 """
 
-import operator
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial, reduce
@@ -19,6 +18,7 @@ from .._base.pixels import Array, DType, Mask
 from .._filters.borders import MODES
 from .._tables.orders import Order
 from . import chunks
+from .axes import channel_axis_of, channels_back, channels_last
 from .one_image import Conventions, Filter, filter_image, has_alpha
 
 
@@ -36,8 +36,8 @@ def apply(
         reason = f"{filter.name} reaches across the whole image"
         chunks.refuse(image, *others.values(), reason=reason)
     array = chunks.as_lazy(image) if chunks.is_lazy(image) else checks.from_any(image)
-    axis = _channel_axis(array, given.channel_axis)
-    stack = _channels_last(array, axis)
+    axis = channel_axis_of(array, given.channel_axis)
+    stack = channels_last(array, axis)
     any_kind_of = "biuf" if filter.only_copies else "b"
     if stack.dtype.kind not in any_kind_of:
         checks.check_type(stack.dtype, "image")
@@ -54,7 +54,7 @@ def apply(
         result = chunks.overlap(
             function, stack, mask, order, filter.reach, given.mode == "wrap", dtype, channels
         )
-        return _channels_back(result, axis) if has_channels else result
+        return channels_back(result, axis) if has_channels else result
 
     shape = array.shape if has_channels else stack.shape[:-1]
     out = np.empty(shape, dtype) if given.out is None else given.out
@@ -62,7 +62,7 @@ def apply(
     stacks = [stack] + [_like(stack, other, name, given) for name, other in others.items()]
     target = np.asarray(out)
     if has_channels:
-        target = _channels_last(target, axis)
+        target = channels_last(target, axis)
     _filter_stack(filter, order, given, stacks, mask, target)
     return _masked_like(array, stack, out)
 
@@ -76,39 +76,6 @@ def _check_conventions(filter: Filter, given: Conventions) -> None:
         raise Refusal(f"expected alpha to be 'keep' or 'move'; got {given.alpha!r}")
     if given.alpha == "move" and not filter.moves_alpha:
         raise Refusal(f"{filter.name} goes by colour alone, so it cannot move alpha")
-
-
-def _channel_axis(array: Array, axis: int | None) -> int | None:
-    """None for grey images."""
-    if array.ndim < 2:
-        raise Refusal(f"expected an image of shape (height, width, 3); got {array.shape}")
-    if axis is None or (array.ndim == 2 and axis == -1):
-        return None
-    if array.ndim == 2 or not -array.ndim <= operator.index(axis) < array.ndim:
-        raise Refusal(f"channel_axis={axis} does not fit an image of shape {array.shape}")
-    if not 1 <= array.shape[axis] <= 4:
-        raise Refusal(
-            f"expected an image of shape (height, width, 3), or 4 with alpha; got {array.shape}. "
-            + _advice_on_axes(array.shape)
-        )
-    return axis
-
-
-def _advice_on_axes(shape: tuple[int, ...]) -> str:
-    """Advise only what can be right: any other axis would filter the channels apart."""
-    if shape[-1] in (3, 4):
-        return "Leave channel_axis out, since the channels come last"
-    if shape[-3] in (1, 3, 4):
-        return f"Give channel_axis={len(shape) - 3} if the channels come before the rows"
-    return "Give channel_axis=None if this is a stack of grey images"
-
-
-def _channels_last(array: Array, axis: int | None) -> Array:
-    return array[..., None] if axis is None else np.moveaxis(array, axis, -1)
-
-
-def _channels_back(stack: Array, axis: int | None) -> Array:
-    return stack[..., 0] if axis is None else np.moveaxis(stack, -1, axis)
 
 
 def _checked_mask(mask: ArrayLike | None, shape: tuple[int, ...]) -> Mask | None:
@@ -131,7 +98,7 @@ def _result_type(filter: Filter, dtype: DType) -> DType:
 
 def _like(stack: Array, other: ArrayLike, name: str, given: Conventions) -> Array:
     array = np.asarray(checks.from_any(other))
-    found = _channels_last(array, _channel_axis(array, given.channel_axis))
+    found = channels_last(array, channel_axis_of(array, given.channel_axis))
     if found.shape[:-1] != stack.shape[:-1] or found.dtype.type != stack.dtype.type:
         raise Refusal(
             f"expected the {name} to have the image's size and type, "

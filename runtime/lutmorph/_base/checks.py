@@ -68,6 +68,14 @@ def check_out(out: object, shape: tuple[int, ...], dtype: DType) -> None:
         raise Refusal("expected out to be writable; it is read-only")
 
 
+def check_range(colours: Array) -> None:
+    """Warn if (height, width, channels) colours seem not to use the full range of their type."""
+    if colours.dtype.kind == "f":
+        check_float_range(colours, float(colours.max()))
+    elif colours.dtype == np.uint16:
+        check_16_bit_range(colours)
+
+
 def check_float_range(colours: Array, highest: float) -> None:
     lowest = colours[::8, ::8].min()
     if highest > 1 + _OVERSHOOT or lowest < -_OVERSHOOT:

@@ -97,6 +97,37 @@ def disk(radius: int) -> Footprint:
     return _within(radius, lambda dy: math.isqrt(int(radius) ** 2 - dy**2))
 
 
+def ball(radius: int) -> Footprint:
+    """Make a 3-D footprint of the voxels within a Euclidean distance of the centre.
+
+    The result equals that of ``skimage.morphology.ball``.
+
+    Parameters
+    ----------
+    radius : int
+        The radius in voxels. Each side of the array is ``2 * radius + 1`` long.
+
+    Returns
+    -------
+    (depth, height, width) uint8 array
+        1 inside the ball, and 0 outside.
+
+    Examples
+    --------
+    >>> import lutmorph
+    >>> lutmorph.ball(1).shape
+    (3, 3, 3)
+    >>> lutmorph.ball(1)[1]
+    array([[0, 1, 0],
+           [1, 1, 1],
+           [0, 1, 0]], dtype=uint8)
+    """
+    radius = _size(radius, "radius", 0)
+    squares = np.arange(-radius, radius + 1) ** 2
+    in_plane = squares[:, None] + squares
+    return (in_plane <= radius**2 - squares[:, None, None]).view(np.uint8)
+
+
 def diamond(radius: int) -> Footprint:
     """Make a footprint of the pixels within a Manhattan distance of the centre.
 

@@ -37,6 +37,17 @@ def checked_order(order: object, needs_total: str = "") -> Order:
     return order
 
 
+def checked_total_order(order: object, user: str) -> TotalOrder:
+    """Return ``order`` if it puts all colours in one sequence. ``user`` names what needs that."""
+    checked = checked_order(order, user)
+    if not isinstance(checked, TotalOrder):
+        raise Refusal(
+            f"{user} needs a total order on colours, and {type(order).__name__} "
+            "filters each channel separately; use a table"
+        )
+    return checked
+
+
 def steps_filter(steps: Sequence[Step], order: object, mode: str) -> Filter:
     ranked = [step for step in steps if not isinstance(step, Flat)]
     checked_order(order, ranked[0].name if ranked else "")
