@@ -1,7 +1,6 @@
 """The commands that write reports: study, compare and sweep."""
 
 import json
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +11,7 @@ from lutgen.base import parsing
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
 from lutgen.images.frame import MAX_PIXELS
-from lutgen.plan import Plan
-from lutgen.studies.report import PAGE, is_earlier
+from lutgen.studies import folder
 
 Picture = Annotated[
     Path | None, typer.Option("--image", metavar="IMAGE", help="Also measure this image.")
@@ -24,7 +22,7 @@ _MOST_TEMPERATURES = 200
 
 def _check(output: Path | None) -> None:
     if output:
-        Plan().writes(output / PAGE, "the report", partial(is_earlier, b""))
+        folder.check(output, (), ())
 
 
 def _deliver(report: studies.Report, output: Path | None, as_json: bool) -> None:

@@ -1,153 +1,175 @@
-"""A report as HTML that needs no other file."""
+"""Write a report as one HTML page that needs no other file and runs no script."""
 
 import base64
 import re
-from collections.abc import Mapping, Sequence
+import struct
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
 
 import numpy as np
 
-from lutgen.studies.section import Columns, Section
+from lutgen.studies.page_style import STYLE
+from lutgen.studies.section import Columns, Finding, Section
 
-_STYLE = """
-.lutgen { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff;
-          max-width: 66rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-.lutgen h1 { font-size: 1.6rem }
-.lutgen h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
-.lutgen img { max-width: 100%; display: block; margin: 1rem auto }
-.lutgen figure { margin: 1rem 0 }
-.lutgen figcaption { text-align: center; color: #555; font-size: .9rem }
-.lutgen .scroll { overflow-x: auto }
-.lutgen table { border-collapse: collapse; font-variant-numeric: tabular-nums;
-                overflow-wrap: normal; margin-bottom: 1rem }
-.lutgen th, .lutgen td { padding: .25rem .7rem; border-bottom: 1px solid #ddd; text-align: right }
-.lutgen th:first-child, .lutgen td:first-child { text-align: left }
-.lutgen pre { background: #f4f4f4; padding: .6rem; white-space: pre-wrap; font-size: .85rem }
-.lutgen .files { color: #555; font-size: .85rem }
-"""
-_TERMS = (
-    "A table puts all 256³ RGB colours in one order; a colour's rank is its place there. "
-    "Dilation gives each pixel the highest colour in a window around it, and erosion the lowest; "
-    "an opening is an erosion and then a dilation, and a closing the reverse. "
-    "Colours are measured in CIE 1976 L*a*b*, relative to the gamut's own white: L* is lightness, "
-    "from 0 to 100; a* runs from green to red and b* from blue to yellow; chroma C* is the "
-    "distance from the grey axis, and hue h_ab the angle around it. ΔE is the distance between "
-    "two colours there (ΔE*ab), and about 2.3 is just noticeable. "
-    "HLS is the hue, lightness and saturation of the RGB values themselves. "
-    "Shares are percentages on this page, and fractions in the CSV files."
+# Figures are saved with this many pixels to a CSS pixel, so that they stay sharp on a phone.
+PIXEL_RATIO = 1.5
+_APPENDIX = "Appendix: the method, figure by figure"
+_APPENDIX_TEXT = (
+    "These sections repeat the figures and measurements of Hanbury and Serra's paper for this "
+    "gamut. They explain how the colour order is constructed, and you do not need them to use it."
 )
-_HEADINGS = {
-    "delta e": "ΔE",
-    "p95": "95th percentile",
-    "cct": "CCT (K)",
-    "duv": "Duv",
-    "uv share": "u′v′ share",
-    "d50": "under D50",
-    "srgb": "sRGB",
-}
-_CAPTIONS = {
-    "ab-histogram": "The colours, counted over a* and b*",
-    "changes": "The ΔE between the two tables' results",
-    "charges": "The charges",
-    "chromaticity": "The gamut in x and y",
-    "equal-charges": "Equal charges, and charges in proportion to chroma",
-    "extrema": "The most chroma at each hue, and the lightness there",
-    "extremal-colours": "The most vivid colour of each hue",
-    "histograms": "The colours, counted over each component",
-    "image": "The image, with the part that is shown below",
-    "invented": "The colours that a per-channel dilation invents",
-    "invented-gaps": "How far the invented colours lie from real ones",
-    "kendall-tau": "Kendall's τ for each pair",
-    "lamp": "Swatches under both lights, and arrows from the own white to the lamp",
-    "lightness-slices": "Slices of equal lightness, over sRGB's",
-    "line-slice": "The potential of the line charge alone",
-    "movement": "How far ranks move, and in which direction",
-    "operators": "The four operators under two orders",
-    "outside": "The pixels that the gamut cannot show",
-    "results": "The results under both tables",
-    "slices": "The weight, on four planes through the grey axis",
-    "spectra": "The spectra of the lights",
-    "tophats": "The top-hats under two orders",
-    "volumes": "The volumes",
-    "weight-image": "The weight of each pixel",
-}
-# A device's grid is far too long to read; the recipe's file has it.
+# A device's grid is far too long to read, so the page refers to the recipe's file.
 _GRID = re.compile(r'(?m)^grid = ".*"$')
 
 
-def _heading(name: str) -> str:
-    text = name.replace("_", " ")
-    for word, spelling in _HEADINGS.items():
-        text = text.replace(word, spelling)
-    return escape(text)
+@dataclass(frozen=True)
+class Page:
+    """Everything that appears on a report's page."""
+
+    title: str
+    subtitle: str
+    findings: Sequence[Finding]
+    warnings: Sequence[str]
+    sections: Sequence[Section]
+    images: Mapping[str, bytes]  # each figure as PNG, by name
+    has_links: bool  # false in a notebook, where there are no files and anchors may clash
+
+    def body(self) -> str:
+        """Return the page's content, without the head of a document."""
+        main, appendix = self._parts()
+        html = [f'<style>{STYLE}</style><div class="lutgen"><h1>{escape(self.title)}</h1>']
+        if self.subtitle:
+            html.append(f'<p class="subtitle">{escape(self.subtitle)}</p>')
+        if self.warnings:
+            warnings = _list(map(escape, self.warnings))
+            html.append(f'<div class="warnings"><h2>Warnings</h2>{warnings}</div>')
+        findings = _list(map(self._finding, self.findings))
+        html.append(f'<div class="findings"><h2>Findings</h2>{findings}</div>')
+        html.append(self._contents())
+        html += [self._section(section, "h2") for section in main]
+        if appendix:
+            html.append(f'<h2 id="{_anchor(_APPENDIX)}">{_APPENDIX}</h2>')
+            html.append(_paragraphs(_APPENDIX_TEXT))
+            html += [self._section(section, "h3") for section in appendix]
+        return "\n".join([*html, "</div>"])
+
+    def document(self, head: str = "") -> str:
+        """Return a complete HTML document, with some more HTML in its head."""
+        return (
+            '<!doctype html><html lang="en"><meta charset="utf-8">\n'
+            '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+            f"{head}\n<title>{escape(self.title)}</title>\n{self.body()}\n</html>\n"
+        )
+
+    def _parts(self) -> tuple[list[Section], list[Section]]:
+        """Return the main sections, and those of the appendix."""
+        main = [section for section in self.sections if not section.is_appendix]
+        return main, [section for section in self.sections if section.is_appendix]
+
+    def _figure_number(self, name: str) -> int:
+        main, appendix = self._parts()
+        return [one for section in main + appendix for one in section.figures].index(name) + 1
+
+    def _jump(self, anchor: str, text: str) -> str:
+        link = f'<a class="jump" href="#{escape(anchor)}">{escape(text)}</a>'
+        return link if self.has_links else escape(text)
+
+    def _finding(self, finding: Finding) -> str:
+        if not finding.see:
+            return escape(finding.text)
+        if finding.see in self.images:
+            number = self._figure_number(finding.see)
+            link = self._jump(f"figure-{finding.see}", f"Figure\N{NO-BREAK SPACE}{number}")
+        else:
+            link = self._jump(_anchor(finding.see), finding.see)
+        return f"{escape(finding.text)} ({link})"
+
+    def _contents(self) -> str:
+        main, appendix = (
+            [self._jump(_anchor(section.title), section.title) for section in part]
+            for part in self._parts()
+        )
+        if appendix:
+            main.append(self._jump(_anchor(_APPENDIX), _APPENDIX) + _list(appendix))
+        return f"<nav><h2>Contents</h2>{_list(main)}</nav>"
+
+    def _figure(self, name: str, caption: str) -> str:
+        """Return a figure. A tap makes it the page's target, which shows it at full size."""
+        png = self.images[name]
+        width, height = (round(side / PIXEL_RATIO) for side in struct.unpack(">II", png[16:24]))
+        image = (
+            f'<img alt="{escape(caption)}" width="{width}" height="{height}" '
+            f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+        )
+        caption = f"<b>Figure {self._figure_number(name)}.</b> {escape(caption)}"
+        anchor = escape(name)
+        if self.has_links:
+            image = (
+                f'<div class="zoom" id="zoom-{anchor}">'
+                f'<a class="open" href="#zoom-{anchor}">{image}</a>'
+                f'<a class="close" href="#figure-{anchor}">Back to the report</a></div>'
+            )
+            caption += ' <i class="hint">Tap the figure to enlarge it.</i>'
+        return f'<figure id="figure-{anchor}">{image}<figcaption>{caption}</figcaption></figure>'
+
+    def _section(self, section: Section, level: str) -> str:
+        html = [f'<{level} id="{_anchor(section.title)}">{escape(section.title)}</{level}>']
+        html.append(_paragraphs(section.text))
+        tables = [*section.series.values()] if section.shown else []
+        html += [_table(columns, section.headings) for columns in [*tables, *section.tables]]
+        html += [self._figure(name, one.caption) for name, one in section.figures.items()]
+        html += [f"<pre>{escape(command)}</pre>" for command in section.commands]
+        html += [_recipe(name, toml) for name, toml in section.recipes.items()]
+        html += [_definitions(section.terms), _list(map(escape, section.references))]
+        files = [f"{name}.png" for name in section.figures]
+        files += [*(f"{name}.csv" for name in section.series), *section.recipes]
+        if files and self.has_links:
+            links = ", ".join(f'<a href="{name}">{name}</a>' for name in map(escape, files))
+            html.append(f'<p class="files">Files: {links}</p>')
+        return "\n".join(filter(None, html))
 
 
-def _cell(heading: str, value: float | str) -> str:
+def _anchor(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower(), flags=re.ASCII).strip("-")
+
+
+def _paragraphs(text: str) -> str:
+    return "".join(f"<p>{escape(part)}</p>" for part in text.split("\n\n") if part)
+
+
+def _list(items: Iterable[str]) -> str:
+    """Return a bulleted list of items that are already HTML, or nothing if there are none."""
+    html = "".join(f"<li>{item}</li>" for item in items)
+    return f"<ul>{html}</ul>" if html else ""
+
+
+def _definitions(terms: Mapping[str, str]) -> str:
+    html = "".join(f"<dt>{escape(one)}</dt><dd>{escape(text)}</dd>" for one, text in terms.items())
+    return f"<dl>{html}</dl>" if html else ""
+
+
+def _recipe(name: str, toml: str) -> str:
+    shown = _GRID.sub(
+        "# The device's sampled colours are omitted here. They are in the file.", toml
+    )
+    return f"<details><summary>{escape(name)}</summary><pre>{escape(shown)}</pre></details>"
+
+
+def _cell(column: str, value: float | str | None) -> str:
+    """Format one value. A column whose name ends in "share" holds fractions."""
     if isinstance(value, str):
         return escape(value)
-    if np.isnan(value):
+    if value is None or np.isnan(value):
         return "–"
-    if heading.endswith("share"):
+    if column.endswith("share"):
         return f"{value:.1%}"
     return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 1e3 else f"{value:.4g}"
 
 
-def _table(columns: Columns) -> str:
-    lines = ["".join(f"<th>{_heading(name)}</th>" for name in columns)]
+def _table(columns: Columns, headings: Mapping[str, str]) -> str:
+    titles = [headings.get(name, name.replace("_", " ")) for name in columns]
+    lines = ["".join(f"<th>{escape(title)}</th>" for title in titles)]
     for row in zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True):
         lines.append("".join(f"<td>{text}</td>" for text in map(_cell, columns, row)))
     return f'<div class="scroll"><table><tr>{"</tr><tr>".join(lines)}</tr></table></div>'
-
-
-def _list(items: Sequence[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>" if items else ""
-
-
-def _section(section: Section, pictures: Mapping[str, bytes], links: bool) -> list[str]:
-    parts = [f"<h2>{escape(section.title)}</h2><p>{escape(section.text)}</p>"]
-    for name in section.figures:
-        data = base64.b64encode(pictures[name]).decode()
-        caption = escape(_CAPTIONS.get(name, name))
-        parts.append(
-            f'<figure><img alt="{caption}" src="data:image/png;base64,{data}">'
-            f"<figcaption>Figure {list(pictures).index(name) + 1}. {caption}.</figcaption></figure>"
-        )
-    if section.shown:
-        parts += map(_table, section.series.values())
-    parts += [f"<pre>{escape(command)}</pre>" for command in section.commands]
-    for name, text in section.recipes.items():
-        shown = _GRID.sub(f"# The device's grid is left out here, and is in the file {name}.", text)
-        parts.append(f"<p>{name}</p><pre>{escape(shown)}</pre>")
-    parts.append(_list(section.references))
-    files = [f"{name}.png" for name in section.figures] + [f"{name}.csv" for name in section.series]
-    anchors = [f'<a href="{name}">{name}</a>' for name in [*files, *section.recipes]]
-    if links and anchors:
-        parts.append(f'<p class="files">Files: {", ".join(anchors)}</p>')
-    return parts
-
-
-def body(
-    title: str,
-    findings: Sequence[str],
-    sections: Sequence[Section],
-    pictures: Mapping[str, bytes],
-    links: bool,
-    notices: Sequence[str],
-) -> str:
-    parts = [
-        f'<style>{_STYLE}</style><div class="lutgen"><h1>{escape(title)}</h1>',
-        f"<h2>Findings</h2>{_list(findings)}",
-        f"<h2>Notices</h2>{_list(notices)}" if notices else "",
-        f"<h2>Terms</h2><p>{escape(_TERMS)}</p>",
-    ]
-    for section in sections:
-        parts += _section(section, pictures, links)
-    return "\n".join([*parts, "</div>"]).replace("h_ab", "h<sub>ab</sub>", 1)
-
-
-def document(title: str, content: str) -> str:
-    return (
-        '<!doctype html><html lang="en"><meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{escape(title)}</title>\n{content}\n</html>\n"
-    )

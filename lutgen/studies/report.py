@@ -1,9 +1,11 @@
-"""A study's result, and its folder of HTML, figures and CSV."""
+"""The result of a study, which can be saved as a folder of HTML, figures and CSV."""
 
 import csv
 import importlib
 import io
+import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,15 +13,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from lutgen.base.files import as_text
-from lutgen.plan import Plan, Read
-from lutgen.studies import page
+from lutgen.plan import Read
+from lutgen.studies import folder as report_folder
+from lutgen.studies import local_paths
+from lutgen.studies.page import PIXEL_RATIO, Page
+from lutgen.studies.section import Finding
 from lutgen.studies.section import Section as Section
-from lutmorph.internal import Array, PathLike, progress, replacing
+from lutmorph.internal import Array, PathLike, progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-PAGE = "report.html"
 
 
 class Content(NamedTuple):
@@ -32,35 +35,44 @@ class Content(NamedTuple):
 
 
 class Report:
-    """What `study`, `compare` and `sweep` return. A notebook shows it.
+    """The result of `study`, `compare`, `sweep` or `coverage`. A notebook displays it as a page.
 
     Attributes
     ----------
     summary : dict
-        The headline numbers, as ``--json`` prints them.
+        The main numbers, as ``--json`` prints them.
     findings : list of str
-        The same in words.
+        The main results, in words.
     series : dict of dict of arrays
-        Each CSV file's columns, by name.
+        The columns of each CSV file, by the file's name without its suffix.
     figures : dict of matplotlib figures
-        Drawn when first asked for.
+        The figures by name. They are drawn when this attribute is first used.
     """
+
+    # The values for a report that was pickled by an earlier release.
+    _subtitle = ""
+    _links: Mapping[str, str] = {}
+    _folders: Sequence[str] = ()
 
     def __init__(
         self,
         title: str,
         summary: dict[str, Any],
-        findings: list[str],
+        findings: Sequence[Finding | str],
         sections: Sequence[Section],
         inputs: Sequence[Read] = (),
         notices: Sequence[str] = (),
+        subtitle: str = "",
     ) -> None:
-        self._inputs = inputs
-        self._notices = list(dict.fromkeys(notices))
         self._title = title
+        self._subtitle = subtitle
         self._sections = sections
+        self._inputs = inputs
+        self._folders = local_paths.folders_of(path for path, _ in inputs)
+        self._notices = [text for text in notices if not local_paths.is_about_the_cache(text)]
+        self._links = dict(one for one in findings if isinstance(one, Finding))
         self.summary = summary
-        self.findings = findings
+        self.findings = [one.text if isinstance(one, Finding) else one for one in findings]
         self.series: dict[str, dict[str, Array]] = {}
         for section in sections:
             for name, columns in section.series.items():
@@ -68,65 +80,62 @@ class Report:
 
     @cached_property
     def figures(self) -> dict[str, "Figure"]:
-        drawings = importlib.import_module(f"{__package__}.figures")
-        figures = {}
-        for section in self._sections:
-            for name, (function, *arguments) in section.figures.items():
-                figures[name] = getattr(drawings, str(function))(*arguments)
-        return figures
+        functions = importlib.import_module(f"{__package__}.figures")
+        return {
+            name: getattr(functions, drawing.function)(*drawing.arguments)
+            for section in self._sections
+            for name, drawing in section.figures.items()
+        }
 
-    def _pictures(self) -> dict[str, bytes]:
-        pictures = {}
-        with progress.stage("drawing"):
+    def _images(self) -> dict[str, bytes]:
+        """Render each figure as PNG."""
+        images = {}
+        with progress.stage("drawing"), warnings.catch_warnings():
+            # A name in a script that the font lacks is still readable in the page's text.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
             for name, figure in self.figures.items():
                 buffer = io.BytesIO()
-                figure.savefig(buffer, format="png", pil_kwargs={"compress_level": 3})
-                pictures[name] = buffer.getvalue()
-                progress.report(len(pictures) / len(self.figures))
-        return pictures
+                dpi = figure.dpi * PIXEL_RATIO
+                figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+                images[name] = buffer.getvalue()
+                progress.report(len(images) / len(self.figures))
+        return images
 
-    def _body(self, pictures: Mapping[str, bytes], links: bool) -> str:
-        return page.body(self._title, self.findings, self._sections, pictures, links, self._notices)
+    def _page(self, has_links: bool) -> Page:
+        clean = partial(local_paths.without, self._folders)
+        findings = [Finding(clean(text), self._links.get(text, "")) for text in self.findings]
+        sections = [
+            replace(
+                section,
+                text=clean(section.text),
+                recipes={name: clean(toml) for name, toml in section.recipes.items()},
+            )
+            for section in self._sections
+        ]
+        notices = list(dict.fromkeys(map(clean, self._notices)))
+        titles = clean(self._title), clean(self._subtitle)
+        return Page(*titles, findings, notices, sections, self._images(), has_links)
 
     def save(self, folder: PathLike) -> Path:
-        """Write the figures, CSV files and recipes, and ``report.html``, whose path is returned."""
-        pictures = self._pictures()
-        body = self._body(pictures, links=True)
-        # The page comes first, as it marks the folder as a report's.
-        texts = {PAGE: page.document(self._title, body)}
-        texts |= {f"{name}.csv": _csv(columns) for name, columns in self.series.items()}
+        """Write ``report.html`` with its figures, CSV files and recipes, and return its path.
+
+        Files that remain from an earlier report in the folder are removed. Any that may have been
+        edited are kept, and a warning names them.
+        """
+        page = self._page(has_links=True)
+        texts = {f"{name}.csv": _csv(columns) for name, columns in self.series.items()}
         for section in self._sections:
             texts |= section.recipes
         files = {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
-        files |= {f"{name}.png": picture for name, picture in pictures.items()}
-        plan = Plan(self._inputs)
-        for name, content in files.items():
-            plan.writes(Path(folder, name), "a file of the report", partial(is_earlier, content))
-        for name, content in files.items():
-            with replacing(Path(folder, name)) as file:
-                file.write(content)
-        return Path(folder, PAGE)
+        files |= {f"{name}.png": png for name, png in page.images.items()}
+        report_folder.write(Path(folder), page, files, self._inputs)
+        return Path(folder, report_folder.PAGE)
 
     def _repr_html_(self) -> str:
-        return self._body(self._pictures(), links=False)
+        return self._page(has_links=False).body()
 
     def __repr__(self) -> str:
         return "\n".join([self._title, *self.findings])
-
-
-def is_earlier(content: bytes, path: Path) -> bool:
-    """Tell whether a file is of an earlier report in its folder, and of the kind of ``content``."""
-    own_page = path.with_name(PAGE)
-    if (
-        path.is_symlink()
-        or not own_page.is_file()
-        or b'class="lutgen"' not in own_page.read_bytes()
-    ):
-        return False
-    old = path.read_bytes()
-    if path.suffix == ".csv":
-        return old.partition(b",")[0] == content.partition(b",")[0]
-    return {".png": b"Software\0Matplotlib", ".toml": b"order = "}.get(path.suffix, b"") in old
 
 
 def _csv(columns: Mapping[str, Array]) -> str:

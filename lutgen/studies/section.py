@@ -1,7 +1,8 @@
-"""One part of a report."""
+"""The parts that a report is made of: findings, sections and drawings."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -9,18 +10,55 @@ Columns = Mapping[str, ArrayLike]
 Row = Mapping[str, float | str]
 
 
+class Finding(NamedTuple):
+    """A statement at the top of a report, with a link to the evidence for it."""
+
+    text: str
+    see: str = ""  # the name of a figure, or the title of a section
+
+
+class Drawing(NamedTuple):
+    """A figure that has not been drawn yet.
+
+    The function is named, not imported, so that a run that saves no report never loads matplotlib.
+    """
+
+    caption: str
+    function: str  # a name that lutgen.studies.figures exports
+    arguments: tuple[object, ...]
+
+
 @dataclass(frozen=True)
 class Section:
+    """One titled part of a report. All of its text is plain text, which the page escapes."""
+
     title: str
-    text: str
-    # By name: a function of the figures package, and its arguments.
-    figures: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
-    series: Mapping[str, Columns] = field(default_factory=dict)
-    shown: bool = False  # whether the page has the series as tables
+    text: str  # paragraphs, separated by blank lines
+    figures: Mapping[str, Any] = field(default_factory=dict)  # each saved as NAME.png
+    series: Mapping[str, Columns] = field(default_factory=dict)  # each saved as NAME.csv
+    shown: bool = False  # whether the page also shows the series as tables
+    headings: Mapping[str, str] = field(default_factory=dict)  # the page's names for their columns
+    tables: Sequence[Columns] = ()  # shown on the page, but not saved as CSV
     commands: Sequence[str] = ()
-    recipes: Mapping[str, str] = field(default_factory=dict)  # TOML, by the file's name
+    recipes: Mapping[str, str] = field(default_factory=dict)  # TOML text, by file name
+    terms: Mapping[str, str] = field(default_factory=dict)  # definitions, by term
     references: Sequence[str] = ()
+    is_appendix: bool = False
+
+    def __post_init__(self) -> None:
+        drawings = {name: _as_drawing(name, one) for name, one in self.figures.items()}
+        object.__setattr__(self, "figures", drawings)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle. Earlier releases had fewer fields, and figures without captions."""
+        figures = {name: _as_drawing(name, one) for name, one in state["figures"].items()}
+        vars(self).update(vars(Section(**{**state, "figures": figures})))
+
+
+def _as_drawing(name: str, figure: tuple[Any, ...]) -> Drawing:
+    return figure if isinstance(figure, Drawing) else Drawing(name, figure[0], figure[1:])
 
 
 def columns_of(rows: Sequence[Row]) -> Columns:
+    """Turn a list of rows into a mapping of columns."""
     return {name: [row[name] for row in rows] for name in rows[0]}

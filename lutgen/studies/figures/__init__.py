@@ -7,7 +7,8 @@ from lutgen.studies.figures.comparisons import (
     tau_matrix,
     volumes,
 )
-from lutgen.studies.figures.gamut import chromaticity, extrema, extremal_colours, histograms, plane
+from lutgen.studies.figures.diagram import chromaticities, chromaticity
+from lutgen.studies.figures.gamut import extrema, extremal_colours, histograms, plane
 from lutgen.studies.figures.pictures import (
     differences,
     gallery,
@@ -23,6 +24,7 @@ from lutgen.studies.figures.solids import lamp_changes, lightness_slices
 
 __all__ = [
     "charges",
+    "chromaticities",
     "chromaticity",
     "differences",
     "extrema",

@@ -3,52 +3,12 @@
 from collections.abc import Mapping
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lutgen.gamut.colour_library import colour_science, standard_observer
 from lutgen.potential.extrema import Extrema
-from lutgen.studies.figures.canvas import BLUE, DISTINCT, HUE_LABEL, ORANGE, canvas, hue_axis
+from lutgen.studies.figures.canvas import BLUE, HUE_LABEL, ORANGE, canvas, hue_axis
 from lutgen.studies.gamut_shape import on_screen
-from lutmorph.internal import Array, srgb
-
-
-def _planckian_locus(axes: Axes, wavelengths: Array, responses: Array) -> None:
-    marked = np.array([2000, 3000, 5000, 10000])
-    kelvins = np.union1d(np.geomspace(1000, 50000, 80), marked)
-    xyz = colour_science().colorimetry.planck_law(wavelengths * 1e-9, kelvins).T @ responses
-    xy = xyz[:, :2] / xyz.sum(axis=1, keepdims=True)
-    axes.plot(*xy.T, color="0.25", lw=1, ls="--", label="Planckian locus (K)")
-    for kelvin, (x, y) in zip(marked, xy[np.isin(kelvins, marked)], strict=True):
-        axes.plot(x, y, ".", color="0.25", ms=4)
-        axes.annotate(str(kelvin), (x, y), (2, -11), textcoords="offset points", fontsize=7)
-
-
-def chromaticity(hull: Array, white: tuple[float, float], spaces: Mapping[str, Array]) -> Figure:
-    figure, (axes,) = canvas(6.2, 6)
-    observer = standard_observer()
-    seen = (observer.wavelengths >= 380) & (observer.wavelengths <= 700)
-    locus = observer.values[seen, :2] / observer.values[seen].sum(axis=1, keepdims=True)
-    (outline,) = axes.fill(*locus.T, fc="none", ec="0.3", label="Spectral locus (nm)")
-    u, v = np.meshgrid(np.linspace(0, 0.8, 200), np.linspace(0, 0.9, 200))
-    linear = (np.dstack([u, v, 1 - u - v]) @ np.linalg.inv(srgb().matrix).T).clip(1e-6)
-    tint = (linear / linear.max(axis=2, keepdims=True)) ** (1 / 2.2)
-    axes.imshow(tint, extent=(0, 0.8, 0, 0.9), origin="lower", alpha=0.55).set_clip_path(outline)
-    for nm in 460, 480, 500, 520, 540, 560, 580, 600, 620:
-        outward = locus[nm - 380] - 1 / 3
-        place = locus[nm - 380] + 0.035 * outward / np.hypot(*outward)
-        axes.text(*place, str(nm), fontsize=8, ha="center", va="center")
-    _planckian_locus(axes, observer.wavelengths, observer.values)
-    for (name, corners), colour in zip(spaces.items(), DISTINCT, strict=False):
-        axes.fill(*corners.T, fc="none", ec=colour, lw=1, label=name)
-    x, y = np.vstack([hull, hull[:1]]).T
-    axes.plot(x, y, "o-", color="black", ms=4, label="This gamut")
-    axes.plot(*white, "P", color="white", mec="black", ms=10, label="Its white")
-    axes.set(xlabel="CIE 1931 x", ylabel="CIE 1931 y", aspect="equal")
-    axes.set_xlim(min(x.min(), 0) - 0.07, max(x.max(), 0.75) + 0.05)
-    axes.set_ylim(min(y.min(), 0) - 0.05, max(y.max(), 0.85) + 0.05)
-    axes.legend(loc="upper right", fontsize=8)
-    return figure
+from lutmorph.internal import Array
 
 
 def histograms(components: Mapping[str, tuple[Array, Array]]) -> Figure:

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from lutgen.studies.figures.canvas import ORANGE, canvas, literal
+from lutgen.studies.figures.canvas import canvas, legend_below, line_colours, literal
 from lutgen.studies.gamut_shape import on_screen
 from lutgen.studies.solid import Solid
 from lutmorph.internal import Array
@@ -17,26 +17,33 @@ _SPACING, _PANELS = 10, (1, 3, 4, 5, 7, 8)
 
 
 def lightness_slices(solids: Mapping[str, Solid], srgb: Solid) -> Figure:
-    figure, panels = canvas(10.5, 8, 2, 3, sharex=True, sharey=True)
-    drawn = [("sRGB", srgb, "0.6", 3.0)]
-    drawn += [(*one, ink, 1.3) for one, ink in zip(solids.items(), ("black", ORANGE), strict=False)]
-    outlines = [solid.outlines(_SPACING) for _, solid, _, _ in drawn]
-    ends = np.concatenate([segments[np.isin(n, _PANELS)] for n, segments in outlines]).reshape(
-        -1, 2
-    )
-    low, high = ends.min(axis=0) - 5, ends.max(axis=0) + 5
+    """Draw the outlines of any number of gamuts over sRGB's, at six lightnesses.
+
+    A gamut that is drawn alone is filled with its colours.
+    """
+    inks = ["black"] if len(solids) == 1 else line_colours(len(solids))
+    styles = [("0.7", 3.0), *((ink, 1.3) for ink in inks)]
+    outlines = [solid.outlines(_SPACING) for solid in (srgb, *solids.values())]
+    ends = np.concatenate([segments[np.isin(n, _PANELS)] for n, segments in outlines])
+    low, high = ends.min(axis=(0, 1)) - 5, ends.max(axis=(0, 1)) + 5
+    aspect = float(np.clip((high - low)[1] / (high - low)[0], 0.6, 1.3))
+    figure, panels = canvas(6, 1.4 + 7.6 * aspect, 3, 2, sharex=True, sharey=True)
     a, b = np.meshgrid(*np.linspace(low, high, 300).T)
     for axes, number in zip(panels, _PANELS, strict=True):
-        lab = np.dstack([np.full_like(a, (number + 0.5) * _SPACING), a, b])
-        colours = np.dstack([on_screen(lab), drawn[1][1].holds(lab)])
-        axes.imshow(colours, origin="lower", extent=(low[0], high[0], low[1], high[1]))
-        for (_, _, ink, width), (n, segments) in zip(drawn, outlines, strict=True):
+        lightness = (number + 0.5) * _SPACING
+        if len(solids) == 1:
+            lab = np.dstack([np.full_like(a, lightness), a, b])
+            colours = np.dstack([on_screen(lab), next(iter(solids.values())).holds(lab)])
+            axes.imshow(colours, origin="lower", extent=(low[0], high[0], low[1], high[1]))
+        for (ink, width), (n, segments) in zip(styles, outlines, strict=True):
             cut = list(segments[n == number])
             axes.add_collection(LineCollection(cut, colors=ink, linewidths=width, capstyle="round"))
-        axes.set(title=f"L* = {lab[0, 0, 0]:g}", xlabel="a*", ylabel="b*")
+        axes.plot(0, 0, "+", color="0.3", ms=6)
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        axes.set(title=f"L* = {lightness:g}", xlabel="a*", ylabel="b*")
         axes.label_outer()
-    lines = [Line2D([], [], color=ink, lw=width) for _, _, ink, width in drawn]
-    figure.legend(lines, [literal(one[0]) for one in drawn], loc="outside upper center", ncols=3)
+    lines = [Line2D([], [], color=ink, lw=width) for ink, width in styles]
+    legend_below(figure, lines, ["sRGB (reference)", *solids])
     return figure
 
 
