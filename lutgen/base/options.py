@@ -5,33 +5,49 @@ import inspect
 import os
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from lutgen.base import parsing
+from lutgen.base.inputs import InputFile, Read, reads
 from lutgen.errors import OptionError, notice
 from lutmorph.internal import Array
 
-# From what was typed, and the option's name for messages, to a plain value.
-Parser = Callable[[object, str], object]
+if TYPE_CHECKING:
+    import typing_extensions
+
+    # The default lets a plain `Option` mean any option. Python's own TypeVar has one from 3.13.
+    T_co = typing_extensions.TypeVar("T_co", covariant=True, default=object)
+else:
+    T_co = TypeVar("T_co", covariant=True)
+
+# Values by name: the keywords of a call before they are parsed, or a stored recipe.
 Options = Mapping[str, object]
 
 
-def as_given(value: object, name: str) -> object:
-    """For a value that is checked where it is used."""
+def as_given(value: object, name: str) -> Any:
+    """Accept any value but empty text. It is checked where it is used."""
     if isinstance(value, str) and not value.strip():
         raise OptionError(f"the option {spelt(name)} is empty")
     return value
 
 
 @dataclass(frozen=True)
-class Option:
+class Option(Generic[T_co]):
+    """One option, which is a flag, a keyword and a key of recipe files.
+
+    ``parse`` takes the value as it was given, and the option's name for messages. It reads no
+    file, and it accepts its own results. It returns an `InputFile` for a value that names one.
+    """
+
     name: str
     help: str
     metavar: str = ""  # without one, it is a switch
-    parse: Parser = as_given
+    parse: Callable[[object, str], T_co] = as_given
     default: object = None
     repeats: bool = False  # the flag may be given several times
     is_path: bool = False  # in a recipe file, it may be a path from that file's folder
@@ -48,6 +64,52 @@ class Option:
         parts = self.default if isinstance(self.default, tuple) else [self.default]
         shown = ",".join(f"{part:g}" if isinstance(part, float) else str(part) for part in parts)
         return f"{self.help} Default: {shown}."
+
+
+@dataclass(frozen=True, eq=False)
+class ParsedOptions(Mapping[str, object]):
+    """The options that were given, each as its parser returned it."""
+
+    _values: Options = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> object:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def value(self, option: Option[T_co]) -> T_co | None:
+        """Return an option's value, or else its default, or None if it has no default."""
+        if option.name in self._values:
+            return cast(T_co, self._values[option.name])
+        return None if option.default is None else option.parse(option.default, option.name)
+
+    def inputs(self, skipped: Sequence[Path] = ()) -> list[Read]:
+        """List the files that the options name, leaving out the ``skipped`` subfolders."""
+        flags = {parsing.as_flag(name): value for name, value in self.items()}
+        return [read for flag, value in flags.items() for read in reads(flag, value, skipped)]
+
+
+def fold_keywords(keywords: Options, known: Iterable[str]) -> dict[str, object]:
+    """Give each keyword its declared spelling, as ``Hue-Origin`` is ``hue_origin``.
+
+    A keyword whose value is None counts as not given. Of two spellings, the later one wins.
+    """
+    names = list(known)
+    return {
+        name if name in names else parsing.choose(name, names, "option"): value
+        for name, value in keywords.items()
+        if value is not None
+    }
+
+
+def parse_options(keywords: Options, declared: Iterable[Option]) -> ParsedOptions:
+    """Parse those of the folded keywords that are among the declared options."""
+    given = [option for option in declared if option.name in keywords]
+    return ParsedOptions({one.name: one.parse(keywords[one.name], one.name) for one in given})
 
 
 def spelt(name: str) -> str:
@@ -84,6 +146,10 @@ def path(value: object, name: str) -> str:
     if not isinstance(value, str | os.PathLike) or not os.fspath(value):
         raise OptionError(f"expected {name} to be a path; got {value!r}")
     return str(os.fspath(value))
+
+
+def input_file(value: object, name: str) -> InputFile:
+    return InputFile(path(value, name))
 
 
 def angle(value: object, name: str) -> float:
