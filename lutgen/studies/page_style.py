@@ -16,7 +16,12 @@ STYLE = """
 .lutgen .warnings h2 { margin-top: .7rem; border: 0; font-size: 1.1rem }
 .lutgen dt { font-weight: 600 }
 .lutgen figure { margin: 1.5rem 0 }
-.lutgen img { max-width: 100%; height: auto; display: block; cursor: zoom-in }
+.lutgen img { max-width: 100%; height: auto; display: block }
+.lutgen .open { cursor: zoom-in }
+.lutgen h4 { margin-bottom: .4rem }
+.lutgen .thumbnails { display: grid; gap: .6rem;
+                      grid-template-columns: repeat(auto-fill, minmax(min(14rem, 45%), 1fr)) }
+.lutgen .thumbnails figure { margin: 0 }
 .lutgen figcaption { color: #444; font-size: .9rem; max-width: 48rem; margin-top: .4rem }
 .lutgen .close { display: none }
 .lutgen .zoom:target { position: fixed; inset: 0; z-index: 9; overflow: auto; background: #fff;

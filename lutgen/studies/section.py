@@ -28,6 +28,13 @@ class Drawing(NamedTuple):
     arguments: tuple[object, ...]
 
 
+class Thumbnails(NamedTuple):
+    """A titled row of small images, which are embedded in the page and not saved as files."""
+
+    title: str
+    images: Sequence[tuple[str, bytes]]  # a caption and a JPEG for each
+
+
 @dataclass(frozen=True)
 class Section:
     """One titled part of a report. All of its text is plain text, which the page escapes."""
@@ -39,6 +46,7 @@ class Section:
     shown: bool = False  # whether the page also shows the series as tables
     headings: Mapping[str, str] = field(default_factory=dict)  # the page's names for their columns
     tables: Sequence[Columns] = ()  # shown on the page, but not saved as CSV
+    thumbnails: Sequence[Thumbnails] = ()
     commands: Sequence[str] = ()
     recipes: Mapping[str, str] = field(default_factory=dict)  # TOML text, by file name
     terms: Mapping[str, str] = field(default_factory=dict)  # definitions, by term
