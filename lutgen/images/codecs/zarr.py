@@ -231,12 +231,20 @@ def create_like(folder: Path, store: Store, output: Output, count: int) -> list[
     """A copy of all but the image's chunks, so that nothing else changes. Returns its arrays."""
     arrays = {(store.path / level).resolve() for level in store.levels}
 
-    def left_out(parent: str, names: list[str]) -> list[str]:
-        if Path(parent).resolve() in arrays:
-            return [name for name in names if name not in _METADATA]
-        return [name for name in names if Path(parent, name) == folder]
+    # shutil.copytree would fail on a share that refuses chmod.
+    def copy_folder(source: Path, target: Path) -> None:
+        is_image_array = source.resolve() in arrays
+        entries = [one for one in source.iterdir() if one != folder]
+        target.mkdir(source.stat().st_mode & 0o777 | 0o700, parents=True)
+        for entry in entries:
+            if is_image_array and entry.name not in _METADATA:
+                continue
+            if entry.is_dir():
+                copy_folder(entry, target / entry.name)
+            else:
+                shutil.copyfile(entry, target / entry.name)
 
-    shutil.copytree(store.path, folder, ignore=left_out, copy_function=shutil.copyfile)
+    copy_folder(store.path, folder)
     take_bands(output, count)
     for kind in Store, Resolution, bytes:
         output.take_all(kind)

@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,12 +20,12 @@ _BUFFER = 1 << 16
 
 
 def beside(target: Path) -> Path:
-    """Name a hidden file that no other thread, process or machine will."""
+    """Return a hidden path beside the target that no other thread, process or machine will use."""
     return target.with_name(f".{target.name[:48]}.{_OURS}{os.getpid():x}-{next(_parts):x}.part")
 
 
 def _replace(part: Path, target: Path) -> None:
-    """Windows refuses while another process has the target open, as a reader has for a moment."""
+    """Rename a file over the target, retrying on Windows while a reader has the target open."""
     pauses = [0.05, 0.2, 0.5, 2] if sys.platform == "win32" else []
     for pause in pauses:
         try:
@@ -36,7 +37,10 @@ def _replace(part: Path, target: Path) -> None:
 
 
 def inherit(part: Path, old: Path) -> None:
-    """Give a new file the owner, the extended attributes and the mode of the one it replaces."""
+    """Give a new file the owner, the extended attributes and the mode of the one it replaces.
+
+    Each is copied only where the file system allows it: many network shares refuse all three.
+    """
     about = old.stat()
     if sys.platform != "win32":
         for owner in -1, about.st_uid:  # the group can be kept where the owner cannot
@@ -47,23 +51,26 @@ def inherit(part: Path, old: Path) -> None:
             for name in os.listxattr(old):
                 with suppress(OSError):
                     os.setxattr(part, name, os.getxattr(old, name))
-    shutil.copymode(old, part)
+    with suppress(OSError):
+        shutil.copymode(old, part)
 
 
 def _kind(path: PathLike) -> int | None:
-    """Give the type of a file, or of a link itself; None if there is none."""
+    """Return a file's type without following links, or None if the file does not exist."""
     try:
         return stat.S_IFMT(os.lstat(path).st_mode)
     except (FileNotFoundError, NotADirectoryError):
         return None
 
 
-def _created(part: Path) -> BinaryIO:
+def _create(part: Path, mode: int) -> BinaryIO:
+    """Open a new file for writing, and make its folder if that is missing."""
+    opener = partial(os.open, mode=mode)
     try:
-        return open(part, "x+b", _BUFFER)
+        return open(part, "x+b", _BUFFER, opener=opener)
     except FileNotFoundError:
         Path(os.path.realpath(part.parent)).mkdir(parents=True, exist_ok=True)
-        return open(part, "x+b", _BUFFER)
+        return open(part, "x+b", _BUFFER, opener=opener)
 
 
 @contextmanager
@@ -81,8 +88,10 @@ def replacing(
     if kind and target.exists() and not target.is_file():
         raise OSError(errno.EINVAL, "not a regular file, so it is not replaced", os.fspath(path))
     part = beside(target)
+    # The replacement of a private file is private from the start, since chmod may be refused.
+    mode = target.stat().st_mode & 0o666 | 0o600 if kind and target.exists() else 0o666
     try:
-        with _created(part) as file:
+        with _create(part, mode) as file:
             yield file
             file.flush()
             is_new = not os.path.exists(target)
