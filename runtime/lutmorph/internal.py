@@ -30,6 +30,7 @@ from ._operators.chain import COMMAND_NAMES
 from ._operators.levels import levels_of, stretch_by
 from ._operators.residues import RESIDUES
 from ._tables import compact_file as compact_format
+from ._tables import raw_file as raw_format
 from ._tables.compact import CompactTable
 from ._tables.gamut import (
     CURVE_SAMPLES,
@@ -44,7 +45,7 @@ from ._tables.gamut import (
 from ._tables.hdf5_file import CUBE, map_file, version_for
 from ._tables.orders import DLES_DISTANCES, SortingOrder, finite, from_hexcone, hexcone, hue_arc
 from ._tables.sampled_gamut import NODES, best_fit, gamut_of, grid_as_text, grid_of_text
-from ._tables.table import are_inverse, assemble
+from ._tables.table import assemble
 
 __all__ = [
     "BLOCK",
@@ -68,7 +69,6 @@ __all__ = [
     "Refusal",
     "SortingOrder",
     "are_alike",
-    "are_inverse",
     "as_image",
     "as_mask",
     "as_node",
@@ -107,6 +107,7 @@ __all__ = [
     "overlap",
     "peak",
     "progress",
+    "raw_format",
     "replacing",
     "roots_of",
     "sort_words",

@@ -4,6 +4,7 @@ import struct
 import subprocess
 import sys
 import tracemalloc
+import warnings
 
 import colour
 import cv2
@@ -109,3 +110,12 @@ def test_video_example_allocates_no_frame(table):
     )
     tracemalloc.stop()
     assert 0 < max(peaks) < 1280 * 720 / 2  # a sixth of a frame
+
+
+@pytest.mark.parametrize("name", ["a.raw", "a.npy"])
+def test_a_format_without_a_gamut_warns_that_delta_e_changes(table, tmp_path, name):
+    arrays = {**table._content.arrays, "gamut/curve": np.linspace(0, 1, 65536)}
+    with pytest.warns(lutgen.Notice, match="ΔE will come from sRGB"):
+        lutgen.export(lm.Table(table._content._replace(arrays=arrays)), tmp_path / name)
+    with warnings.catch_warnings(action="error"):
+        lutgen.export(table, tmp_path / name)

@@ -7,22 +7,21 @@ import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import native
 from .._base.errors import Refusal
 from .._base.files import PathLike
 from .._base.pixels import COLOURS, Array, Pixels, nearest_8_bit, to_codes
 from .._base.sorting import sort_words
-from .._base.threads import map_blocks
-from . import hdf5_file
+from . import hdf5_file, raw_file
 from .gamut import Gamut
 from .hdf5_file import CUBE, Content, TableError
 from .lookups import FULL, Lookup, look_back, look_up
 from .orders import TotalOrder
+from .permutations import are_inverse, digest_of, invert
 from .sampled_gamut import gamut_of
 
 
@@ -178,7 +177,7 @@ class Table(TotalOrder):
 
     def __repr__(self) -> str:
         names = (self._content.recipe.get(key) for key in ("order", "primaries", "white"))
-        return f"<Table {' '.join(map(str, names))} {self.digest[:12]}>"
+        return f"<Table {' '.join(str(name) for name in names if name)} {self.digest[:12]}>"
 
 
 def assemble(
@@ -194,40 +193,17 @@ def assemble(
     return Table(Content(whole, recipe, digest or digest_of(rank)), path)
 
 
+def read_full(file: BinaryIO, start: bytes, path: Path | None) -> Table:
+    """Read a raw or HDF5 table from a file whose first eight bytes, ``start``, have been read."""
+    if start == raw_file.MAGIC:
+        return Table(raw_file.read(file, start), path)
+    return Table(hdf5_file.read(file), path)
+
+
 def _reload(path: str, digest: str) -> Table:
-    """Pickles name this function."""
+    """Open the file of a table that was pickled by its path. Stored pickles name this function."""
     with open(path, "rb") as file:
-        table = Table(hdf5_file.read(file), Path(path).resolve())
+        table = read_full(file, file.read(8), Path(path).resolve())
     if table.digest != digest:
         raise TableError(f"{path}: the file now holds another table than the one that was pickled")
     return table
-
-
-def digest_of(rank: Array) -> str:
-    import hashlib
-
-    return hashlib.sha256(np.ascontiguousarray(rank, "<u4").data).hexdigest()
-
-
-def invert(permutation: Array) -> Array:
-    damaged = TableError("the table is damaged: its ranks are not a permutation")
-    if permutation.size != COLOURS or permutation.max() >= COLOURS:
-        raise damaged
-    values = np.ascontiguousarray(permutation, np.uint32).ravel()
-    inverse = np.full(COLOURS, COLOURS, np.uint32)
-
-    def scatter(block: slice) -> None:
-        places = values[block].astype(np.intp)
-        inverse[places] = np.arange(block.start, block.stop, dtype=np.uint32)
-
-    if native.compiled():
-        native.call("lmi_invert", values, inverse, cost=COLOURS)
-    else:
-        map_blocks(scatter, COLOURS)
-    if inverse.max() == COLOURS:
-        raise damaged
-    return inverse
-
-
-def are_inverse(rank: Array, colour: Array) -> bool:
-    return np.array_equal(invert(rank), colour)
