@@ -23,7 +23,8 @@ from .docstrings import completed
 from .windows import checked_order
 
 
-def _selection(order: object, above: int | None) -> Filter:
+def checked_threshold(order: object, above: int | None) -> int | None:
+    """Return the rank to select above, or None if the order classifies colours without a table."""
     checked_order(order)
     if above is None and isinstance(order, Table):
         above = order.threshold
@@ -36,9 +37,12 @@ def _selection(order: object, above: int | None) -> Filter:
         raise Refusal("selecting above a rank needs a table")
     if above is not None and not 0 <= operator.index(above) < COLOURS:
         raise Refusal(f"expected above to be a rank from 0 to {COLOURS - 1}; got {above}")
-    return Filter(
-        "select", partial(write_selected, above), (0, 0), gives="mask", needs_range="always"
-    )
+    return above
+
+
+def _selection(order: object, above: int | None) -> Filter:
+    write = partial(write_selected, checked_threshold(order, above))
+    return Filter("select", write, (0, 0), gives="mask", needs_range="always")
 
 
 @completed

@@ -18,22 +18,28 @@ from .._filters.steps import Step, total_reach
 from .._tables.orders import Order
 from .._tables.table import Table
 from .docstrings import completed
-from .windows import steps_filter
+from .windows import checked_order, steps_filter
 
 RESIDUES = ("delta-e", "rank", "channels")
+
+
+def check_residue(residue: str, order: object) -> None:
+    """Refuse an unknown kind of residue, or one that the order cannot give."""
+    if residue not in RESIDUES:
+        raise Refusal(f"expected a residue among {', '.join(RESIDUES)}; got {residue!r}")
+    checked_order(order)
+    if residue == "rank":
+        if not isinstance(order, Table):
+            raise Refusal("the residue 'rank' is a difference of ranks, so it needs a table")
+        order._check_ranks("the residue 'rank'")
 
 
 def _residue(
     first: Sequence[Step], second: Sequence[Step], residue: str, order: object, mode: str
 ) -> Filter:
     """No step stands for the image itself."""
-    if residue not in RESIDUES:
-        raise Refusal(f"expected a residue among {', '.join(RESIDUES)}; got {residue!r}")
+    check_residue(residue, order)
     on_colours = steps_filter(first, order, mode)
-    if residue == "rank":
-        if not isinstance(order, Table):
-            raise Refusal("the residue 'rank' is a difference of ranks, so it needs a table")
-        order._check_ranks("the residue 'rank'")
     writers: dict[str, Callable[..., None]] = {
         "delta-e": write_delta_e,
         "rank": write_ranks,
