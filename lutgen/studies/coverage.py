@@ -41,10 +41,20 @@ def _area(polygon: Array) -> float:
 
 
 def hull_of(points: Array) -> Array:
-    """Give the corners of the convex hull, anticlockwise."""
-    from scipy.spatial import ConvexHull
+    """Return the corners of a few points' convex hull, anticlockwise (Andrew's monotone chain).
 
-    return points[ConvexHull(points, qhull_options="QJ").vertices]
+    Importing SciPy for this would add a third to the time of ``lutgen coverage``.
+    """
+    ordered = np.unique(points, axis=0)
+    corners: list[Array] = []
+    for sweep in ordered, ordered[::-1]:
+        chain: list[Array] = []
+        for point in sweep:
+            while len(chain) > 1 and _area(np.array([*chain[-2:], point])) <= 0:
+                chain.pop()
+            chain.append(point)
+        corners += chain[:-1]
+    return np.array(corners or ordered)
 
 
 def _share_of_triangle(points: Array, triangle: Array) -> float:

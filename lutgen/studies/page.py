@@ -10,7 +10,7 @@ from html import escape
 import numpy as np
 
 from lutgen.studies.page_style import STYLE
-from lutgen.studies.section import Columns, Finding, Section, Thumbnails
+from lutgen.studies.section import Columns, Finding, Gallery, Section, Thumbnails
 
 # Figures are saved with this many pixels to a CSS pixel, so that they stay sharp on a phone.
 PIXEL_RATIO = 1.5
@@ -120,6 +120,7 @@ class Page:
         html += [_table(columns, section.headings) for columns in [*tables, *section.tables]]
         html += [self._figure(name, one.caption) for name, one in section.figures.items()]
         html += map(_thumbnails, section.thumbnails)
+        html += map(_gallery, section.galleries)
         html += [f"<pre>{escape(command)}</pre>" for command in section.commands]
         html += [_recipe(name, toml) for name, toml in section.recipes.items()]
         html += [_definitions(section.terms), _list(map(escape, section.references))]
@@ -158,6 +159,16 @@ def _thumbnails(row: Thumbnails) -> str:
         for caption, jpeg in row.images
     )
     return f'<h4>{escape(row.title)}</h4><div class="thumbnails">{figures}</div>'
+
+
+def _gallery(gallery: Gallery) -> str:
+    figures = "".join(
+        f'<figure><img alt="{escape(caption)}" '
+        f'src="data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}">'
+        f"<figcaption>{escape(caption)}</figcaption></figure>"
+        for caption, jpeg in gallery.thumbnails
+    )
+    return f'<h3>{escape(gallery.title)}</h3><div class="gallery">{figures}</div>'
 
 
 def _recipe(name: str, toml: str) -> str:

@@ -35,6 +35,20 @@ class Thumbnails(NamedTuple):
     images: Sequence[tuple[str, bytes]]  # a caption and a JPEG for each
 
 
+class Thumbnail(NamedTuple):
+    """A small image that is embedded in the page, and not saved as a file."""
+
+    caption: str
+    jpeg: bytes
+
+
+class Gallery(NamedTuple):
+    """A titled row of thumbnails, which wraps on a narrow screen."""
+
+    title: str
+    thumbnails: Sequence[Thumbnail]
+
+
 @dataclass(frozen=True)
 class Section:
     """One titled part of a report. All of its text is plain text, which the page escapes."""
@@ -52,6 +66,7 @@ class Section:
     terms: Mapping[str, str] = field(default_factory=dict)  # definitions, by term
     references: Sequence[str] = ()
     is_appendix: bool = False
+    galleries: Sequence[Gallery] = ()
 
     def __post_init__(self) -> None:
         drawings = {name: _as_drawing(name, one) for name, one in self.figures.items()}

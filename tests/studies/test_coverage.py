@@ -91,7 +91,8 @@ def test_a_picture_is_read_by_its_own_profile(tmp_path, rng):
     )
     is_out = gamut_shape.depth_in_srgb(cielab.carried(lab, cielab.D50, srgb.white)) < 0
     wanted = KDTree(rim).query(lab)[0] * is_out
-    found = outside.distances(picture, coverage.reference("srgb")[1])
+    colours = outside.Colours.of(picture)
+    found = colours.per_pixel(colours.distances(coverage.reference("srgb")[1]))
     assert np.percentile(np.abs(found - wanted), 99) < 0.6 and 0.5 < (found > 1).mean() < 0.9
 
 
