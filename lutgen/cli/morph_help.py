@@ -61,26 +61,26 @@ def _of_all() -> list[str]:
 
 def _of_one(name: str) -> list[str]:
     operator = OPERATORS[name]
-    rows = [_row(_OPTIONS[option]) for option in (*operator.options, "mask")]
-    if "above" in operator.options:
+    rows = [_row(_OPTIONS[option]) for option in (*operators.options_of(operator), "mask")]
+    if "above" in operator.parameters:
         rows = [*_LEARNED, *rows]
-    elif operator.uses_order:
+    elif "order" in operator.parameters:
         rows.append(_LEVELS)
-    if operator.uses_order:
+    if "order" in operator.parameters:
         rows.append(_row(_OPTIONS["lut"]))
     if name == "select":
         rows += [_row(_OPTIONS[one]) for one in ("within", "measure", "objects", "overlay")]
-    suffix = "tif" if operator.gives == "differences" and "scale" not in operator.example else "png"
+    suffix = "tif" if operator.gives == "differences" else "png"
     return [
         f"Usage: lutgen morph {name} IMAGE... -o OUTPUT [OPTIONS]",
         operator.summary,
         _rows("Options", rows),
-        f"Example:\n  lutgen morph {name} in.png -o out.{suffix} {operator.example}".rstrip(),
+        f"Example:\n  lutgen morph {name} in.png -o out.{suffix}",
     ]
 
 
 def text_for(words: list[str]) -> str:
     """``words`` follow ``lutgen morph``."""
     names = [] if words[0].startswith("-") else operators.parse_names(words[0])
-    parts = [part for name in dict.fromkeys(names) for part in _of_one(name)]
+    parts = [part for name in dict.fromkeys(names) for part in _of_one(name.name)]
     return "\n\n".join(parts or _of_all())

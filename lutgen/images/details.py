@@ -30,9 +30,8 @@ SCALE = "the size of a pixel"  # Lengths or a Georeference, as other details giv
 USED_FILES = "the files that were read with it"  # tuple of names
 # The filter may have made values that the image lacked, the nodata value among them.
 NEW_VALUES = "new values"  # True
-SELECTION = "what select or remove took"  # pipeline.measuring.Selection
 # These say how the pixels were stored, so another format loses nothing by them.
-_OF_STORAGE = (LAYOUT, ZARR_FORMAT, BANDS_OF, SCALE, USED_FILES, NEW_VALUES, SELECTION)
+_OF_STORAGE = (LAYOUT, ZARR_FORMAT, BANDS_OF, SCALE, USED_FILES, NEW_VALUES)
 # These say what the values mean, and so not what a mask or a difference of them means.
 OF_COLOURS = (ICC, CICP, CHROMATICITIES, GAMMA, SRGB, PALETTE, LAYOUT, BANDS_OF)
 

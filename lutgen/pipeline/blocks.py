@@ -8,17 +8,15 @@ from functools import partial
 import numpy as np
 
 from lutgen.errors import extra_package
-from lutgen.images.details import SELECTION
 from lutgen.images.frame import Input
 from lutgen.images.regions import Regions
-from lutgen.pipeline.chain import hiding
 from lutgen.pipeline.frames import FrameFilter
-from lutgen.pipeline.measuring import Selection
 from lutmorph import Order
 from lutmorph.internal import (
     Array,
     DType,
     Lazy,
+    as_masked_array,
     as_node,
     judging_depth,
     levels_of,
@@ -28,8 +26,6 @@ from lutmorph.internal import (
 
 # The rows of a band of results: a whole number of the output's tiles or chunks.
 BAND = 1024
-# In a block of a mask, which is otherwise 0 or 255, this marks a pixel that took no part.
-UNCOUNTED = 1
 _READ_BYTES = 50_000_000
 _BLOCK_COLUMNS = 2048
 _WIDEST_WHOLE = 16384
@@ -41,7 +37,7 @@ def rounded_up(length: int, step: int) -> int:
 
 @dataclass(frozen=True)
 class BlockFilter:
-    """Blocks go through the same frames as a whole image does."""
+    """Filter one block as a whole image is filtered. A mask comes as `Selection.as_planes`."""
 
     source: Regions
     function: FrameFilter
@@ -51,10 +47,10 @@ class BlockFilter:
         self, block: Array, mask: Array | None, order: Order | None, is_sample: bool
     ) -> Array:
         with judging_depth(is_sample):
-            frames = [self.function(frame, order, mask) for frame in self.source.frames(block)]
-        selection = frames[0].details.get(SELECTION)
-        if isinstance(selection, Selection) and selection.counted is not None:
-            return np.where(selection.counted[..., None], frames[0].pixels, np.uint8(UNCOUNTED))
+            results = [self.function(frame, order, mask) for frame in self.source.frames(block)]
+        if results[0].selection is not None:
+            return results[0].selection.as_planes()
+        frames = [result.frame for result in results]
         if not self.keeps_layout:
             return frames[0].pixels
         return np.asarray(self.source.bands.restored(self.source.stored(block), frames))
@@ -111,7 +107,7 @@ class Sweep:
         for _, _, window in replace(self, reach=(0, 0)).windows():
             frame = self.source.frames(window)[0]
             with progress.listen(None):
-                total = total + levels_of(hiding(frame.pixels, frame.valid))
+                total = total + levels_of(as_masked_array(frame.pixels, frame.valid))
         return total
 
     def here(

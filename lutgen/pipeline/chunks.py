@@ -17,7 +17,7 @@ from lutgen.images.details import Output
 from lutgen.images.formats import ZARR, format_for
 from lutgen.images.frame import Frame, Input
 from lutgen.images.regions import Regions, regions_of
-from lutgen.pipeline.blocks import BAND, UNCOUNTED, BlockFilter, Sweep, rounded_up
+from lutgen.pipeline.blocks import BAND, BlockFilter, Sweep, rounded_up
 from lutgen.pipeline.frames import FrameFilter
 from lutgen.pipeline.measuring import Selection, Tally
 from lutmorph import Order
@@ -62,16 +62,16 @@ class ChunkedJob:
         """Fill the tally, call ``then``, and only after that let any target take its place."""
         is_zarr = target is not None and format_for(target) is ZARR
         sample = self.source.sample_frame()
-        if not self.function.chain.gives_pixels or is_zarr != bool(self.source.store):
+        if not self.function.operations.gives_pixels or is_zarr != bool(self.source.store):
             with judging_depth(False):
-                self._like = self.function(sample, self.order, None)
+                self._like = self.function(sample, self.order, None).frame
         if self.function.stretches(self.order):
             self.function = replace(self.function, levels=self.sweep.levels())
         if target is None or self.place is None:
             collections.deque(self._bands(), maxlen=0)
             then()
             return
-        details = {**(self._like or sample).details, **self.function.marks(self.order)}
+        details = {**(self._like or sample).details, **self.function.new_details(self.order)}
         output = Output(target, [details])
 
         def write(part: BinaryIO | Path) -> None:
@@ -87,19 +87,19 @@ class ChunkedJob:
 
     def _bands(self) -> Iterator[Array | Lazy]:
         function = BlockFilter(self.source, self.function, self._like is None)
+        selects = self.function.operations.chain.gives == "a mask"
         if self.on_cluster:
-            arguments = function, self.order, self.mask, self._dtype, self._channels
-            bands = self.sweep.on_cluster(*arguments)
+            layout = (np.dtype(bool), 2) if selects else (self._dtype, self._channels)
+            bands = self.sweep.on_cluster(function, self.order, self.mask, *layout)
         else:
             bands = self.sweep.here(function, self.order, self.mask)
         top = 0
         for band in bands:
-            if self.function.chain.gives == "a mask":
-                marks = np.asarray(band)
-                selection = Selection(marks[..., 0] == 255, marks[..., 0] != UNCOUNTED)
+            if selects:
+                selection = Selection.from_planes(np.asarray(band))
                 self.tally.add(selection, self._as_read(top) if self.tally.needs_colours else None)
-                band = (marks == 255) * np.uint8(255)
-                del marks, selection
+                band = selection.selected[..., None] * np.uint8(255)
+                del selection
             if self.place and self.place.replaced:
                 band = np.asarray(band)
                 self._checksums.append(_checksum(band))

@@ -32,6 +32,9 @@ class Shape:
 
     @cached_property
     def mask(self) -> Array:
+        return self.draw()
+
+    def draw(self) -> Array:
         if self.drawn is not None:
             return self.drawn
         if self.kind == "rect":

@@ -1,21 +1,26 @@
-"""Apply a chain to one frame of a file."""
+"""Apply a run's operators to one frame of a file, or to one block of a large image."""
 
-import functools
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 import lutmorph
 from lutgen.images.channels import as_colour
-from lutgen.images.details import NEW_VALUES, PALETTE, SELECTION, Details
+from lutgen.images.details import NEW_VALUES, PALETTE, Details
 from lutgen.images.frame import Frame
 from lutgen.images.palettes import Palette
 from lutgen.orders.common.hues import replace_hue
 from lutgen.pipeline import peaks
-from lutgen.pipeline.chain import Chain, hiding
 from lutgen.pipeline.measuring import Selection
-from lutmorph import Gamut, Order
-from lutmorph.internal import Array, peak, stretch_by
+from lutgen.pipeline.operations import Operations
+from lutmorph import Order
+from lutmorph.internal import Array, Selecting, as_masked_array, peak, stretch_by
+
+
+class Filtered(NamedTuple):
+    frame: Frame
+    selection: Selection | None = None
 
 
 def makes_colour_of_grey(order: Order | None) -> bool:
@@ -24,91 +29,93 @@ def makes_colour_of_grey(order: Order | None) -> bool:
 
 @dataclass(frozen=True)
 class FrameFilter:
-    chain: Chain
-    gamut: Gamut
-    hue_only: bool
+    operations: Operations
+    hue_only: bool = False
     peak: float | None = None  # the value of white, in the file's own numbers
-    within: Order | None = None  # only what this selects counts
-    levels: Array | None = None  # to stretch by, where a frame is only a part of its image
+    within: Order | None = None  # only the pixels that this selects are counted
+    levels: Array | None = None  # the whole image's histogram, if the frame is only a block of it
 
-    def __call__(self, frame: Frame, order: Order | None, mask: Array | None) -> Frame:
+    def __call__(self, frame: Frame, order: Order | None, mask: Array | None) -> Filtered:
         if self.peak:
-            return self._under_peak(frame, order, mask)
+            return self._scaled_to_peak(frame, order, mask)
         palette = frame.details.get(PALETTE)
-        only_sieves = set(self.chain.operators) == {"sieve"}
-        if only_sieves and isinstance(palette, Palette) and palette.fits(frame.pixels):
-            return self._by_index(frame, palette, mask)
-        image = as_colour(frame.pixels) if makes_colour_of_grey(order) else frame.pixels
-        given = hiding(image, frame.valid)
-        counted = _counted(frame, mask) if self.chain.selector else None
-        stretched = stretch_by(self.levels, given) if self.stretches(order) else given
+        if isinstance(palette, Palette) and self._only_sieves and palette.fits(frame.pixels):
+            return Filtered(self._by_index(frame, palette, mask))
+        chain = self.operations.chain
+        pixels = as_colour(frame.pixels) if makes_colour_of_grey(order) else frame.pixels
+        image = as_masked_array(pixels, frame.valid)
+        selecting = None
+        if chain.selector:
+            image, selecting = self._prepared_for_selection(image, order)
+        result = chain.run(image, order, self.operations.conventions._replace(mask=mask), selecting)
+        filtered = self._as_frame(np.asarray(result.pixels), frame, pixels, order)
+        if result.selection is None:
+            return Filtered(filtered)
+        return Filtered(filtered, Selection(result.selection, result.valid))
+
+    @property
+    def _only_sieves(self) -> bool:
+        return all(operator.name == "sieve" for operator in self.operations.operators)
+
+    def stretches(self, order: Order | None) -> bool:
+        """Tell whether the whole image is stretched first, because a learned table expects it."""
+        within_stretches = getattr(self.within, "stretches", False)
+        is_wanted = self.operations.must_stretch_for(order) or within_stretches
+        return self.operations.chain.gives == "a mask" and bool(is_wanted)
+
+    def new_details(self, order: Order | None) -> Details:
+        """Return what a writer must know about the results, in addition to the input's details."""
+        mixes_channels = isinstance(order, lutmorph.LES | lutmorph.Marginal)
+        has_new_values = self.hue_only or self.operations.adds_colours or mixes_channels
+        return {NEW_VALUES: True} if has_new_values else {}
+
+    def _prepared_for_selection(self, image: Array, order: Order | None) -> tuple[Array, Selecting]:
+        stretched = stretch_by(self.levels, image) if self.stretches(order) else image
+        specimen = None
         if self.within:
-            seen = stretched if getattr(self.within, "stretches", False) else given
+            seen = stretched if getattr(self.within, "stretches", False) else image
             specimen = np.asarray(lutmorph.select(seen, order=self.within))
-            counted = specimen if counted is None else counted & specimen
-        if self.chain.stretches_for(order):
-            given = stretched
-        result, taken = self.chain.apply(given, order, self.gamut, mask, counted)
-        result = np.asarray(result)
-        if taken is not None:
-            frame = replace(frame, details={**frame.details, SELECTION: Selection(taken, counted)})
-        if self.chain.gives == "a mask":
+        must_stretch = self.operations.must_stretch_for(order)
+        if self.operations.chain.gives == "a mask":
+            return stretched if must_stretch else image, Selecting(specimen)
+        # The result keeps the image's own colours, so only the copy that is searched is stretched.
+        return image, Selecting(specimen, stretches=must_stretch)
+
+    def _as_frame(self, result: Array, frame: Frame, pixels: Array, order: Order | None) -> Frame:
+        """Give a result the details of its input frame, whose ``pixels`` were filtered."""
+        gives = self.operations.chain.gives
+        if gives == "a mask":
             return frame.with_values(result * np.uint8(255))
-        if self.chain.gives == "differences":
+        if gives == "differences":
             if frame.valid is not None:
                 result = np.where(frame.valid, result, np.nan)
             return frame.with_values(result)
-        if self.hue_only and image.shape[2] > 2:
+        if self.hue_only and pixels.shape[2] > 2:
             result = _with_hue_of(frame, result)
-        if frame.valid is not None and self.chain.gives == "channels":
-            result = np.where(frame.valid[..., None], result, image)
+        if frame.valid is not None and gives == "channels":
+            result = np.where(frame.valid[..., None], result, pixels)
         if frame.is_grey and result.shape[2] > 2 and (result[..., 1:3] == result[..., :1]).all():
             result = result[..., 2:]
-        return replace(frame, pixels=result, details={**frame.details, **self.marks(order)})
+        return replace(frame, pixels=result, details={**frame.details, **self.new_details(order)})
 
-    def stretches(self, order: Order | None) -> bool:
-        """Tell whether a table needs each image stretched before it selects."""
-        is_wanted = self.chain.stretches_for(order) or getattr(self.within, "stretches", False)
-        return self.chain.gives == "a mask" and bool(is_wanted)
-
-    def _under_peak(self, frame: Frame, order: Order | None, mask: Array | None) -> Frame:
+    def _scaled_to_peak(self, frame: Frame, order: Order | None, mask: Array | None) -> Filtered:
         assert self.peak
         white = self.peak * (peak(frame.pixels.dtype) / frame.samples.full if frame.samples else 1)
-        seen = replace(frame, pixels=peaks.scaled(frame.pixels, white))
-        result = replace(self, peak=None)(seen, order, mask)
-        if not self.chain.gives_pixels:
-            return result
-        return replace(result, pixels=peaks.restored(result.pixels, frame.pixels, white))
-
-    def marks(self, order: Order | None) -> Details:
-        """What a writer must know of the results."""
-        brings_colours = self.hue_only or self.chain.options.keys() & {"seed", "marker"}
-        mixes = self.chain.gives == "channels" or isinstance(
-            order, lutmorph.LES | lutmorph.Marginal
-        )
-        return {NEW_VALUES: True} if brings_colours or mixes else {}
+        scaled = replace(frame, pixels=peaks.scaled(frame.pixels, white))
+        result, selection = replace(self, peak=None)(scaled, order, mask)
+        if self.operations.gives_pixels:
+            result = replace(result, pixels=peaks.restored(result.pixels, frame.pixels, white))
+        return Filtered(result, selection)
 
     def _by_index(self, frame: Frame, palette: Palette, mask: Array | None) -> Frame:
-        """Two classes of a label map may have one colour."""
+        """Sieve a palette image by its indices, since two classes may have the same colour."""
         assert palette.indices is not None
         labels = np.dstack([palette.indices, *np.moveaxis(frame.pixels[..., 3:], 2, 0)])
-        found = self(Frame(labels, valid=frame.valid), None, mask).pixels
-        indices = found[..., 0].astype(palette.indices.dtype)
-        pixels = np.dstack([palette.colours[indices, :3], found[..., 1:]]).astype(
-            frame.pixels.dtype
-        )
+        sieved = self(Frame(labels, valid=frame.valid), None, mask).frame.pixels
+        indices = sieved[..., 0].astype(palette.indices.dtype)
+        pixels = np.dstack([palette.colours[indices, :3], sieved[..., 1:]])
         details = {**frame.details, PALETTE: Palette(palette.colours, indices)}
-        return replace(frame, pixels=pixels, details=details)
-
-
-def _counted(frame: Frame, mask: Array | None) -> Array | None:
-    """The pixels that take part; None if all do."""
-    parts = [one for one in (frame.valid, mask) if one is not None]
-    if frame.has_alpha:
-        parts.append(frame.pixels[..., -1] != 0)
-    if frame.pixels.dtype.kind == "f" and np.isnan(frame.pixels.max()):
-        parts.append(np.asarray(~np.isnan(frame.pixels).any(axis=2)))
-    return functools.reduce(np.logical_and, parts) if parts else None
+        return replace(frame, pixels=pixels.astype(frame.pixels.dtype), details=details)
 
 
 def _with_hue_of(frame: Frame, result: Array) -> Array:

@@ -28,8 +28,17 @@ _NO_SCALE = Scale("")
 
 
 class Selection(NamedTuple):
-    taken: Array
-    counted: Array | None  # the pixels that take part, unless all do
+    selected: Array
+    valid: Array | None  # the pixels that are counted, unless all are
+
+    def as_planes(self) -> Array:
+        """Return both masks as one (H, W, 2) array, since Dask takes one array for each block."""
+        valid = np.ones_like(self.selected) if self.valid is None else self.valid
+        return np.moveaxis(np.stack([self.selected, valid]), 0, -1)
+
+    @classmethod
+    def from_planes(cls, planes: Array) -> "Selection":
+        return cls(np.ascontiguousarray(planes[..., 0]), planes[..., 1])
 
 
 def _number(value: float | None) -> str:

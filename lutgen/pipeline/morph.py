@@ -24,8 +24,8 @@ from lutgen.orders.common.pairing import is_folder, listed, pairs_of, partners_i
 from lutgen.orders.distance import COVARIANCE, METRIC
 from lutgen.pipeline import batch, footprints, operators, records
 from lutgen.pipeline.batch import Batch, Task, paired, tasks_of
-from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.job import Job
+from lutgen.pipeline.operations import Operations
 from lutgen.pipeline.order_choice import OrderChoice, refuse_unused
 from lutgen.pipeline.paths import Pair
 from lutgen.pipeline.peaks import scaled
@@ -33,7 +33,7 @@ from lutgen.pipeline.records import Records
 from lutgen.plan import Plan, files_named
 from lutgen.tables import exports, recipe
 from lutmorph import Order
-from lutmorph.internal import PathLike, hearing
+from lutmorph.internal import Conventions, Operator, PathLike, hearing
 
 _COUNT = parsers.whole_number(1)
 OPTIONS = (
@@ -131,12 +131,12 @@ def planned(
     peak = parsers.positive(own["peak"], "peak") if "peak" in own else None
     mask = take(rest, [operators.MASK]).get("mask")
     with limited_to(max_pixels):
-        chain = _take_chain(operators.parse_names(names), rest, max_side, peak)
+        chain, scale = _take_chain(operators.parse_names(names), rest, max_side, peak)
     exact = bool(own.get("exact"))
     hue_only = bool(own.get("hue_only"))
-    if hue_only and chain.gives != "colours":
+    if hue_only and chain.chain.gives != "colours":
         raise OptionError(
-            f"--hue-only needs colours, and {chain.operators[-1]} gives {chain.gives}"
+            f"--hue-only needs colours, and {chain.operators[-1].name} gives {chain.chain.gives}"
         )
     if isinstance(images, str | os.PathLike):
         images = [images]
@@ -148,12 +148,22 @@ def planned(
     named = classes.parse(rest.pop("classes")) if _names_the_mask(rest, mask) else None
     if "distance" in own:
         rest["distance"] = own["distance"]
-    if not chain.uses_order:
+    if not chain.chain.uses_order:
         of_orders = {name: value for name, value in rest.items() if name not in GAMUT_NAMES}
         refuse_unused(of_orders, exact, f"{chain} uses no order")
     with limited_to(max_pixels):
         choice = OrderChoice(rest, own.get("lut"), exact, chain.needs_ranks)
-    chain.check(choice.without_table or choice.given, choice.is_learned)
+    known_order = choice.without_table or choice.given
+    selector = chain.chain.selector
+    if selector and not (known_order or choice.is_learned or "above" in chain.arguments):
+        raise OptionError(
+            f"{selector} needs a learned order, as by --foreground and --background or "
+            "by --labels; or else --above, a rank"
+        )
+    try:
+        chain.chain.check(known_order, chain.conventions)
+    except ValueError as error:
+        raise OptionError(str(error)) from None
 
     scheduler = str(own["scheduler"]) if "scheduler" in own else None
     bands = _bands(own["bands"]) if "bands" in own else None
@@ -164,22 +174,24 @@ def planned(
         plan = _plan_of(also_read, rest, skipped)
         tasks = tasks_of(plan, pairs, target, own)
         mask_for = _masks(mask, named, pairs, max_pixels)
-        kept = Records.planned(plan, recorded, pairs, chain.options.get("connectivity", 8))
+        kept = Records.planned(plan, recorded, pairs, chain.arguments.get("connectivity", 8))
         if choice.measured == "examples" and len(pairs) > 1:
             notice(
                 f"without --examples, each of the {len(pairs)} images is taught by the same "
                 "labels, laid over itself; give --examples, the image that they were drawn on"
             )
-        if chain.gives == "a mask" and "format" not in own:
+        if chain.chain.gives == "a mask" and "format" not in own:
             tasks = _told_of_jpeg_masks(tasks)
-        job = Job(chain, choice, mask_for, within, bands, hue_only, peak, bool(scheduler), kept)
+        job = Job(
+            chain, scale, choice, mask_for, within, bands, hue_only, peak, bool(scheduler), kept
+        )
         work = Batch(job, tasks, scheduler)
         with kept.writing_after(work):
             yield work
 
 
-def _within(value: object, chain: Chain) -> Order:
-    if chain.gives != "a mask":
+def _within(value: object, chain: Operations) -> Order:
+    if chain.chain.gives != "a mask":
         raise OptionError(f"--within needs a chain that ends in select, and {chain} does not")
     table = value if isinstance(value, Order) else exports.load(parsers.path(value, "within"))
     try:
@@ -248,8 +260,8 @@ def _bands(value: object) -> tuple[int, ...]:
 
 
 def _take_chain(
-    names: list[str], given: dict[str, object], max_side: int, peak: float | None
-) -> Chain:
+    names: Sequence[Operator], given: dict[str, object], max_side: int, peak: float | None
+) -> tuple[Operations, float | None]:
     taken = take(given, operators.OPTIONS)
     for option in operators.OPTIONS:
         if option.is_path and option.name in taken:
@@ -262,4 +274,21 @@ def _take_chain(
         if "covariance" in taken and taken.get("metric") != "mahalanobis":
             raise OptionError("the option --covariance goes with --metric mahalanobis")
     shape = footprints.parse(taken.get("footprint", "square:5"), max_side)
-    return Chain(names, shape, taken)
+    unused = taken.keys() - operators.options_taken(names)
+    if any(one.gives == "a mask" for one in names):  # objects are counted by it
+        unused -= {"connectivity"}
+    if unused:
+        listed = ",".join(one.name for one in names)
+        raise OptionError(f"{listed} does not take the option --{min(unused)}")
+    for one in names:
+        for needed in set(one.required) - {"footprints", *taken}:
+            raise OptionError(f"{one.name} needs the option --{needed}")
+    if "scale" in taken and taken.get("residue") == "channels":
+        raise OptionError("the residue channels keeps the image's own scale, so --scale has no use")
+    if "area" in taken:
+        taken["area_threshold"] = taken.pop("area")
+    if "covariance" in taken:
+        taken["covariance"] = np.reshape(taken["covariance"], (3, 3))  # type: ignore[call-overload]
+    mode, alpha = str(taken.pop("mode", "ignore")), str(taken.pop("alpha", "keep"))
+    scale = parsers.positive(taken["scale"], "scale") if "scale" in taken else None
+    return Operations(tuple(names), taken, shape, Conventions(mode=mode, alpha=alpha)), scale

@@ -1,121 +1,14 @@
-"""The operators of `morph`, and the options that they take."""
+"""The options of the operators of `morph`. The operators are listed in the runtime's registry."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from lutgen.base import options, parsing
 from lutgen.base.options import Option
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, Refusal
 from lutgen.pipeline.footprints import FORMS, MAX_SIDE
-from lutmorph.internal import COLOURS, COMMAND_NAMES, MODES, RESIDUES
+from lutmorph.internal import COLOURS, MODES, RESIDUES, Operator, check_sequence
+from lutmorph.internal import OPERATORS as OPERATORS
 
-
-class Operator(NamedTuple):
-    summary: str
-    options: tuple[str, ...] = ()
-    example: str = ""  # the flags of one
-    needs: str = ""  # the option that it cannot do without
-    uses_order: bool = True
-    gives: str = "colours"
-    passes: int | None = 1  # how many footprints it reaches across; None: the whole image
-
-
-_FOOTPRINT = ("footprint",)
-_REPEATED = ("footprint", "iterations")
-_RESIDUE = (*_REPEATED, "residue", "scale")
-_REGIONS = ("area", "connectivity")
-_DISK = "--footprint disk:3 --levels 8"
-_LEARNED = "--foreground crimson --background white,black"
-OPERATORS = {
-    "erode": Operator("Take the lowest colour of each window.", _REPEATED, _DISK),
-    "dilate": Operator("Take the highest colour of each window.", _REPEATED, _DISK),
-    "open": Operator("Remove small high details: erode, then dilate.", _REPEATED, _DISK, passes=2),
-    "close": Operator("Remove small low details: dilate, then erode.", _REPEATED, _DISK, passes=2),
-    "white-tophat": Operator(
-        "Show what open removes, as ΔE.", _RESIDUE, _DISK, gives="differences", passes=2
-    ),
-    "black-tophat": Operator(
-        "Show what close removes, as ΔE.", _RESIDUE, _DISK, gives="differences", passes=2
-    ),
-    "gradient": Operator(
-        "Show edges: the ΔE between dilate and erode.", _RESIDUE, "--scale 50", gives="differences"
-    ),
-    "median": Operator("Take the middle colour of each window.", _FOOTPRINT, _DISK),
-    "percentile": Operator(
-        "Take the colour at a percentile of each window.",
-        ("footprint", "percentile"),
-        "--percentile 80",
-        needs="percentile",
-    ),
-    "toggle": Operator("Sharpen: take erode or dilate, whichever is nearer.", _FOOTPRINT, _DISK),
-    "asf": Operator(
-        "Smooth: open and close by ever larger footprints.", ("footprint", "first"), _DISK, passes=4
-    ),
-    "open-by-reconstruction": Operator(
-        "Open, and give what survives its outline back.",
-        ("footprint", "connectivity"),
-        _DISK,
-        passes=None,
-    ),
-    "close-by-reconstruction": Operator(
-        "Close, and give what survives its outline back.",
-        ("footprint", "connectivity"),
-        _DISK,
-        passes=None,
-    ),
-    "area-open": Operator("Flatten peaks of few pixels.", _REGIONS, "--area 200", passes=None),
-    "area-close": Operator("Fill pits of few pixels.", _REGIONS, "--area 200", passes=None),
-    "reconstruct": Operator(
-        "Spread a seed's colours as far as the image lets them.",
-        ("seed", "method", "connectivity"),
-        "--seed eroded.png",
-        needs="seed",
-        passes=None,
-    ),
-    "vector-median": Operator(
-        "Denoise: take the colour nearest to the window's others.",
-        ("footprint", "metric", "covariance"),
-        "--footprint square:3",
-        uses_order=False,
-    ),
-    "level": Operator(
-        "Flatten the details that a marker lacks, and keep edges.",
-        ("footprint", "metric", "covariance", "marker"),
-        "--footprint square:7",
-        uses_order=False,
-        passes=None,
-    ),
-    "despeckle": Operator("Replace impulse noise, and leave the other pixels.", uses_order=False),
-    "select": Operator(
-        "Mark a learned foreground in a black and white mask.",
-        ("above",),
-        f"{_LEARNED} --measure areas.csv",
-        gives="a mask",
-        passes=0,
-    ),
-    "fill": Operator(
-        "Give holes the colour of the nearest other pixel.",
-        ("grow",),
-        "--mask holes.png",
-        uses_order=False,
-        passes=None,
-    ),
-    "remove": Operator(
-        "Select, then fill. For ink on a page, use lutgen erase.",
-        ("above", "grow"),
-        _LEARNED,
-        passes=None,
-    ),
-    "sieve": Operator(
-        "Clean a label map or a mask of its small regions.",
-        _REGIONS,
-        "--area 40",
-        uses_order=False,
-        passes=None,
-    ),
-    "stretch": Operator(
-        "Even out light and stain, channel by channel.", uses_order=False, passes=None
-    ),
-}
 # Every operator takes these.
 COMMON = ("mode", "alpha")
 MASK = Option(
@@ -200,20 +93,32 @@ OPTIONS = (
 )
 
 
-def parse_names(operators: object) -> list[str]:
-    """From "open,close" or a list, by the command's names or by lutmorph's."""
-    by_function = {function.__name__: name for name, function in COMMAND_NAMES.items()}
+# The options whose names are not those of the functions' parameters.
+_OPTION_FOR = {"area_threshold": "area", "footprints": "footprint"}
+_OWN = {option.name for option in OPTIONS} - {*COMMON, "mask"} | {"metric", "covariance"}
+
+
+def parse_names(operators: object) -> tuple[Operator, ...]:
+    """Return the operators of "open,close" or of a list, by the command's names or lutmorph's."""
+    known = OPERATORS | {one.function.__name__: one for one in OPERATORS.values()}
     parts = operators.split(",") if isinstance(operators, str) else parsing.entries(operators)
-    typed = [parsing.choose(part, [*OPERATORS, *by_function], "operator") for part in parts]
-    names = [by_function.get(name, name) for name in typed]
-    if not names:
-        raise OptionError("expected at least one operator")
-    for number, name in enumerate(names[:-1], 1):
-        gives = OPERATORS[name].gives
-        if gives != "colours" and not (name == "select" and set(names[number:]) == {"sieve"}):
-            raise OptionError(f"{name} gives {gives}, not colours, so it can only end a chain")
-    return names
+    chosen = tuple(known[parsing.choose(part, known, "operator")] for part in parts)
+    try:
+        check_sequence(chosen)
+    except Refusal as error:
+        raise OptionError(str(error)) from None
+    return chosen
 
 
-def options_taken(names: list[str]) -> set[str]:
-    return {*COMMON, *(option for name in names for option in OPERATORS[name].options)}
+def options_of(operator: Operator) -> list[str]:
+    """Return the names of an operator's own options, which follow from its parameters."""
+    names = [_OPTION_FOR.get(name, name) for name in operator.parameters]
+    if "marker" in names:  # by default it is a vector median
+        names += options_of(OPERATORS["vector-median"])
+    if operator.gives == "differences":
+        names.append("scale")
+    return [name for name in names if name in _OWN]
+
+
+def options_taken(operators: Iterable[Operator]) -> set[str]:
+    return {*COMMON, *(name for operator in operators for name in options_of(operator))}

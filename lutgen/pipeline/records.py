@@ -17,8 +17,8 @@ from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.frame import Frame, Input
 from lutgen.images.scale import Scale, scale_of
 from lutgen.pipeline.batch import Batch
-from lutgen.pipeline.chain import Chain
 from lutgen.pipeline.measuring import COLUMNS, Tally
+from lutgen.pipeline.operations import Operations
 from lutgen.pipeline.overlays import Sketch, side_by_side
 from lutgen.pipeline.paths import Pair
 from lutgen.pipeline.pipes import PIPE
@@ -32,7 +32,7 @@ OPTIONS = (
 )
 
 
-def paths_of(options: Options, chain: Chain, output: object) -> dict[str, Path]:
+def paths_of(options: Options, chain: Operations, output: object) -> dict[str, Path]:
     """Check the options above, and give those that are there."""
     names = [option.name for option in OPTIONS if option.name in options]
     found = {name: Path(parsers.path(options[name], name)) for name in names}
@@ -41,7 +41,7 @@ def paths_of(options: Options, chain: Chain, output: object) -> dict[str, Path]:
     if [output, *map(str, found.values())].count(PIPE) > 1:
         raise OptionError("standard output (-) can carry only one of -o, --measure and --objects")
     for name, path in found.items():
-        if chain.gives != "a mask":
+        if chain.chain.gives != "a mask":
             raise OptionError(f"--{name} needs a chain that ends in select, and {chain} does not")
         is_image = path.suffix.lower() in BY_SUFFIX
         if name == "overlay" and (path.is_file() or is_image or path == Path(PIPE)):

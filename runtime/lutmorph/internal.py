@@ -1,6 +1,7 @@
 """All that lutgen may use of the runtime besides its public names. Not a stable interface."""
 
 from ._arrays.chunks import Lazy, as_node, overlap
+from ._arrays.one_image import Conventions
 from ._base import native, progress
 from ._base.checks import as_image, from_any, judging_depth
 from ._base.errors import Refusal
@@ -24,10 +25,17 @@ from ._base.threads import BLOCK, map_blocks, map_rows, map_threads
 from ._filters.borders import MODES
 from ._filters.keys import by_code, by_palette, sortable
 from ._filters.sieving import roots_of
-from ._filters.specks import REACH as DESPECKLE_REACH
 from ._filters.vector_medians import METRICS, covariance_of, whitening
-from ._operators.chain import COMMAND_NAMES
+from ._operators.chain import (
+    Chain,
+    DependsOnImage,
+    Link,
+    Selecting,
+    as_masked_array,
+    check_sequence,
+)
 from ._operators.levels import levels_of, stretch_by
+from ._operators.registry import OPERATORS, Arguments, Operator
 from ._operators.residues import RESIDUES
 from ._tables import compact_file as compact_format
 from ._tables import raw_file as raw_format
@@ -50,33 +58,41 @@ from ._tables.table import assemble
 __all__ = [
     "BLOCK",
     "COLOURS",
-    "COMMAND_NAMES",
     "CUBE",
     "CURVE_SAMPLES",
-    "DESPECKLE_REACH",
     "DLES_DISTANCES",
     "METRICS",
     "MODES",
     "NODES",
+    "OPERATORS",
     "RESIDUES",
+    "Arguments",
     "Array",
+    "Chain",
     "CompactTable",
+    "Conventions",
     "DType",
+    "DependsOnImage",
     "Lazy",
+    "Link",
+    "Operator",
     "PathLike",
     "Pixels",
     "Plane",
     "Refusal",
+    "Selecting",
     "SortingOrder",
     "are_alike",
     "as_image",
     "as_mask",
+    "as_masked_array",
     "as_node",
     "assemble",
     "beside",
     "best_fit",
     "by_code",
     "by_palette",
+    "check_sequence",
     "compact_format",
     "covariance_of",
     "distance_between",

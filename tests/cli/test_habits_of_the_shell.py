@@ -98,7 +98,9 @@ def test_no_option_takes_nonsense(run, photo, option, value):
 
     np.save("in.npy", photo[:8, :8])
     takers = [
-        name for name in operators.OPERATORS if option.name in operators.options_taken([name])
+        name
+        for name, one in operators.OPERATORS.items()
+        if option.name in operators.options_taken([one])
     ]
     order = lutgen.orders.takers(option.name)[:1] if option.name != "order" else []
     with pytest.raises((ValueError, OSError)) as refusal:

@@ -14,7 +14,7 @@ from scipy import ndimage
 import lutgen
 import lutmorph as lm
 from lutgen.pipeline import measuring
-from lutgen.pipeline.operators import OPERATORS
+from lutgen.pipeline.operators import OPERATORS, options_of
 from lutgen.tables import builder
 from lutgen.tables.exact import AsItsTable
 from lutgen.tables.recipe import resolve
@@ -148,4 +148,4 @@ def test_help_fits(run):
         own = run(f"morph {name} --help").out
         assert operator.summary in whole and operator.summary in own
         assert len(own.splitlines()) <= 24
-        assert all(f"--{option}" in own for option in operator.options)
+        assert all(f"--{option}" in own for option in options_of(operator))

@@ -154,23 +154,6 @@ def area_closing(area_threshold: int = 64, connectivity: int = 4) -> list[Step]:
     return [ByArea(False, checked_area(area_threshold), neighbours(connectivity))]
 
 
-_MAKERS: tuple[Callable[..., list[Step]], ...] = (
-    erosion,
-    dilation,
-    opening,
-    closing,
-    alternating_sequential,
-    median,
-    percentile,
-    toggle_contrast,
-    opening_by_reconstruction,
-    closing_by_reconstruction,
-    area_opening,
-    area_closing,
-)
-BY_NAME = {maker.__name__: maker for maker in _MAKERS}
-
-
 def total_reach(steps: Sequence[Step]) -> Reach:
     rows = columns = 0
     for step in steps:

@@ -16,7 +16,7 @@ from scipy import ndimage
 from skimage import morphology
 
 import lutmorph as lm
-from lutmorph.internal import COMMAND_NAMES
+from lutmorph.internal import OPERATORS
 from support import fewer_examples, footprints, images, ranks_of, scipy_flat, seeds
 
 NEEDS = {
@@ -25,12 +25,12 @@ NEEDS = {
     "area-open": {"area_threshold": 4},
 }
 NEEDS |= {"select": {"above": 100}, "remove": {"above": 100}, "sieve": {"area_threshold": 2}}
-PLAIN = [name for name in COMMAND_NAMES if name not in ("reconstruct", "fill")]
+PLAIN = [name for name in OPERATORS if name not in ("reconstruct", "fill")]
 
 
 @pytest.fixture(params=PLAIN)
 def operator(request, table):
-    function = COMMAND_NAMES[request.param]
+    function = OPERATORS[request.param].function
     order = {"order": table} if "order" in inspect.signature(function).parameters else {}
     return partial(function, **order, **NEEDS.get(request.param, {}))
 

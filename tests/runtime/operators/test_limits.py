@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import lutmorph as lm
-from lutgen.pipeline.operators import OPERATORS, options_taken
+from lutgen.pipeline.operators import OPERATORS, options_of
 
 # The peak only rises, so one process serves all the lines.
 MEASURED = """
@@ -18,7 +18,7 @@ for line in sys.argv[1:]:
     status = run(line.split())
     print(status, open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
 """
-WITH_FOOTPRINT = [name for name in OPERATORS if "footprint" in options_taken([name])]
+WITH_FOOTPRINT = [name for name, one in OPERATORS.items() if "footprint" in options_of(one)]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads Linux's account of memory")
