@@ -3,12 +3,12 @@
 import csv
 import re
 import unicodedata
-from pathlib import Path
 from typing import NamedTuple
 
 from lutgen.errors import Refusal
+from lutgen.gamut.file_kinds import holds_patches as holds_patches
 from lutgen.gamut.spectra.cells import Row, tidy_cell, values_of
-from lutmorph.internal import Array, PathLike
+from lutmorph.internal import Array
 
 _WORD = re.compile(r'"[^"]*"|\S+')
 
@@ -17,7 +17,7 @@ class Sheet(NamedTuple):
     fields: list[str]  # in capitals
     rows: list[Row]
     delimiter: str
-    header: list[list[str]]  # the words of each line before the data
+    header: list[str]  # the lines before the data
 
     def column(self, field: str) -> Array:
         if self.fields.count(field) > 1:
@@ -25,18 +25,14 @@ class Sheet(NamedTuple):
         return values_of(self.rows, self.fields.index(field), self.delimiter)
 
     def keyword(self, name: str) -> str:
-        return next((line[1] for line in self.header if line[:1] == [name] and line[1:]), "")
+        """Return the first value of a keyword in the header, or an empty string."""
+        return next(iter(self.values(name)), "")
 
-
-def holds_patches(path: PathLike) -> bool:
-    """Tell a file of measurements from a profile, a table or an image."""
-    if Path(path).is_dir():
-        return False
-    with open(path, "rb") as file:
-        start = file.read(1 << 16)
-    is_binary = start.startswith((b"\x89", b"\xff\xd8", b"LUTM", b"\x93", b"II*", b"MM\0"))
-    is_marked = re.search(rb"(?i)BEGIN_DATA_FORMAT|RGB_R\b", start.replace(b"\0", b""))
-    return bool(is_marked) and not is_binary and start[36:40] != b"acsp"
+    def values(self, name: str) -> list[str]:
+        """Return the value on each line of the header that starts with a keyword."""
+        pattern = re.compile(rf"(?i)[\s\"']*{name}(?:[\s,;|:=\"']+(.*))?")
+        found = (pattern.fullmatch(line) for line in self.header)
+        return [(one[1] or "").rstrip(" \t,;|\"'") for one in found if one]
 
 
 def _words(line: str) -> list[str]:
@@ -113,4 +109,4 @@ def sheet_of(text: str, most_rows: int) -> Sheet:
         rows, delimiter = _rows(data, len(fields))
     except csv.Error as error:
         raise Refusal(f"the file is damaged: {error}") from None
-    return Sheet(fields, rows, delimiter, [_words(line) for _, line in lines[:first]])
+    return Sheet(fields, rows, delimiter, [line for _, line in lines[:first]])

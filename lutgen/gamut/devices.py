@@ -1,13 +1,33 @@
-"""A real device's gamut as the options of a recipe: its grid, and the matrix that fits it best."""
+"""A real device's colours as a sampled grid, with the primaries and curve that fit it best."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from lutgen.errors import Refusal
 from lutgen.gamut import cielab, whites
-from lutmorph.internal import NODES, Array, grid_as_text
+from lutgen.gamut.spaces import Primaries
+from lutgen.gamut.whites import White
+from lutmorph.internal import NODES, Array, grid_as_text, grid_of_text
 
+UNNAMED = "a device"
 # In x and y: a profile's D50 or D65 is rounded by this much.
 _SAME_WHITE = 1e-4
+
+
+class Grid(NamedTuple):
+    """Colours that are described by their L*a*b* at every fifth 8-bit value of each channel."""
+
+    text: str  # the samples, packed as a recipe stores them
+    # These two serve the exports that cannot hold a grid. The samples alone give the colours.
+    approximation: Primaries
+    fitted_matrix: list[float]
+    device: str = UNNAMED  # the name of the file that was sampled
+    fit_error: list[float] | None = None  # the mean and the largest ΔE at held-out patches
+
+    @property
+    def lab(self) -> Array:
+        return grid_of_text(self.text)
 
 
 def node_colours() -> Array:
@@ -16,6 +36,7 @@ def node_colours() -> Array:
 
 
 def named_white(xyz: Array) -> str | list[float]:
+    """Return D50 or D65 if that is the white with this XYZ, or else its chromaticity."""
     xy = cielab.to_xy(xyz)
     if not (xyz > 0).all() or not np.isfinite(xy).all():
         raise Refusal("its white has no light in one of X, Y and Z")
@@ -25,9 +46,13 @@ def named_white(xyz: Array) -> str | list[float]:
     return list(xy.round(5).tolist())
 
 
-def grid_under(xyz: Array, white: str | list[float]) -> Array:
-    """Turn XYZ at the nodes into L*a*b*, carrying the last node to that white."""
-    own = cielab.white_of(whites.white(white).xy)
+def white_at(xyz: Array) -> White:
+    return whites.white(named_white(xyz))
+
+
+def lab_under(xyz: Array, white: White) -> Array:
+    """Convert XYZ at the nodes to L*a*b*, adapted so that RGB (1, 1, 1) is that white."""
+    own = cielab.white_of(white.xy)
     full = xyz[-1, -1, -1]
     if not np.isfinite(xyz).all() or not (full > 0).all() or full[1] <= 1.05 * xyz[0, 0, 0, 1]:
         raise Refusal("its RGB (1, 1, 1) is no lighter than its black, as in a negative")
@@ -58,18 +83,14 @@ def _fitted_matrix(lab: Array, light: Array, white: Array) -> Array:
     return np.column_stack([red, green, white - red - green])
 
 
-def options_of_grid(grid: Array, white: str | list[float]) -> dict[str, object]:
-    """Describe L*a*b* at the nodes, relative to that white."""
-    own = cielab.white_of(whites.white(white).xy)
+def grid_of(grid: Array, white: White) -> Grid:
+    """Pack L*a*b* at the nodes, which is relative to that white, and fit a matrix and a curve."""
+    own = cielab.white_of(white.xy)
     ramp = cielab.to_xyz(np.einsum("iiic->ic", grid), own)[:, 1]
     curve = np.maximum.accumulate(ramp).clip(0, 1)
     light = curve[np.indices((18,) * 3).reshape(3, -1).T * 3]
     matrix = _fitted_matrix(grid[::3, ::3, ::3].reshape(-1, 3), light, own)
     corners = cielab.to_xyz(grid[[-1, 0, 0], [0, -1, 0], [0, 0, -1]], own)
-    return {
-        "primaries": np.nan_to_num(cielab.to_xy(corners + 1e-12)).round(4).ravel().tolist(),
-        "white": white,
-        "transfer": curve.round(6).tolist(),
-        "fitted_matrix": matrix.round(6).ravel().tolist(),
-        "grid": grid_as_text(grid),
-    }
+    xy = np.nan_to_num(cielab.to_xy(corners + 1e-12)).round(4).ravel().tolist()
+    approximation = Primaries(xy, xy, curve.round(6).tolist())
+    return Grid(grid_as_text(grid), approximation, matrix.round(6).ravel().tolist())

@@ -1,23 +1,22 @@
-"""The gamut of an RGB profile that has tables or three curves. LittleCMS says what it means."""
-
-import functools
+"""Sample an RGB profile on a grid, through LittleCMS."""
 
 import numpy as np
 
 from lutgen.errors import Refusal
 from lutgen.gamut import devices
+from lutgen.gamut.description import GamutRecipe
+from lutgen.gamut.icc_file import IccFile
+from lutmorph.internal import Array
 
 
-@functools.lru_cache(8)
-def sampled_options(profile: bytes, white: tuple[float, ...]) -> dict[str, object]:
-    """Sample a profile, whose device has that XYZ for its white. Each tagged image asks again."""
+def xyz_by_littlecms(profile: IccFile, colours: Array) -> Array:
+    """Convert RGB from 0 to 1 to XYZ, with the relative colorimetric intent."""
     import imagecodecs
 
-    colours = np.ascontiguousarray(devices.node_colours(), np.float32)
     try:
         xyz = imagecodecs.cms_transform(
-            colours.reshape(1, -1, 3),
-            profile,
+            np.ascontiguousarray(colours, np.float32).reshape(1, -1, 3),
+            profile.data,
             imagecodecs.cms_profile("xyz"),
             colorspace="rgb",
             outcolorspace="xyz",
@@ -26,9 +25,16 @@ def sampled_options(profile: bytes, white: tuple[float, ...]) -> dict[str, objec
         )
     except imagecodecs.CmsError as error:
         raise Refusal("the ICC profile is damaged: LittleCMS cannot read its colours") from error
+    return xyz.astype(np.float64).reshape(colours.shape)
+
+
+def sampled_gamut(profile: IccFile, own_white: Array) -> tuple[GamutRecipe, float]:
+    """Return the profile as a grid under that white, and its black's Y over its white's."""
+    xyz = xyz_by_littlecms(profile, devices.node_colours())
     try:
-        own = devices.named_white(np.array(white))
-        grid = devices.grid_under(xyz.astype(np.float64).reshape(colours.shape), own)
+        white = devices.white_at(own_white)
+        grid = devices.grid_of(devices.lab_under(xyz, white), white)
     except Refusal as error:
         raise Refusal(f"the ICC profile cannot be used: {error}") from None
-    return devices.options_of_grid(grid, own)
+    black = xyz[0, 0, 0, 1] / xyz[-1, -1, -1, 1]
+    return GamutRecipe(grid._replace(device="an ICC profile"), white), black

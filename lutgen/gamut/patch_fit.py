@@ -8,6 +8,7 @@ import numpy as np
 from lutgen.errors import Refusal, notice
 from lutgen.gamut import cielab, devices
 from lutgen.gamut.cielab import D50
+from lutgen.gamut.description import GamutRecipe
 from lutgen.gamut.patches import Patches
 from lutmorph.internal import Array, map_blocks, progress
 
@@ -54,8 +55,8 @@ def _held_out_errors(rgb: Array, lab: Array) -> Array:
     return np.linalg.norm(model(rgb[held]) - lab[held], axis=1)
 
 
-def fitted_options(patches: Patches) -> dict[str, object]:
-    """Give the gamut of some patches as options, with the mean and the largest error of its fit."""
+def fitted_gamut(patches: Patches) -> GamutRecipe:
+    """Fit a grid to the patches, and record the mean and the largest error of the fit."""
     if patches.are_on_the_surface:
         raise Refusal(
             f"{patches.name}: all its patches lie on the surface of the RGB cube, so the colours "
@@ -63,15 +64,15 @@ def fitted_options(patches: Patches) -> dict[str, object]:
         )
     lab = cielab.to_lab(patches.xyz @ cielab.bradford(patches.white, D50).T, D50)
     nodes = devices.node_colours()
-    colours = nodes.reshape(-1, 3)
+    inputs = nodes.reshape(-1, 3)
     with progress.stage("fitting the patches"):
         errors = _held_out_errors(patches.rgb, lab)
         model = _fit(patches.rgb, lab)
         size = max(_PAIRS_AT_A_TIME // len(lab), 1)
-        found = np.concatenate(map_blocks(lambda block: model(colours[block]), len(colours), size))
+        found = np.concatenate(map_blocks(lambda block: model(inputs[block]), len(inputs), size))
     try:
-        white = devices.named_white(patches.white)
-        grid = devices.grid_under(cielab.to_xyz(found, D50).reshape(nodes.shape), white)
+        white = devices.white_at(patches.white)
+        grid = devices.lab_under(cielab.to_xyz(found, D50).reshape(nodes.shape), white)
     except Refusal as error:
         raise Refusal(f"{patches.name}: {error}") from None
     error_of_fit = [round(float(errors.mean()), 2), round(float(errors.max()), 2)]
@@ -80,5 +81,6 @@ def fitted_options(patches: Patches) -> dict[str, object]:
             f"{patches.name}: the fit errs by {error_of_fit[0]:.2f} ΔE on held-out patches, so "
             "they are noisy or too few; colours closer than that may be out of order"
         )
-    about = {"device": os.path.basename(patches.name), "fit_error": error_of_fit}
-    return devices.options_of_grid(grid, white) | about
+    name = os.path.basename(patches.name)
+    colours = devices.grid_of(grid, white)._replace(device=name, fit_error=error_of_fit)
+    return GamutRecipe(colours, white, source=patches.source)

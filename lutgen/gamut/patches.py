@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lutgen.errors import Refusal, notice
-from lutgen.gamut import cgats, cielab
+from lutgen.gamut import cgats, cielab, patch_header
 from lutgen.gamut.cgats import Sheet
 from lutgen.gamut.colour_library import colour_science, standard_observer
+from lutgen.gamut.sources import Source, contrast_of
 from lutgen.gamut.spectra.standards import wavelength_of
 from lutgen.gamut.text_files import read_text
 from lutmorph.internal import Array, PathLike
@@ -26,6 +27,7 @@ class Patches(NamedTuple):
     name: str
     rgb: Array  # distinct and sorted, from 0 to 1, so that black is first and white last
     xyz: Array  # with Y = 1 for white
+    source: Source
 
     @property
     def white(self) -> Array:
@@ -63,7 +65,9 @@ def _of_spectra(sheet: Sheet, bands: dict[str, float], rgb: Array) -> Array:
     white = spectra[rgb.sum(axis=1).argmax(), (wavelengths > 460) & (wavelengths < 660)]
     if wavelengths.min() > 420 or wavelengths.max() < 680 or not white.size:
         raise Refusal("its spectra do not span at least 420 to 680 nm")
-    is_paper = sheet.keyword("DEVICE_CLASS") != "DISPLAY" and white.min() > 0.7 * white.max()
+    is_paper = (
+        sheet.keyword("DEVICE_CLASS").upper() != "DISPLAY" and white.min() > 0.7 * white.max()
+    )
     if is_paper:
         daylight = colour_science().SDS_ILLUMINANTS["D50"]
         spectra = spectra * np.interp(wavelengths, daylight.wavelengths, daylight.values)
@@ -102,7 +106,13 @@ def _patches(name: str, sheet: Sheet) -> Patches:
         raise Refusal(f"{len(rgb)} distinct patches are too few; measure {_FEWEST_PATCHES} or more")
     if not np.isfinite(xyz).all() or not (xyz[-1] > 1.05 * np.maximum(xyz[0], 0)).all():
         raise Refusal("its white patch is no lighter than its black one")
-    return Patches(name, rgb, xyz / xyz[-1, 1])
+    source = Source(
+        patch_header.device_name(sheet) or os.path.basename(name),
+        patch_header.luminance(sheet, xyz[-1, 1]),
+        contrast_of(xyz[0, 1] / xyz[-1, 1]),
+        None if (white := patch_header.reference_white(sheet)) is None else white / xyz[-1, 1],
+    )
+    return Patches(name, rgb, xyz / xyz[-1, 1], source)
 
 
 def read_patches(path: PathLike) -> Patches:

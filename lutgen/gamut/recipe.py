@@ -1,217 +1,274 @@
-"""The part of a recipe that gives the gamut."""
+"""The options that choose a gamut: parsed into `GamutOptions`, then resolved to a `GamutRecipe`."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from lutgen.base import parsing
-from lutgen.base.options import Option, Options, path, spelt
-from lutgen.errors import OptionError
-from lutgen.gamut import cielab, curves, devices, matrices, spaces, whites
-from lutmorph import Gamut
-from lutmorph.internal import Array, gamut_of, grid_of_text
+from lutgen.base.inputs import FileColumn, InputFile, Read, reads
+from lutgen.base.options import Option, Options, input_file, parse_options, path, spelt
+from lutgen.errors import OptionError, Refusal
+from lutgen.gamut import curves, devices, matrices, spaces, whites
+from lutgen.gamut.description import Adaptation, carried_grid
+from lutgen.gamut.description import GamutRecipe as GamutRecipe  # old pickles look for it here
+from lutgen.gamut.devices import Grid
+from lutgen.gamut.spaces import Primaries, Space
+from lutgen.gamut.whites import White
+from lutmorph.internal import grid_of_text
 
-_SOURCES = ("icc", "measured")
-OPTIONS = (
-    Option("primaries", "An RGB space (rec709 by default), or six xy numbers.", "NAME"),
+
+def _space(value: object, name: str) -> Space:
+    return value if isinstance(value, Space) else spaces.space(value)
+
+
+def _white(value: object, name: str) -> White | FileColumn:
+    if isinstance(value, White):
+        return value
+    return FileColumn(path(value, name)) if whites.is_file(value) else whites.white(value)
+
+
+def _transfer(value: object, name: str) -> curves.Transfer:
+    return curves.transfer(value)
+
+
+def _adaptation(value: object, name: str) -> str:
+    return parsing.choose(value, matrices.adaptations(), "adaptation")
+
+
+def _text(value: object, name: str) -> str:
+    return str(value)
+
+
+def _matrix(value: object, name: str) -> list[float]:
+    return parsing.numbers(value, 9, name)
+
+
+def _pair(value: object, name: str) -> list[float]:
+    return parsing.numbers(value, 2, name)
+
+
+def _grid(value: object, name: str) -> str:
+    grid_of_text(str(value))  # raises if it is damaged
+    return str(value)
+
+
+_FILES = ("icc", "measured")
+OPTIONS: tuple[Option, ...] = (
     Option(
-        "white", "An illuminant, x,y, 5000K or a spectrum's file. Default: the space's.", "WHITE"
+        "primaries",
+        "An RGB space, or the x,y of red, green and blue as six numbers. Default: rec709.",
+        "NAME",
+        _space,
     ),
-    Option("transfer", "srgb, linear, a gamma or a named curve. Default: the space's.", "CURVE"),
-    Option("icc", "Take the gamut from an RGB profile or a tagged image.", "FILE", is_path=True),
-    Option("measured", "Fit the gamut to patches, in CGATS or .ti3.", "FILE", is_path=True),
+    Option(
+        "white",
+        "The white point: an illuminant, x,y, a temperature such as 5000K, or a file that holds a "
+        "spectrum. Default: the space's own.",
+        "WHITE",
+        _white,
+    ),
+    Option(
+        "transfer",
+        "The transfer curve: srgb, linear, a gamma or a named curve. Default: the space's own.",
+        "CURVE",
+        _transfer,
+    ),
+    Option(
+        "icc",
+        "Take the gamut from an RGB ICC profile, or from an image that has one.",
+        "FILE",
+        input_file,
+        is_path=True,
+    ),
+    Option(
+        "measured",
+        "Fit the gamut to a device's measured patches, in a CGATS, .ti3 or CSV file.",
+        "FILE",
+        input_file,
+        is_path=True,
+    ),
     Option(
         "adapt",
-        "Carry the gamut to --white: by its whole spectrum (surfaces), or by bradford, cat02, ...",
+        "Adapt the colours to --white, by a chromatic adaptation such as bradford or cat02, or as "
+        "surfaces lit by its whole spectrum (surfaces).",
         "METHOD",
+        _adaptation,
     ),
-    Option("native_white", "With --adapt: the own white of primaries given as numbers.", "WHITE"),
-    Option("lamp", "The name of the white's file.", "NAME", follows=("white",)),
-    Option("lamp_spectrum", "Its power from 380 to 780 nm by 5.", "NUMBERS", follows=("white",)),
+    Option(
+        "native_white",
+        "With --adapt, the white to adapt from. Default: the space's own, or D65 for six numbers.",
+        "WHITE",
+        _white,
+    ),
+    # Only stored recipes hold the rest, so that they can be built without the original files.
+    Option("lamp", "The name of the white's file.", "NAME", _text, follows=("white",)),
+    Option(
+        "lamp_spectrum",
+        "The lamp's power from 380 to 780 nm, in steps of 5 nm.",
+        "NUMBERS",
+        _text,
+        follows=("white",),
+    ),
     Option(
         "surface_matrix",
-        "What --adapt surfaces fitted.",
+        "The matrix that --adapt surfaces fitted.",
         "NUMBERS",
-        follows=("white", "native_white", "primaries", "icc", "measured", "adapt"),
+        _matrix,
+        follows=("white", "native_white", "primaries", *_FILES, "adapt"),
     ),
-    Option("device", "The name of the file that was sampled.", "NAME", follows=_SOURCES),
-    Option("grid", "Its L*a*b* at every fifth value.", "TEXT", follows=_SOURCES),
-    Option("fitted_matrix", "The matrix that fits that best.", "NUMBERS", follows=_SOURCES),
+    Option("device", "The name of the file that was sampled.", "NAME", _text, follows=_FILES),
+    Option("grid", "The device's L*a*b* at every fifth value.", "TEXT", _grid, follows=_FILES),
     Option(
-        "fit_error", "The mean and largest ΔE at held-out patches.", "NUMBERS", follows=_SOURCES
+        "fitted_matrix", "The matrix that best fits the grid.", "NUMBERS", _matrix, follows=_FILES
+    ),
+    Option(
+        "fit_error",
+        "The mean and largest ΔE at held-out patches.",
+        "NUMBERS",
+        _pair,
+        follows=_FILES,
     ),
 )
 NAMES = frozenset(option.name for option in OPTIONS)
 
 
 @dataclass(frozen=True, kw_only=True)
-class GamutRecipe:
-    primaries: str | list[float]
-    white: str | list[float]
-    transfer: curves.Transfer
+class GamutOptions:
+    """The gamut's options as the user gave them. Each is None if it was not given."""
+
+    primaries: Space | None = None
+    white: White | FileColumn | None = None
+    transfer: curves.Transfer | None = None
+    icc: InputFile | None = None
+    measured: InputFile | None = None
     adapt: str | None = None
-    native_white: str | list[float] | None = None
-    primaries_xy: list[float]
-    white_xy: list[float]
+    native_white: White | FileColumn | None = None
+    # From a stored recipe.
     lamp: str | None = None
     lamp_spectrum: str | None = None
     surface_matrix: list[float] | None = None
-    # For a real device. The grid alone gives its colours, and is relative to ``white``.
     device: str | None = None
-    fit_error: list[float] | None = None
-    fitted_matrix: list[float] | None = None
     grid: str | None = None
-
-    @property
-    def light(self) -> whites.White:
-        return whites.White(self.white, self.white_xy, self.lamp, self.lamp_spectrum)
+    fitted_matrix: list[float] | None = None
+    fit_error: list[float] | None = None
 
     @classmethod
-    def from_dict(cls, stored: Options) -> "GamutRecipe":
-        own = {field.name: stored[field.name] for field in fields(cls) if field.name in stored}
-        return cls(**own)  # type: ignore[arg-type]
-
-    def as_dict(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if value is not None}
-
-    def _adaptation(self) -> Array:
-        """Give the matrix, in fractions, from the native white to the chosen one."""
-        native = whites.white(self.native_white).xy
-        if self.surface_matrix:
-            return matrices.white_to_white(self.surface_matrix, native, self.white_xy)
-        return matrices.von_kries(str(self.adapt), native, self.white_xy)
-
-    def build(self) -> Gamut:
-        arrays = {
-            "gamut/curve": curves.curve(self.transfer),
-            "gamut/white": matrices.tristimulus(self.white_xy),
-        }
-        if self.grid:
-            arrays["gamut/matrix"] = np.reshape(self.fitted_matrix or [], (3, 3))
-            arrays["gamut/grid"] = grid_of_text(self.grid)
-        elif self.adapt:
-            own = matrices.rgb_to_xyz(self.primaries_xy, whites.white(self.native_white).xy)
-            arrays["gamut/matrix"] = self._adaptation() @ own
-        else:
-            arrays["gamut/matrix"] = matrices.rgb_to_xyz(self.primaries_xy, self.white_xy)
-        return gamut_of({name: np.asarray(array, np.float64) for name, array in arrays.items()})
-
-    def carried_grid(self, backwards: bool = False) -> dict[str, object]:
-        """Carry the grid from the native white to the chosen one, or back, and give its options."""
-        ends = [whites.white(self.native_white), self.light][:: -1 if backwards else 1]
-        matrix = np.linalg.matrix_power(self._adaptation().astype(float), -1 if backwards else 1)
-        source, target = (cielab.white_of(white.xy) for white in ends)
-        grid = cielab.carried(grid_of_text(str(self.grid)), source, target, matrix)
-        return devices.options_of_grid(grid, ends[1].name)
-
-    def under_own_white(self) -> "GamutRecipe | None":
-        """Give the same space without its lamp; None if it has none, or no white of its own."""
-        if self.grid:
-            own = (
-                {"device": self.device, **self.carried_grid(backwards=True)} if self.adapt else None
+    def parse(cls, given: Options) -> "GamutOptions":
+        """Parse and check the gamut's options, and ignore any others. No file is read."""
+        values: dict[str, Any] = dict(parse_options(given, OPTIONS))
+        rivals = [name for name in (*_FILES, "primaries") if name in values]
+        if len(rivals) > 1:
+            raise OptionError(
+                f"{rivals[0]} gives the primaries, so {rivals[1]} cannot be given too"
             )
-        elif self.adapt or isinstance(self.primaries, str):
-            white = self.native_white or spaces.space(self.primaries).white
-            own = {"primaries": self.primaries, "transfer": self.transfer, "white": white}
-        else:
-            own = None
-        found = None if own is None else resolve_gamut(own)
-        return None if found is None or found.light == self.light else found
+        if "native_white" in values and "adapt" not in values:
+            raise OptionError(f"the option {spelt('native_white')} goes with adapt")
+        of_grid = values.keys() & {"device", "grid", "fitted_matrix"}
+        if of_grid and not of_grid >= {"grid", "fitted_matrix"}:
+            raise OptionError("the recipe of a device needs both its grid and its fitted_matrix")
+        return cls(**values)
+
+    def __bool__(self) -> bool:
+        """Tell whether any of the options was given."""
+        return any(value is not None for value in vars(self).values())
+
+    def inputs(self) -> list[Read]:
+        """List the files that `resolve` reads."""
+        return [
+            read
+            for name in ("white", *_FILES, "native_white")
+            for read in reads(parsing.as_flag(name), getattr(self, name))
+        ]
+
+    def resolve(self) -> GamutRecipe:
+        """Read the files that the options name, and fill in the defaults."""
+        if self.icc:
+            from lutgen.gamut import profiles
+
+            return self.applied_to(profiles.read_profile(self.icc))
+        if self.measured:
+            from lutgen.gamut import patch_fit, patches
+
+            return self.applied_to(patch_fit.fitted_gamut(patches.read_patches(self.measured)))
+        space = self.primaries or spaces.space("rec709")
+        transfer = curves.transfer(space.transfer) if self.transfer is None else self.transfer
+        primaries = Primaries(space.name, space.primaries, transfer)
+        native = whites.white(self.native_white or space.white)
+        if self.grid and self.fitted_matrix:
+            name = self.device or devices.UNNAMED
+            grid = Grid(self.grid, primaries, self.fitted_matrix, name, self.fit_error)
+            return self._lit(grid, native, native)
+        return self._lit(primaries, native, native)
+
+    def resolve_by_matrix(self) -> GamutRecipe | None:
+        """Read the profile by its matrix alone, as earlier releases did; None if it has none."""
+        if not self.icc:
+            return None
+        from lutgen.gamut import profiles
+
+        try:
+            return self.applied_to(profiles.read_profile(self.icc, by_matrix=True))
+        except Refusal:
+            return None
+
+    def applied_to(self, device: GamutRecipe) -> GamutRecipe:
+        """Apply the white, the curve and the adaptation to the gamut of a profile or of patches."""
+        colours = device.colours
+        if isinstance(colours, Grid):
+            self._check_for_grid(colours)
+        elif self.transfer is not None:
+            colours = colours._replace(transfer=self.transfer)
+        native = whites.white(self.native_white) if self.native_white else device.light
+        recipe = replace(self._lit(colours, native, device.light), source=device.source)
+        if isinstance(colours, Grid) and recipe.adaptation:
+            matrix = recipe.adaptation.matrix_to(recipe.light).astype(float)
+            return replace(recipe, colours=carried_grid(colours, native, recipe.light, matrix))
+        return recipe
+
+    def _check_for_grid(self, grid: Grid) -> None:
+        for name in "native_white", "transfer", "white":
+            if getattr(self, name) is not None and not (name == "white" and self.adapt):
+                advice = "; to carry it to another white, add --adapt bradford" * (name == "white")
+                raise OptionError(
+                    f"{grid.device} is a sampled grid of colours, with no primaries or curve to "
+                    f"set, so {parsing.as_flag(name)} has no meaning for it{advice}"
+                )
+
+    def _lit(self, colours: Primaries | Grid, native: White, default: White) -> GamutRecipe:
+        """Put the colours under the chosen white, or under ``default`` if none was chosen."""
+        white = whites.white(self.white) if self.white else default
+        if self.lamp and not white.lamp:
+            white = whites.with_stored_lamp(white, self.lamp, self.lamp_spectrum or "")
+        if isinstance(colours, Primaries):  # raise if they make no gamut with their white
+            matrices.rgb_to_xyz(colours.xy, native.xy if self.adapt else white.xy)
+        if not self.adapt:
+            return GamutRecipe(colours, white)
+        matrix = None
+        if self.adapt == "surfaces":
+            from lutgen.gamut import lamps
+
+            matrix = self.surface_matrix or lamps.surface_matrix(native, white)
+        return GamutRecipe(colours, white, Adaptation(self.adapt, native.name, matrix))
 
 
 def resolve_gamut(options: Options) -> GamutRecipe:
-    """Check the options, fill in the defaults, and read whatever files they name."""
-    is_from_file = not options.keys().isdisjoint(_SOURCES)
-    given = with_device(options, _device_options(options)) if is_from_file else options
-    space = spaces.space(given.get("primaries", "rec709"))
-    native = whites.white(given.get("native_white", space.white))
-    white = whites.white(given["white"]) if "white" in given else native
-    if "lamp" in given and not white.lamp:
-        white = _stored_lamp(white, given)
-    transfer = curves.transfer(given.get("transfer", space.transfer))
-    adapt = None
-    if "adapt" in given:
-        adapt = parsing.choose(given["adapt"], matrices.adaptations(), "adaptation")
-    elif "native_white" in given:
-        raise OptionError(f"the option {spelt('native_white')} goes with adapt")
-    sampled = _of_grid(given)
-    if not sampled:
-        matrices.rgb_to_xyz(space.primaries, native.xy if adapt else white.xy)  # raises if it must
-    recipe = GamutRecipe(
-        primaries=space.name,
-        white=white.name,
-        transfer=transfer,
-        adapt=adapt,
-        native_white=native.name if adapt else None,
-        primaries_xy=space.primaries,
-        white_xy=white.xy,
-        lamp=white.lamp,
-        lamp_spectrum=white.lamp_spectrum,
-        surface_matrix=_surface_matrix(given, native, white) if adapt == "surfaces" else None,
-        **sampled,
-    )
-    if is_from_file and sampled and adapt:
-        return resolve_gamut({**recipe.as_dict(), **recipe.carried_grid()})
-    return recipe
+    """Parse and resolve the gamut's options in one step."""
+    return GamutOptions.parse(options).resolve()
 
 
-def _of_grid(given: Options) -> dict[str, Any]:
-    if given.keys().isdisjoint(("device", "grid", "fitted_matrix")):
-        return {}
-    if not {"grid", "fitted_matrix"} <= given.keys():
-        raise OptionError("the recipe of a device needs both its grid and its fitted_matrix")
-    grid_of_text(str(given["grid"]))  # raises if it is damaged
-    error = given.get("fit_error")
-    return {
-        "device": str(given.get("device", "a device")),
-        "fit_error": None if error is None else parsing.numbers(error, 2, "fit_error"),
-        "fitted_matrix": parsing.numbers(given["fitted_matrix"], 9, "fitted_matrix"),
-        "grid": str(given["grid"]),
-    }
+def without_replaced_gamut(stored: Options, given: Options) -> dict[str, object]:
+    """Return a recipe file's options, less a device's gamut if the given options replace it.
 
-
-def _stored_lamp(white: whites.White, given: Options) -> whites.White:
-    from lutgen.gamut.spectra import sampling
-
-    sampling.from_text(given.get("lamp_spectrum", ""), white.xy)  # raises if the white was edited
-    return white._replace(lamp=str(given["lamp"]), lamp_spectrum=str(given["lamp_spectrum"]))
-
-
-def _surface_matrix(given: Options, native: whites.White, white: whites.White) -> list[float]:
-    from lutgen.gamut import lamps
-
-    if "surface_matrix" in given:
-        return parsing.numbers(given["surface_matrix"], 9, "surface_matrix")
-    return lamps.surface_matrix(native, white)
-
-
-def _device_options(options: Options) -> dict[str, object]:
-    source, *others = [name for name in (*_SOURCES, "primaries") if name in options]
-    if others:
-        raise OptionError(f"{source} gives the primaries, so {others[0]} cannot be given too")
-    if source == "icc":
-        from lutgen.gamut.profiles import profile_options
-
-        return profile_options(path(options["icc"], "icc"))
-    from lutgen.gamut import patch_fit, patches
-
-    return patch_fit.fitted_options(patches.read_patches(path(options["measured"], "measured")))
-
-
-def with_device(options: Options, device: Options) -> Options:
-    """Put the gamut of a profile or of patches under the options that were given outright."""
-    if "grid" in device:
-        void = {"transfer", "native_white"} | (set() if "adapt" in options else {"white"})
-        for name in sorted(void & options.keys()):
-            cure = "; to carry it to another white, add --adapt bradford" * (name == "white")
-            raise OptionError(
-                f"{device['device']} is a sampled grid of colours, with no primaries or curve to "
-                f"set, so {parsing.as_flag(name)} has no meaning for it{cure}"
-            )
-    native = {"native_white": device["white"]} if "adapt" in options else {}
-    given = {name: value for name, value in options.items() if name not in _SOURCES}
-    return {**device, **native, **given}
+    A device's colours can be replaced as a whole, but no single option can change them.
+    """
+    changed = given.keys() & NAMES
+    if "grid" not in stored or not changed:
+        return dict(stored)
+    if changed.isdisjoint(_FILES):
+        raise OptionError(
+            "the recipe holds a device's colours as a grid, so "
+            f"{parsing.as_flag(min(changed))} has no meaning for it"
+        )
+    return {name: value for name, value in stored.items() if name not in NAMES}
 
 
 def short_text(value: object) -> str:

@@ -4,9 +4,20 @@ from typing import NamedTuple
 
 from lutgen.base import parsing
 from lutgen.gamut.colour_library import colour_science
+from lutgen.gamut.curves import Transfer
+
+
+class Primaries(NamedTuple):
+    """Colours that are described by three primaries and one transfer curve."""
+
+    name: str | list[float]  # of an RGB space, or else the same numbers as xy
+    xy: list[float]  # of red, green and blue
+    transfer: Transfer
 
 
 class Space(NamedTuple):
+    """An RGB space, with the white and the curve that it has by default."""
+
     name: str | list[float]
     primaries: list[float]  # xy of red, green and blue
     white: str | list[float]

@@ -1,9 +1,12 @@
-"""The gamut that an image declares without a profile: by code points, or by numbers."""
+"""The gamut that an image declares without a profile: by cICP codes, cHRM and gAMA, or Exif."""
+
+import functools
 
 import numpy as np
 
 from lutgen.errors import OptionError, notice
-from lutgen.gamut import matrices, spaces, whites
+from lutgen.gamut import spaces, whites
+from lutgen.gamut.description import GamutRecipe
 from lutgen.images.codecs import exif
 from lutgen.images.details import CHROMATICITIES, CICP, EXIF, GAMMA, SRGB
 from lutgen.images.frame import Frame
@@ -43,47 +46,53 @@ _TRANSFERS: dict[int, object] = {
 _CLOSE = 1e-3
 
 
-def cicp_options(codes: bytes, name: object) -> dict[str, object]:
+def cicp_gamut(codes: bytes, name: object) -> GamutRecipe | None:
+    """Return the gamut that four cICP codes name, or None with a warning if they are unknown."""
     primaries, transfer, _, full_range = codes
     if primaries not in _PRIMARIES or transfer not in _TRANSFERS:
         notice(
             f"{name}: its cICP colour space {primaries}/{transfer} is unknown, "
             "so it is kept but not used"
         )
-        return {}
+        return None
     if not full_range:
         notice(
             f"{name}: its values have the narrow range of video, but are ranked as full-range ones"
         )
-    space, white = _PRIMARIES[primaries]
-    return {"primaries": space, "white": white, "transfer": _TRANSFERS[transfer]}
+    return _of_codes(primaries, transfer)
 
 
-def _by_chromaticities(xy: tuple[float, ...]) -> dict[str, object]:
+@functools.cache  # each tagged image of a folder asks again
+def _of_codes(primaries: int, transfer: int) -> GamutRecipe:
+    return GamutRecipe.of_space(*_PRIMARIES[primaries], _TRANSFERS[transfer])
+
+
+@functools.lru_cache(8)
+def _of_chromaticities(xy: tuple[float, ...], transfer: str | float) -> GamutRecipe:
+    """Describe the x,y of white, red, green and blue, by name if they are a known space's."""
     for space in spaces.SHORT.values():
         if np.allclose(xy, [*whites.white(space.white).xy, *space.primaries], atol=_CLOSE):
-            return {"primaries": space.name, "white": space.white}
-    matrices.rgb_to_xyz(xy[2:], whites.white(xy[:2]).xy)  # raises if they make no gamut
-    return {"primaries": list(xy[2:]), "white": list(xy[:2])}
+            return GamutRecipe.of_space(space.name, transfer=transfer)
+    return GamutRecipe.of_space(xy[2:], xy[:2], transfer)
 
 
-def declared_options(frame: Frame, name: object) -> dict[str, object]:
+def declared_gamut(frame: Frame, name: object) -> GamutRecipe | None:
+    """Return the gamut of an image that has no profile, or None if it is to be taken as sRGB."""
     cicp = frame.details.get(CICP)
     xy = frame.details.get(CHROMATICITIES)
     gamma = frame.details.get(GAMMA)
     if isinstance(cicp, bytes):
-        return cicp_options(cicp, name)
+        return cicp_gamut(cicp, name)
     if SRGB not in frame.details and exif.marks_adobe_rgb(frame.details.get(EXIF)):
-        space = spaces.SHORT["adobe-rgb"]
-        return {"primaries": space.name, "white": space.white, "transfer": space.transfer}
+        return GamutRecipe.of_space("adobe-rgb")
     if SRGB in frame.details or (xy is None and gamma is None):
-        return {}
-    options: dict[str, object] = {"primaries": "rec709", "white": "D65", "transfer": "srgb"}
+        return None
+    transfer: str | float = "srgb"
+    if isinstance(gamma, float) and 0.1 <= gamma <= 10:
+        transfer = "linear" if round(gamma, 3) == 1 else round(gamma, 3)
     try:
         if isinstance(xy, tuple):
-            options |= _by_chromaticities(xy)
+            return _of_chromaticities(xy, transfer)
     except OptionError:
         notice(f"{name}: its chromaticities make no gamut, so they are kept but not used")
-    if isinstance(gamma, float) and 0.1 <= gamma <= 10:
-        options["transfer"] = "linear" if round(gamma, 3) == 1 else round(gamma, 3)
-    return options
+    return GamutRecipe.of_space("rec709", transfer=transfer)

@@ -64,6 +64,9 @@ def _illuminant(name: str) -> str | None:
 
 
 def white(value: object) -> White:
+    """Parse a white, and read its spectrum if it names a file."""
+    if isinstance(value, White):
+        return value
     if is_file(value):
         return _of_file(path(value, "white"))
     if parsing.is_numeric(value):
@@ -84,6 +87,14 @@ def white(value: object) -> White:
         return White(name, COMMON[name])
     name = _illuminant(text) or parsing.choose(text, known(), "white")
     return White(name, colour_science().CCS_ILLUMINANTS["cie_2_1931"][name].tolist())
+
+
+def with_stored_lamp(white: White, lamp: str, spectrum: str) -> White:
+    """Attach the lamp that a stored recipe holds to its white."""
+    from lutgen.gamut.spectra import sampling
+
+    sampling.from_text(spectrum, white.xy)  # raises if the white was edited
+    return white._replace(lamp=lamp, lamp_spectrum=spectrum)
 
 
 def _of_file(name: str) -> White:

@@ -130,7 +130,7 @@ def _of_surface(patches: Patches, picture: Picture | None) -> Content:
     solid = Solid.of_patches(patches)
     content = _of_solid(solid, name, name, picture)
     white = resolve_gamut({"white": devices.named_white(patches.white), "adapt": "bradford"})
-    section, (light,) = lighting.section([replace(white, adapt=None, device=name)])
+    section, (light,) = lighting.section([replace(white, adaptation=None, source=patches.source)])
     findings = lighting.finding(light), surface_finding(patches)
     _add(content, {"light": light, "volume": solid.volume}, section, *findings)
     return content

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from lutgen.base.options import Options, path, switch, with_options
 from lutgen.errors import OptionError, Refusal, notice
-from lutgen.gamut.recipe import with_device
+from lutgen.gamut.recipe import NAMES, GamutOptions
 from lutgen.orders import KeysWithDatasets, KeysWithForeground
 from lutgen.plan import Plan, Read, files_named
 from lutgen.tables.ranking import sort_cube
@@ -83,11 +83,10 @@ class Request:
         """The recipe as it was when its digest was recorded, if profiles were all matrices then."""
         if not self.digest or "icc" not in self.given:
             return None
-        from lutgen.gamut.profiles import profile_options
-
         try:
-            matrix = profile_options(path(self.given["icc"], "icc"), by_matrix=True)
-            return resolve(with_device(self.given, matrix))
+            gamut = GamutOptions.parse(self.given).resolve_by_matrix()
+            of_order = {name: value for name, value in self.given.items() if name not in NAMES}
+            return resolve(of_order | gamut.as_dict()) if gamut else None
         except Refusal:
             return None
 

@@ -9,7 +9,7 @@ from lutgen.base import parsing
 from lutgen.base.options import Options
 from lutgen.errors import OptionError, Refusal
 from lutgen.gamut import whites
-from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
+from lutgen.gamut.recipe import without_replaced_gamut
 from lutgen.gamut.text_files import read_text
 from lutgen.orders.common import key_functions
 from lutgen.tables.either_kind import compact_of
@@ -70,13 +70,7 @@ def merge_options(path: PathLike | None, options: Options, max_bytes: int) -> di
     found = {} if path is None else read_recipe(path, max_bytes)
     if given.keys() - {"output", "compress", "weight"}:
         found.pop("digest", None)
-    if "grid" in found and given.keys() & GAMUT_NAMES:
-        if given.keys().isdisjoint(("icc", "measured")):
-            flag = parsing.as_flag(min(given.keys() & GAMUT_NAMES))
-            raise OptionError(
-                f"the recipe holds a device's colours as a grid, so {flag} has no meaning for it"
-            )
-        found = {name: value for name, value in found.items() if name not in GAMUT_NAMES}
+    found = without_replaced_gamut(found, given)
     for name, option in all_options().items():
         if given.keys() & option.follows:
             found.pop(name, None)

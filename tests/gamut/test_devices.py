@@ -144,7 +144,7 @@ def test_a_recorded_digest_of_the_matrix_still_builds(tmp_path, table, monkeypat
     (path := tmp_path / "a.toml").write_text(f'icc = "a.icc"\ndigest = "{table.digest}"')
     other = lm.load(Path(__file__).parents[1] / "data" / "compact-1.lmc")
     with pytest.warns(lutgen.Notice, match="matrix in .* alone"):
-        found = Request.read(path, {}).table(lambda one: other if one.gamut.grid else table)
+        found = Request.read(path, {}).table(lambda one: other if one.gamut.device else table)
     assert found is table
     assert Request.read(path, {})._earlier_recipe == resolve({})
 

@@ -8,10 +8,15 @@ from PIL import Image, ImageCms
 
 import lutgen
 import lutmorph as lm
-from lutgen.gamut.profiles import options_of
+from lutgen.gamut.profiles import gamut_of_profile
 from profiles import matrix_profile
 
 SRGB_CURVE = [2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045]
+
+
+def options_of(profile):
+    gamut = gamut_of_profile(profile)
+    return {"primaries": gamut.primaries, "white": gamut.white, "transfer": gamut.transfer}
 
 
 def test_known_spaces():

@@ -1,0 +1,70 @@
+"""Tell which kind of file describes a gamut: a profile, patches, a recipe or a table."""
+
+import re
+from pathlib import Path
+from typing import Literal
+
+from lutgen.errors import Refusal
+from lutmorph.internal import PathLike
+
+Kind = Literal["profile", "patches", "recipe", "table"]
+# HDF5, a Hald image, NumPy's format, and the raw and compact exports.
+_TABLE_SIGNATURES = (b"\x89HDF", b"\x89PNG", b"\x93NUMPY", b"LUTM")
+_TABLE_SUFFIXES = (".h5", ".hdf5", ".lmc", ".raw", ".npy", ".png")
+_IMAGE_SIGNATURES = (b"\xff\xd8", b"II*", b"MM\0")
+_CGATS_MARK = re.compile(rb"(?i)BEGIN_DATA_FORMAT|RGB[_ ]R\b")
+_PLAIN_TITLES = re.compile(rb"(?im)(?:^|\W)(?:R|RED)[^\w\n]+(?:G|GREEN)[^\w\n]+(?:B|BLUE)\W")
+KINDS_READ = (
+    "lutgen reads ICC profiles, measured patches (CGATS, Argyll's .ti3, or CSV with columns such "
+    "as R,G,B,X,Y,Z), TOML recipes and its own tables"
+)
+
+
+def _start_of(path: PathLike) -> bytes:
+    if Path(path).is_dir():
+        return b""
+    with open(path, "rb") as file:
+        return file.read(1 << 16)
+
+
+def is_profile(path: PathLike) -> bool:
+    """Recognise a profile by its signature, or a damaged one by its suffix."""
+    has_suffix = Path(path).suffix.lower() in (".icc", ".icm") and not Path(path).is_dir()
+    return _start_of(path)[36:40] == b"acsp" or has_suffix
+
+
+def holds_patches(path: PathLike) -> bool:
+    """Recognise a text file of patches by its keywords or by the titles of its columns."""
+    start = _start_of(path)
+    if start.startswith(_TABLE_SIGNATURES + _IMAGE_SIGNATURES) or start[36:40] == b"acsp":
+        return False
+    return bool(_CGATS_MARK.search(start.replace(b"\0", b"")))
+
+
+def other_format(path: PathLike) -> str | None:
+    """Name the file's format if it describes a device's colours, but is one that is not read."""
+    start = _start_of(path)
+    text = start.replace(b"\0", b"")[:4096]
+    if start.startswith(b"\0\xff\xff\xff\xff\xff\xff\0") or re.search(
+        rb"(?i)00( ?ff){6} ?00", text
+    ):
+        return "an EDID block"
+    if re.search(rb"(?i)<(\w+:)?CxF\b", text):
+        return "a CxF file"
+    return None
+
+
+def kind_of(path: PathLike) -> Kind:
+    """Tell what a file holds, or refuse it with a list of the kinds that can be read."""
+    suffix = Path(path).suffix.lower()
+    if suffix == ".toml":
+        return "recipe"
+    if is_profile(path):
+        return "profile"
+    other = other_format(path)
+    if not other and (holds_patches(path) or suffix in (".ti1", ".ti2", ".ti3")):
+        return "patches"
+    if _start_of(path).startswith(_TABLE_SIGNATURES) or suffix in _TABLE_SUFFIXES:
+        return "table"
+    what = "a folder" if Path(path).is_dir() else other or "a file of an unknown kind"
+    raise Refusal(f"{path}: this is {what}; {KINDS_READ}")
