@@ -194,6 +194,8 @@ class Plan:
         is_link = entry.identity and not entry.is_plain and path.is_symlink()
         if is_link and not (is_typed or is_own):
             raise Clash(f"{path} would be {role}, but it is a link, and {entry.real} would be lost")
+        if not entry.is_plain and is_zarr(path):
+            _check_store(path, source.path, role)
         self._claim(path, entry.real, role)
         self._check_folder(entry.folder or ".", is_folder=True)
         beside = self._side_files(path, entry.folder)
@@ -233,6 +235,17 @@ class Plan:
                 is_another = _identity(other) not in (None, _identity(image))
                 if is_another and side.name in side_files.possible_names(other.name):
                     raise Clash(f"{side} is a side file of {other}, so it cannot be {role}")
+
+
+def _check_store(store: Path, source: Path, role: str) -> None:
+    """Refuse to replace a Zarr store that holds anything that its new version would lack."""
+    from lutgen.images.codecs import zarr
+
+    for entry in zarr.lost_if_replaced(store, source):
+        raise Clash(
+            f"{store} would be {role}, but it also holds {entry.name}, which would be lost; "
+            "move that, or write to another place"
+        )
 
 
 def _also_an_input(path: Path, as_input: str, role: str) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol, cast
 
 from lutgen.base.files import read_bytes
-from lutgen.errors import OptionError, Refusal
+from lutgen.errors import OptionError, Refusal, notice
 from lutgen.images.details import Output
 from lutgen.images.frame import Frame, Input
 
@@ -106,16 +106,21 @@ def is_zarr(path: Path) -> bool:
 
 
 def files_in(folder: Path, skipped: Sequence[Path] = ()) -> Iterator[Path]:
-    """With those of its subfolders, but none that is hidden. A Zarr array counts as a file."""
+    """Yield the files of a folder and its subfolders. A Zarr store counts as a file.
+
+    Hidden files are left out, and so are subfolders that are ``skipped`` or are symbolic links.
+    """
     with os.scandir(folder) as entries:
         shown = [entry for entry in entries if not entry.name.startswith(".")]
     for entry in sorted(shown, key=lambda entry: os.path.normcase(entry.name)):
         path = folder / entry.name
         if not entry.is_dir() or is_zarr(path):
             yield path
-        elif not entry.is_symlink() and not any(
-            one.exists() and path.samefile(one) for one in skipped
-        ):
+        elif any(one.exists() and path.samefile(one) for one in skipped):
+            continue
+        elif entry.is_symlink():
+            notice(f"{path} is a link to a folder and is skipped; to include it, name it as well")
+        else:
             yield from files_in(path, skipped)
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import ctypes
+import filecmp
 import math
 import os
 import re
@@ -205,6 +206,34 @@ def _is_image(path: Path) -> bool:
         return isinstance(node, extra_package("zarr").Array) or bool(_multiscale(node))
     except Exception:
         return False
+
+
+def _is_copy(path: Path, original: Path) -> bool:
+    """Tell whether everything in a file or folder is also in the original."""
+    if not path.is_dir():
+        return original.is_file() and filecmp.cmp(path, original, shallow=False)
+    return original.is_dir() and all(_is_copy(one, original / one.name) for one in path.iterdir())
+
+
+def lost_if_replaced(path: Path, source: Path) -> Iterator[Path]:
+    """Yield what a Zarr image holds besides its chunks and metadata, such as ``labels/``.
+
+    What `create_like` copied from the image ``source`` is left out, since it is still there.
+    """
+    if not _is_image(path):
+        return
+    node = open_node(path)
+    levels = ["."] if isinstance(node, extra_package("zarr").Array) else _multiscale(node)[0]
+    arrays = {path / level for level in levels}
+    folders = arrays | {path / group for level in levels for group in Path(level).parents}
+    for folder in sorted(filter(Path.is_dir, folders)):
+        for entry in sorted(folder.iterdir()):
+            is_chunk = folder in arrays and re.fullmatch(r"(c|\d+)(\.\d+)*", entry.name)
+            is_metadata = entry.name in _METADATA or entry.name.startswith(".")
+            if is_chunk or is_metadata or entry in folders:
+                continue
+            if folder in arrays or not _is_copy(entry, source / entry.relative_to(path)):
+                yield entry
 
 
 @contextmanager

@@ -7,14 +7,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays.one_image import Conventions, has_alpha
 from .._base.errors import Refusal
-from .._base.footprints import FootprintLike
+from .._base.footprints import FootprintLike, as_mask
 from .._base.pixels import Array, Mask, Reach
 from .._tables.orders import Order
 from . import levels, registry, repair, windows
@@ -228,9 +228,12 @@ def as_masked_array(image: Array, valid: Mask | None) -> Array:
 def _link(written: str | tuple[str, Arguments], footprint: FootprintLike) -> Link:
     name, own = (written, {}) if isinstance(written, str) else written
     operator = registry.find(name)
-    arguments = {"area_threshold" if key == "area" else key: value for key, value in own.items()}
+    arguments: dict[str, Any] = {
+        "area_threshold" if key == "area" else key: value for key, value in own.items()
+    }
     if "footprint" in operator.parameters:
-        arguments.setdefault("footprint", footprint)
+        # This also refuses a 3-D footprint, which only some of the operators could take.
+        arguments["footprint"] = as_mask(arguments.get("footprint", footprint))
     return Link(operator, arguments)
 
 
