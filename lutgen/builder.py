@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from lutgen.base.options import Options
-from lutgen.orders.common.key_functions import KeyFunction
+from lutgen.orders import KeyFunction
 from lutgen.tables import exact
 from lutgen.tables.recipe import Recipe
 

@@ -5,6 +5,7 @@ a file or both. Making one of these values opens no file.
 """
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -52,6 +53,12 @@ class FileColumn(InputFile):
 
 class FileFunction(InputFile):
     """``FILE.py:FUNCTION``."""
+
+    @classmethod
+    def of(cls, value: object) -> Self | None:
+        """Return the value as this type, or None if it does not have that form."""
+        text = os.fspath(value) if isinstance(value, str | os.PathLike) else ""
+        return cls(text) if re.fullmatch(r"(?i).+\.py:\w+", text) else None
 
     @property
     def path(self) -> Path:

@@ -50,7 +50,7 @@ class Option(Generic[T_co]):
     parse: Callable[[object, str], T_co] = as_given
     default: object = None
     repeats: bool = False  # the flag may be given several times
-    is_path: bool = False  # in a recipe file, it may be a path from that file's folder
+    is_path: bool = False
     # The stored option that this one is measured into. It is then not stored itself.
     fills: str = ""
     steers: bool = False  # it is stored, and the measuring is told of it too
@@ -249,7 +249,7 @@ def colours(value: object) -> list[object]:
     if not isinstance(value, Iterable):
         return [value]
     entries = list(value)
-    if entries and all(isinstance(entry, int | float | np.number) for entry in entries):
+    if entries and parsing.are_numbers(entries):
         return [entries]
     return [one for entry in entries for one in colours(entry)]
 

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+import numpy as np
+
 from lutgen.errors import OptionError
 
 
@@ -90,6 +92,10 @@ def is_numeric(value: object) -> bool:
     if not isinstance(value, str):
         return True
     return bool(re.fullmatch(r"[\s(\[]*[-+.\d][-+.\deE,;\s)\]]*", value))
+
+
+def are_numbers(values: Iterable[object]) -> bool:
+    return all(isinstance(value, int | float | np.number) for value in values)
 
 
 def as_typed(value: float) -> Fraction:

@@ -1,7 +1,6 @@
 """The commands on tables: build, info, verify and export."""
 
 import json
-import os
 import time
 from functools import partial
 from pathlib import Path
@@ -14,10 +13,11 @@ from lutgen.base.options import Options
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
 from lutgen.gamut.recipe import describe, describe_fit
-from lutgen.plan import Plan, SharedName
+from lutgen.plan import Plan
 from lutgen.tables import builder, exports, recipe_file
 from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import unusual_options
+from lutgen.tables.targets import plan_command
 from lutmorph import Table
 from lutmorph.internal import progress, version_for
 
@@ -40,38 +40,18 @@ def build(
     ] = recipe_file.MAX_BYTES,
 ) -> None:
     """Rank all 256³ colours, and write the table."""
-    sources: list[Path | None] = [*recipes] if recipes else [None]
-    to_folder = bool(output) and (len(sources) > 1 or str(output).endswith(("/", os.sep)))
-    options = {**options, "output": output, "compress": compress or None}
-    requests = [builder.Request.as_written(source, options, max_recipe_size) for source in sources]
-    plan = Plan(read for request in requests for read in request.inputs)
-    targets = []
-    for source, request in zip(sources, requests, strict=True):
-        target = Path(request.output or "")
-        is_typed = bool(request.output) and not (to_folder or target.is_dir())
-        if not is_typed:
-            usual = source.with_suffix(".h5") if source else _usual_path(request)
-            target = target / usual.name if request.output else usual
-        is_ours = None if is_typed else partial(exports.is_export, kind="h5")
-        try:
-            plan.writes(target, f"the table of {source}" if source else "the table", is_ours)
-        except SharedName as error:
-            raise OptionError(str(error)) from None
-        targets.append(target)
-    # A bad recipe fails before any table is built.
-    resolved = [request.recipe for request in requests]
-    for target, request, recipe in zip(targets, requests, resolved, strict=True):
+    keywords = {**options, "output": output, "compress": compress or None}
+    requests = plan_command(recipes or [], keywords, max_recipe_size)
+    for request in requests.values():
+        _ = request.recipe  # a bad recipe fails before any table is built
+    for target, request in requests.items():
         start = time.monotonic()
         table = request.table(builder.table_of)
         with progress.stage("writing"):
             table.save(target, compress=request.compress)
         console.result(f"{_summary(table, target)}\n  built in   {time.monotonic() - start:.1f} s")
-        for line in orders.trial(recipe.order, table.gamut, request.given):
+        for line in request.options.order.trial(table.gamut):
             console.result(f"  {line}")
-
-
-def _usual_path(request: builder.Request) -> Path:
-    return Path("luts", f"{request.recipe.default_name()}.h5")
 
 
 def _summary(table: Table, path: Path) -> str:

@@ -77,14 +77,12 @@ OPTIONS: tuple[Option, ...] = (
         "Take the gamut from an RGB ICC profile, or from an image that has one.",
         "FILE",
         input_file,
-        is_path=True,
     ),
     Option(
         "measured",
         "Fit the gamut to a device's measured patches, in a CGATS, .ti3 or CSV file.",
         "FILE",
         input_file,
-        is_path=True,
     ),
     Option(
         "adapt",

@@ -1,28 +1,37 @@
-"""The colour orders: one file each, named as the order is.
+"""The colour orders. Each is one module in this folder, named after the order.
 
-A file has:
+A module defines:
 
-- ``OPTIONS``, if it takes any. Recipes, flags, lists and help follow from them.
-- ``order(gamut, *, options) -> Keys``, which gets every option that is stored.
-- ``measure(gamut, **given) -> dict``, if some options are measured into others.
-- ``own_image_option(given) -> str | None``, if `morph` may measure each image that it filters.
-- ``remark(stored) -> str``, if there is something to tell of what was measured.
-- ``trial(gamut, given) -> list[str]``, if `build` can tell how well that will serve.
+- ``order(gamut, *, options) -> Keys``, which receives every option that a recipe stores.
+- ``OPTIONS``, if the order takes any. Flags, recipe keys, lists and help follow from them.
+
+It may also define:
+
+- ``IS_AD_HOC = True``, if the order is made for one job from the user's own colours. Any of its
+  options then implies the order, and `morph` builds no table for a small job.
+- ``measure(gamut, **given) -> dict``, which turns options that name images into stored ones.
+- ``own_image_option(given) -> str | None``, the option that `morph` sets to each image in turn.
+- ``remark(stored) -> str``, a line about what was measured.
+- ``trial(gamut, given) -> list[str]``, lines for `build` about how well the order was trained.
 """
 
 import functools
 import importlib
 import pkgutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from types import ModuleType
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
+from lutgen.base import parsing
+from lutgen.base.inputs import FileFunction
 from lutgen.base.options import Option, Options
 from lutmorph import Gamut
 from lutmorph.internal import Array
 
 ESTIMATE_ERROR = 2**-37
+# A user's own order: from (n, 3) colours to one array of keys, or to several.
+KeyFunction = Callable[[Array], object]
 
 
 class Keys(Protocol):
@@ -73,43 +82,60 @@ def module(name: str) -> ModuleType:
     return importlib.import_module(f"{__name__}.{name.replace('-', '_')}")
 
 
-def options_of(name: str) -> dict[str, Option]:
-    """A user's own key function takes none."""
-    declared = getattr(module(name), "OPTIONS", ()) if name in known() else ()
-    return {option.name: option for option in declared}
+def hook(order: str, name: str) -> Any:
+    """Return an optional part of an order's module, or None. A key function has no module."""
+    return getattr(module(order), name, None) if order in known() else None
 
 
-def remark(name: str, stored: Options) -> str:
-    has_one = name in known() and hasattr(module(name), "remark")
-    return module(name).remark(stored) if has_one else ""
+def options_of(order: str) -> dict[str, Option]:
+    return {option.name: option for option in hook(order, "OPTIONS") or ()}
 
 
-def trial(name: str, gamut: Gamut, given: Options) -> list[str]:
-    has_one = name in known() and hasattr(module(name), "trial")
-    return module(name).trial(gamut, given) if has_one else []
+def is_ad_hoc(order: str) -> bool:
+    return bool(hook(order, "IS_AD_HOC"))
 
 
-def chosen_by(options: Options) -> object:
-    """The order that is named, or else the one that the other options imply."""
-    is_learned = any(options.get(name) is not None for name in options_of("learned"))
-    named = options.get("order")
-    if named is not None:
-        return named
-    return "learned" if is_learned else "potential"
+def remark(order: str, stored: Options) -> str:
+    """Return what an order has to say about its stored options, which is usually nothing."""
+    describe = hook(order, "remark")
+    return describe(stored) if describe else ""
 
 
 def takers(option: str) -> list[str]:
+    """List the orders that take an option."""
     return [name for name in known() if option in options_of(name)]
+
+
+def implied_by(options: Iterable[str]) -> str:
+    """Return the order to use when these options are given and no order is named."""
+    implied = (order for option in options for order in takers(option) if is_ad_hoc(order))
+    return next(implied, "potential")
+
+
+def chosen_by(options: Options) -> object:
+    named = options.get("order")
+    return implied_by(options) if named is None else named
+
+
+def _order(value: object, name: str) -> str | FileFunction | KeyFunction:
+    if callable(value):
+        return value
+    return FileFunction.of(value) or parsing.choose(value, known(), name)
+
+
+ORDER = Option(
+    "order",
+    "An order from `lutgen list orders`, or your own key function as FILE.py:FUNCTION.",
+    "NAME",
+    _order,
+    "potential",
+)
 
 
 @functools.cache
 def all_options() -> tuple[Option, ...]:
-    """``order`` and each option of any order, with help that says which orders take it."""
-    found = {
-        "order": Option(
-            "order", "See `lutgen list`. Or FILE.py:FUNCTION.", "NAME", default="potential"
-        )
-    }
+    """Return ``order`` and every order's options, with help that says which orders take each."""
+    found: dict[str, Option] = {"order": ORDER}
     for name in known():
         for option in options_of(name).values():
             text = f"{', '.join(takers(option.name))}: {option.help}"

@@ -9,6 +9,7 @@ from lutgen.base.options import Option, Options, colour, one_of, rgb
 from lutgen.base.parsing import as_integers
 from lutgen.errors import OptionError
 from lutgen.gamut.matrices import fractions, inverse
+from lutgen.images import as_array, option_values
 from lutgen.images.channels import as_pixels
 from lutgen.orders import Keys
 from lutgen.potential.charges import squared_distance
@@ -40,7 +41,7 @@ OPTIONS = (
         "covariance_from",
         "For mahalanobis: take the covariance from this image.",
         "IMAGE",
-        is_path=True,
+        option_values.image,
         fills="covariance",
     ),
 )
@@ -53,8 +54,6 @@ def own_image_option(given: Options) -> str | None:
 
 
 def measure(gamut: Gamut, covariance_from: object) -> Options:
-    from lutgen.images import as_array
-
     image = as_array(covariance_from)
     matrix = covariance_of(as_pixels(image)) * (255 / peak(image.dtype)) ** 2
     return {"covariance": np.round(matrix, 6)}

@@ -1,17 +1,31 @@
 """Like the foreground's examples is greater (supervised ordering: Velasco-Forero and Angulo)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lutgen.base import parsing
-from lutgen.base.options import Option, Options, number_between, switch
+from lutgen.base.options import (
+    Option,
+    Options,
+    ParsedOptions,
+    as_given,
+    colour,
+    colours,
+    number_between,
+    switch,
+)
 from lutgen.errors import OptionError, notice
+from lutgen.images import option_values
+from lutgen.images.option_values import ImageSource
 from lutgen.potential.charges import distance_sum
 from lutmorph import Gamut
 from lutmorph.internal import Array, lab_rows
+
+if TYPE_CHECKING:
+    from lutgen.images.classes import Classes
 
 # Under this accuracy in either class, the classes are said to overlap.
 _DISTINCT = 0.85
@@ -34,10 +48,24 @@ def _accuracy(value: object, name: str) -> list[float]:
     return [number_between(0, 1)(share, name) for share in parsing.numbers(value, 2, name)]
 
 
-def _classes(value: object, name: str) -> object:
+def _classes(value: object, name: str) -> "Classes":
     from lutgen.images import classes
 
     return classes.parse(value, name)
+
+
+def _samples(value: object, name: str) -> tuple[ImageSource, ...]:
+    """Parse the examples of one class into ``#rrggbb`` colours, image files and arrays."""
+    if isinstance(value, str) and not parsing.names_a_file(value):
+        return tuple(colour(one) for one in colours(as_given(value, name)))
+    if isinstance(value, list | tuple) and not parsing.are_numbers(value):
+        return tuple(sample for entry in value for sample in _samples(entry, name))
+    return (option_values.image(value, name),)
+
+
+def _images(value: object, name: str) -> tuple[ImageSource, ...]:
+    entries = value if isinstance(value, list | tuple) else [value]
+    return tuple(option_values.image_or_folder(entry, name) for entry in entries)
 
 
 def _stretch(value: object, name: str) -> bool | None:
@@ -45,25 +73,37 @@ def _stretch(value: object, name: str) -> bool | None:
     return switch(value, name) or None
 
 
-def _examples(name: str, text: str, metavar: str) -> Option:
-    return Option(name, f"{text} Repeatable.", metavar, repeats=True, is_path=True, fills="model")
+def _training_option(
+    name: str, text: str, metavar: str, parse: Callable[[object, str], tuple[ImageSource, ...]]
+) -> Option[tuple[ImageSource, ...]]:
+    return Option(name, f"{text} Repeatable.", metavar, parse, repeats=True, fills="model")
 
 
+IS_AD_HOC = True
+EXAMPLES = _training_option(
+    "examples", "An image or a folder to learn from; in morph, the input.", "IMAGE|FOLDER", _images
+)
+LABELS = _training_option(
+    "labels", "A mask or strokes for each example, or a folder of them.", "IMAGE|FOLDER", _images
+)
+CLASSES = Option(
+    "classes",
+    "The values or colours of --labels, as 2:1,3 or red:lime. Default: white:black, or the two "
+    "that it has.",
+    "FOREGROUND:BACKGROUND",
+    _classes,
+    fills="model",
+)
 OPTIONS = (
-    _examples("foreground", "Colours to rank high, or an image of them.", "COLOURS|IMAGE"),
-    _examples("background", "Colours to rank low, or an image of them.", "COLOURS|IMAGE"),
-    _examples(
-        "examples", "An image or a folder to learn from; in morph, the input.", "IMAGE|FOLDER"
+    _training_option(
+        "foreground", "Colours to rank high, or an image of them.", "COLOURS|IMAGE", _samples
     ),
-    _examples("labels", "A mask or strokes for each example, or a folder of them.", "IMAGE|FOLDER"),
-    Option(
-        "classes",
-        "The values or colours of --labels, as 2:1,3 or red:lime. Default: white:black, or the two "
-        "that it has.",
-        "FOREGROUND:BACKGROUND",
-        _classes,
-        fills="model",
+    _training_option(
+        "background", "Colours to rank low, or an image of them.", "COLOURS|IMAGE", _samples
     ),
+    EXAMPLES,
+    LABELS,
+    CLASSES,
     Option("stretch", "Even out each image's light and stain first.", parse=_stretch, steers=True),
     Option("model", "What was learned, as a recipe stores it.", "NUMBERS", _model),
     Option(
@@ -90,18 +130,19 @@ def measure(gamut: Gamut, **given: Any) -> Options:
     return {"model": fit.model, "accuracy": fit.accuracy if fit.held_out else None}
 
 
-def trial(gamut: Gamut, given: Options) -> list[str]:
+def trial(gamut: Gamut, given: ParsedOptions) -> list[str]:
     from lutgen.orders.common.examples import Examples
     from lutgen.orders.common.trial import left_out_dice
 
     if "labels" not in given or given.keys() & {"foreground", "background"}:
         return []
-    named: Any = _classes(given["classes"], "classes") if "classes" in given else None
-    found = Examples(examples=given["examples"], labels=given["labels"], classes=named).labelled
+    found = Examples(
+        examples=given.value(EXAMPLES), labels=given.value(LABELS), classes=given.value(CLASSES)
+    ).labelled
     if len(found) < _FEWEST_TO_LEAVE_OUT:
         return []
     plain, stretched = left_out_dice(gamut, found)
-    stretches = bool(_stretch(given.get("stretch", False), "stretch"))
+    stretches = bool(given.get("stretch"))
     if abs(stretched - plain) < _WORTH_A_CHANGE:
         advice = "stretching makes little difference"
     elif stretched > plain:

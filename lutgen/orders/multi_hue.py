@@ -9,6 +9,7 @@ from lutgen.base import parsing
 from lutgen.base.options import Option, Options, angle, one_of, positive, spelt
 from lutgen.base.parsing import as_integers, as_typed
 from lutgen.errors import OptionError
+from lutgen.images import as_array, option_values
 from lutgen.orders import Keys
 from lutgen.orders.common import hls
 from lutgen.orders.common.hues import MODELS, reference_hues
@@ -31,7 +32,13 @@ def _hues(value: object, name: str) -> list[list[float]]:
 
 OPTIONS = (
     Option("hues", "The references, as 240,60 or 240:0.8,60:0.2.", "LIST", _hues),
-    Option("hues_from", "Find the references in this image.", "IMAGE", is_path=True, fills="hues"),
+    Option(
+        "hues_from",
+        "Find the references in this image.",
+        "IMAGE",
+        option_values.image,
+        fills="hues",
+    ),
     Option(
         "hue_weight",
         "With --hues-from: the histogram's weight.",
@@ -48,8 +55,6 @@ def own_image_option(given: Options) -> str | None:
 
 
 def measure(gamut: Gamut, hues_from: object = None, hue_weight: str = "combined") -> Options:
-    from lutgen.images import as_array
-
     if hues_from is None:
         raise OptionError(f"the option {spelt('hue_weight')} goes with hues_from")
     return {"hues": reference_hues(as_array(hues_from), hue_weight)}

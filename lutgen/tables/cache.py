@@ -8,14 +8,17 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Unpack
 
 import lutmorph
 from lutgen.errors import OptionError, notice
 from lutgen.gamut.recipe import describe
 from lutgen.tables import cache_entry, cache_room
-from lutgen.tables.builder import request_of_call, table_of
+from lutgen.tables.builder import table_of
+from lutgen.tables.keywords import BuildKeywords
 from lutgen.tables.recipe import Recipe
 from lutgen.tables.recipe_file import MAX_BYTES
+from lutgen.tables.request import plan_call
 from lutmorph import Table, TableError
 from lutmorph.internal import PathLike, native
 
@@ -74,7 +77,10 @@ def found_or_built(recipe: Recipe) -> Table:
 
 
 def table(
-    recipe: PathLike | None = None, *, max_recipe_size: int = MAX_BYTES, **options: object
+    recipe: PathLike | None = None,
+    *,
+    max_recipe_size: int = MAX_BYTES,
+    **options: Unpack[BuildKeywords],
 ) -> Table:
     """Give the table that `build` would, from the user's cache: it is built the first time only.
 
@@ -98,13 +104,13 @@ def table(
     >>> lutgen.table(levels=8).recipe["levels"]
     8
     """
-    request = request_of_call(recipe, options, max_recipe_size)
-    if request.recipe.function:
+    request = plan_call(recipe, options, max_recipe_size)
+    if request.options.order.function:
         raise OptionError(
             "the cache cannot tell when a function changes; give it as 'FILE.py:FUNCTION', "
             "or call build"
         )
-    return request.deliver(cached)
+    return request.run(cached)
 
 
 def _clear_leftovers() -> None:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Unpack
+
 import numpy as np
 
 from lutgen.orders import KeysWithForeground
+from lutgen.tables.keywords import RecipeKeywords
 from lutgen.tables.ranking import sort_colours
 from lutgen.tables.recipe import Recipe, resolve
 from lutmorph import Gamut, Order
@@ -63,7 +66,7 @@ class AsItsTable(Exact):
         return super().foreground(nearest_8_bit(colours))
 
 
-def exact(**options: object) -> Order:
+def exact(**options: Unpack[RecipeKeywords]) -> Order:
     """Make an order that needs no table: it ranks the colours of each image that it is given.
 
     On 8-bit images it gives the table's result; 16-bit and float images are ranked at their

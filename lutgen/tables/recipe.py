@@ -1,28 +1,40 @@
-"""A recipe: every parameter of a table, checked and in one spelling."""
+"""Recipes, which hold every parameter of a table.
+
+Keywords are parsed into `RecipeOptions`, which list the files that they name. Resolving those reads
+the files and fills in the defaults, and gives the `Recipe` that a table stores.
+"""
 
 import json
 import re
 import textwrap
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 
 from lutgen import orders
-from lutgen.base import parsing
-from lutgen.base.options import Option, Options, spelt
-from lutgen.errors import OptionError
-from lutgen.gamut import recipe as gamut_recipe
+from lutgen.base.inputs import Read
+from lutgen.base.options import Option, Options, fold_keywords
 from lutgen.gamut import spaces
-from lutgen.gamut.recipe import GamutRecipe, resolve_gamut
-from lutgen.orders import Keys
+from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
+from lutgen.gamut.recipe import OPTIONS as GAMUT_OPTIONS
+from lutgen.gamut.recipe import GamutOptions, GamutRecipe
+from lutgen.orders import KeyFunction, Keys
 from lutgen.orders.common import key_functions
+from lutgen.orders.common.order_options import OrderOptions
 from lutmorph import Gamut, Table
 
-# In a stored recipe, but no options.
+# These keys of a stored recipe are computed from the others, so they are not options.
 DERIVED = ("primaries_xy", "white_xy", "threshold")
 
 
 def all_options() -> dict[str, Option]:
-    return {option.name: option for option in (*gamut_recipe.OPTIONS, *orders.all_options())}
+    return {option.name: option for option in (*GAMUT_OPTIONS, *orders.all_options())}
+
+
+def without_derived(stored: Options) -> dict[str, object]:
+    """Return the keys of a stored recipe that can be given as options."""
+    return {name: value for name, value in stored.items() if name not in DERIVED}
 
 
 @dataclass(frozen=True)
@@ -31,7 +43,7 @@ class Recipe:
     gamut: GamutRecipe
     options: Options  # the order's own
     # A user's key function, of which a stored recipe has only the name.
-    function: key_functions.KeyFunction | None = field(default=None, compare=False)
+    function: KeyFunction | None = field(default=None, compare=False)
 
     @classmethod
     def from_dict(cls, stored: Options) -> "Recipe":
@@ -90,62 +102,36 @@ def recipe_of(table: Table) -> Recipe:
     return Recipe.from_dict(resolve({}).as_dict() | table.recipe)
 
 
-def order_name(order: object) -> str:
-    if callable(order):
-        return f"python:{getattr(order, '__name__', type(order).__name__)}"
-    if key_functions.file_of(order):
-        return str(order)
-    return parsing.choose(order, orders.known(), "order")
+@dataclass(frozen=True)
+class RecipeOptions:
+    """The parsed options of a recipe. None of the files that they name has been read."""
+
+    gamut: GamutOptions
+    order: OrderOptions
+
+    @classmethod
+    def parse(cls, keywords: Options) -> Self:
+        given = fold_keywords(without_derived(keywords), all_options())
+        order = OrderOptions.parse({name: given[name] for name in given if name not in GAMUT_NAMES})
+        return cls(GamutOptions.parse(given), order)
+
+    def inputs(self, skipped: Sequence[Path] = ()) -> list[Read]:
+        """List the files that the options name, leaving out the ``skipped`` subfolders."""
+        return self.gamut.inputs() + self.order.inputs(skipped)
+
+    def resolve(self, gamut: GamutRecipe | None = None) -> Recipe:
+        """Read the files and fill in the defaults. ``gamut`` replaces the options' own gamut."""
+        gamut = gamut or self.gamut.resolve()
+        return Recipe(self.order.name, gamut, self.order.stored(gamut.build), self.order.function)
 
 
-def resolve(options: Options) -> Recipe:
-    """Check the options, fill in the defaults, and read whatever files they name."""
-    unmeasured = check_options(options)
-    stored = _stored(unmeasured.order, unmeasured.gamut, unmeasured.options)
-    return replace(unmeasured, options=stored)
+def resolve(keywords: Options) -> Recipe:
+    """Parse a recipe's keywords and resolve them, for a caller that writes no file."""
+    return RecipeOptions.parse(keywords).resolve()
 
 
-def check_options(options: Options) -> Recipe:
-    """All of `resolve` but the measuring of images and the order's defaults."""
-    known = all_options()
-    given = {
-        parsing.choose(name, known, "option"): value
-        for name, value in options.items()
-        if value is not None and name not in DERIVED
-    }
-    if given.get("stretch") is False:
-        del given["stretch"]
-    chosen = orders.chosen_by(given)
-    given.pop("order", None)
-    order = order_name(chosen)
-    own = {name: value for name, value in given.items() if name not in gamut_recipe.NAMES}
-    declared = orders.options_of(order)
-    for name in own:
-        if name not in declared:
-            raise OptionError(
-                f"the order {order} does not take the option {spelt(name)}; "
-                f"it goes with --order {' or '.join(orders.takers(name))}"
-            )
-        if declared[name].fills in own:
-            raise OptionError(f"give {spelt(declared[name].fills)} or {spelt(name)}, not both")
-    gamut = resolve_gamut({name: value for name, value in given.items() if name not in own})
-    parsed = {name: declared[name].parse(value, name) for name, value in own.items()}
-    return Recipe(order, gamut, parsed, chosen if callable(chosen) else None)
-
-
-def _stored(order: str, gamut: GamutRecipe, given: Options) -> Options:
-    """An order's options as a recipe keeps them."""
-    declared = orders.options_of(order)
-    to_measure = {name: value for name, value in given.items() if declared[name].fills}
-    if to_measure:
-        to_measure |= {name: value for name, value in given.items() if declared[name].steers}
-        given = {**given, **orders.module(order).measure(gamut.build(), **to_measure)}
-    stored = {}
-    for name, option in declared.items():
-        value = given.get(name, option.default)
-        if value is not None and not option.fills:
-            stored[name] = option.parse(value, name)
-    return stored
+def check_options(keywords: Options) -> None:
+    RecipeOptions.parse(keywords).gamut.resolve()
 
 
 def unusual_options(stored: Options) -> list[str]:

@@ -17,8 +17,8 @@ import lutgen
 import lutmorph as lm
 from lutgen.gamut import profiles as reader
 from lutgen.gamut.patches import read_patches
-from lutgen.tables.builder import Request
 from lutgen.tables.recipe import resolve
+from lutgen.tables.request import BuildRequest
 from lutgen.tables.weights import potential_keys
 from lutmorph.internal import distance_between, grid_as_text, grid_of_text, lab_rows
 from profiles import (
@@ -144,9 +144,9 @@ def test_a_recorded_digest_of_the_matrix_still_builds(tmp_path, table, monkeypat
     (path := tmp_path / "a.toml").write_text(f'icc = "a.icc"\ndigest = "{table.digest}"')
     other = lm.load(Path(__file__).parents[1] / "data" / "compact-1.lmc")
     with pytest.warns(lutgen.Notice, match="matrix in .* alone"):
-        found = Request.read(path, {}).table(lambda one: other if one.gamut.device else table)
+        found = BuildRequest.parse(path, {}).table(lambda one: other if one.gamut.device else table)
     assert found is table
-    assert Request.read(path, {})._earlier_recipe == resolve({})
+    assert BuildRequest.parse(path, {})._matrix_recipe == resolve({})
 
 
 def test_a_grid_can_be_carried_to_another_white(icc, colours):

@@ -7,8 +7,8 @@ import tomli_w
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lutgen
-from lutgen.tables.builder import Request
 from lutgen.tables.recipe import DERIVED, resolve
+from lutgen.tables.request import BuildRequest
 
 SHAPE = colour.SpectralShape(380, 780, 5)
 CHECKER = [
@@ -71,11 +71,13 @@ def test_the_recipe_needs_no_file(tmp_path):
     path.unlink()
     stored = {name: value for name, value in recipe.as_dict().items() if name not in DERIVED}
     (file := tmp_path / "lamp.toml").write_text(tomli_w.dumps(stored))
-    again = Request.read(file, {}).recipe
+    again = BuildRequest.parse(file, {}).recipe
     assert again == recipe and again.gamut.lamp == "lamp.csv"
     assert_array_equal(again.gamut.build().matrix, recipe.gamut.build().matrix)
 
-    assert Request.read(file, {"white": "A"}).recipe == resolve({"white": "A", "adapt": "surfaces"})
+    assert BuildRequest.parse(file, {"white": "A"}).recipe == resolve(
+        {"white": "A", "adapt": "surfaces"}
+    )
     file.write_text(tomli_w.dumps(stored | {"white": "A"}))
     with pytest.raises(lutgen.OptionError, match="remove it"):
-        Request.read(file, {})
+        _ = BuildRequest.parse(file, {}).recipe

@@ -71,9 +71,8 @@ def test_every_way_to_give_examples(isa, page, tmp_path):
     (tmp_path / "r.toml").write_text(
         'order = "learned"\nforeground = "pen.png"\nbackground = "white"'
     )
-    assert lutgen.tables.recipe_file.read_recipe(tmp_path / "r.toml")["foreground"] == [
-        str(tmp_path / "pen.png")
-    ]
+    named = lutgen.tables.recipe_file.read_recipe(tmp_path / "r.toml")["foreground"]
+    assert [str(file) for file in named] == [str(tmp_path / "pen.png")]
 
 
 def test_classes_that_no_plane_parts(rng):

@@ -3,16 +3,18 @@
 Labelled images are read one at a time, first to count their marks and then to draw from them.
 """
 
-import os
+from collections.abc import Sequence
 
 import numpy as np
 
 import lutmorph
 from lutgen import images
-from lutgen.base import options, parsing
+from lutgen.base import options
+from lutgen.base.inputs import InputFile
 from lutgen.errors import OptionError, Refusal
 from lutgen.images.channels import as_pixels
 from lutgen.images.classes import BACKGROUND, FOREGROUND, Classes
+from lutgen.images.option_values import ImageSource
 from lutgen.orders.common.labelled import SIDES, colours_at, labelled
 from lutgen.orders.common.pairing import pairs_of
 from lutmorph.internal import Array, peak
@@ -23,10 +25,10 @@ class Examples:
 
     def __init__(
         self,
-        foreground: object = None,
-        background: object = None,
-        examples: object = None,
-        labels: object = None,
+        foreground: Sequence[ImageSource] | None = None,
+        background: Sequence[ImageSource] | None = None,
+        examples: Sequence[ImageSource] | None = None,
+        labels: Sequence[ImageSource] | None = None,
         classes: Classes | None = None,
         stretch: bool = False,
     ) -> None:
@@ -39,7 +41,10 @@ class Examples:
                 "--labels, and not with --foreground or --background"
             )
         self._stretch = stretch
-        self._plain = {FOREGROUND: _colours(foreground), BACKGROUND: _colours(background)}
+        self._plain = {
+            FOREGROUND: [_colours(sample) for sample in foreground or ()],
+            BACKGROUND: [_colours(sample) for sample in background or ()],
+        }
         given = {side for side, parts in self._plain.items() if sum(map(len, parts))}
         self.labelled = labelled(pairs, classes, given)
 
@@ -71,21 +76,14 @@ class Examples:
         ]
 
 
-def _colours(value: object) -> list[Array]:
-    if value is None:
-        return []
-    if isinstance(value, str) and not parsing.names_a_file(value):
-        return [options.rgb(options.colour(one))[None] for one in options.colours(value)]
-    if isinstance(value, list | tuple) and not _are_numbers(value):
-        return [colours for part in value for colours in _colours(part)]
-    if not isinstance(value, str | os.PathLike) and np.ndim(np.asarray(value)) < 3:
-        return [_listed(np.asarray(value))]
-    image = images.as_array(value)
-    return [image[as_pixels(image).shown(), :3]]
-
-
-def _are_numbers(values: list[object] | tuple[object, ...]) -> bool:
-    return all(isinstance(value, int | float | np.number) for value in values)
+def _colours(sample: ImageSource) -> Array:
+    """Return the (n, 3) colours of a ``#rrggbb`` colour, an array of colours or an image."""
+    if isinstance(sample, str):
+        return options.rgb(sample)[None]
+    if not isinstance(sample, InputFile) and np.asarray(sample).ndim < 3:
+        return _listed(np.asarray(sample))
+    image = images.as_array(sample)
+    return image[as_pixels(image).shown(), :3]
 
 
 def _listed(array: Array) -> Array:

@@ -1,26 +1,21 @@
 """A user's own key function as an order."""
 
-import re
 import runpy
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from lutgen.base.inputs import FileFunction
 from lutgen.errors import OptionError, Refusal
-from lutgen.orders import Keys
+from lutgen.orders import KeyFunction, Keys
 from lutmorph.internal import Array, peak
-
-_IN_FILE = re.compile(r"(.+\.py):(\w+)", re.IGNORECASE)
-
-
-KeyFunction = Callable[[Array], object]
 
 
 def file_of(order: object) -> Path | None:
-    """The file of an order that is written ``FILE.py:FUNCTION``."""
-    match = _IN_FILE.fullmatch(order) if isinstance(order, str) else None
-    return Path(match[1]) if match else None
+    """Return the file of an order that is written ``FILE.py:FUNCTION``."""
+    named = FileFunction.of(order)
+    return named.path if named else None
 
 
 def _load(order: str) -> KeyFunction:
