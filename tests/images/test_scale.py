@@ -2,6 +2,12 @@
 
 import csv
 import io
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +17,8 @@ import tifffile
 from PIL import Image
 from PIL.ExifTags import IFD
 from rasterio import Affine
+
+from lutgen.images.codecs import proj_database
 
 SPOT = np.full((40, 48, 3), 255, np.uint8)
 SPOT[10:30, 10:35] = 220, 20, 60  # 500 pixels
@@ -136,3 +144,113 @@ def test_a_scanner_has_a_scale_and_a_camera_none(run):
     Image.fromarray(SPOT).save("photo.jpg", **options)
     assert measured(run, "scan.jpg") == [near(500 / 600**2, "in^2", 500 * (0.0254 / 600) ** 2)]
     assert measured(run, "photo.jpg") == [NO_AREA]
+
+
+@pytest.mark.parametrize(
+    "unit, y_unit, wanted",
+    [
+        ("um", "ms", None),
+        ("ms", "um", None),
+        ("ms", "ms", None),
+        ("sec", "sec", None),
+        ("inch", "ms", None),
+        ("um", "pixel", None),
+        ("microns", "\\u00b5m", (500, "um^2", 500e-12)),
+        ("meters", "m", (500, "m^2", 500)),
+        ("Mm", "km", (0.5, "Mm^2", 500e9)),
+    ],
+)
+def test_only_lengths_give_an_area(run, unit, y_unit, wanted):
+    about = {"unit": unit, "yunit": y_unit}
+    dots = (300, 300) if unit == "inch" else (1, 1)
+    tifffile.imwrite("in.tif", SPOT, imagej=True, resolution=dots, metadata=about)
+    assert measured(run, "in.tif") == [near(*wanted) if wanted else NO_AREA]
+
+
+def marked(shape, rows, columns=slice(None)):
+    pixels = np.full((*shape, 3), 255, np.uint8)
+    pixels[rows, columns] = SPOT[20, 20]
+    return pixels
+
+
+@pytest.mark.parametrize(
+    "crs, step, rows",
+    [("EPSG:4326", 1, 20), ("EPSG:4326", 0.25, 2), ("EPSG:4326", 30, 1), ("EPSG:4087", 0.5, 2)],
+)
+def test_rows_that_are_centred_on_the_poles(run, crs, step, rows):
+    size = step * (np.radians(RADIUS) if crs == "EPSG:4087" else 1)
+    height = round(180 / step) + 1
+    transform = Affine(size, 0, 0, 0, -size, size * height / 2)
+    write_map("in.tif", marked((height, 10), slice(rows)), crs=crs, transform=transform)
+    wanted = zone(*np.radians([90 - step * (rows - 0.5), 90]), 10 * step)
+    assert measured(run, "in.tif")[0][2] == pytest.approx(wanted, rel=1e-4)
+
+
+def test_a_globe_is_measured_up_to_its_edge_and_no_further(run):
+    side = RADIUS / 200
+    place = {
+        "crs": f"+proj=ortho +R={RADIUS} +lat_0=40",
+        "transform": Affine(side, 0, -210 * side, 0, -side, 210 * side),
+    }
+    write_map("in.tif", marked((420, 420), slice(209, 211), slice(400, 409)), **place)
+    # A strip across the middle of a sphere's image has the area of its arc times its width.
+    wanted = RADIUS * (np.arcsin(199 / 200) - np.arcsin(190 / 200)) * 2 * side
+    assert measured(run, "in.tif")[0][2] == pytest.approx(wanted, rel=1e-3)
+    write_map("in.tif", marked((420, 420), slice(209, 211), slice(400, 415)), **place)
+    assert measured(run, "in.tif") == [NO_AREA]
+
+
+@pytest.mark.parametrize(
+    "keys, wanted",
+    [
+        ([1024, 0, 1, 1, 3072, 0, 1, 29999], NO_AREA),
+        ([1024, 0, 1, 1, 3072, 0, 1, 32767, 3076, 0, 1, 9002], NO_AREA),
+        ([1025, 0, 1, 1], near(2000, "map unit^2", np.nan)),
+    ],
+    ids=["an unknown projection", "feet with no projection", "no unit"],
+)
+def test_a_guess_of_metres_is_not_trusted(run, keys, wanted):
+    keys = [1, 1, 0, len(keys) // 4, *keys]
+    tags = (
+        (33550, 12, 3, [2, 2, 0]),
+        (33922, 12, 6, [0, 0, 0, 9, 9, 0]),
+        (34735, 3, len(keys), keys),
+    )
+    tifffile.imwrite("in.tif", SPOT, extratags=tags)
+    assert measured(run, "in.tif") == [wanted]
+
+
+@pytest.mark.parametrize("variable, content", [("PROJ_LIB", None), ("PROJ_DATA", "older")])
+def test_another_programs_proj_data_changes_nothing(run, variable, content):
+    bundled = rasterio.env.PROJDataFinder().search()
+    if not bundled:
+        pytest.skip("this rasterio has no PROJ data of its own")
+    os.mkdir("proj")
+    if content:
+        with closing(sqlite3.connect(shutil.copy(Path(bundled, "proj.db"), "proj"))) as database:
+            database.execute("UPDATE metadata SET value = 0 WHERE key LIKE '%VERSION.MINOR'")
+            database.commit()
+    write_map("mercator.tif", crs="EPSG:3857", transform=Affine(10, 0, 0, 0, -10, 8.4e6))
+    write_map("feet.tif", crs="EPSG:2263", transform=Affine(2, 0, 500_000, 0, -2, 200_000))
+    command = "morph select mercator.tif feet.tif --foreground crimson --background white"
+    environment = {name: value for name, value in os.environ.items() if name[:5] != "PROJ_"}
+    printed = subprocess.check_output(
+        [sys.executable, "-m", "lutgen", *command.split(), "--measure", "-"],
+        env=environment | {variable: os.path.abspath("proj")},
+        text=True,
+    )
+    metres = {
+        row["file"]: float(row["square_metres"]) for row in csv.DictReader(io.StringIO(printed))
+    }
+    latitudes = np.arctan(np.sinh((8.4e6 - np.array([300, 100])) / RADIUS))
+    wanted = {"mercator.tif": zone(*latitudes, np.degrees(250 / RADIUS)), "feet.tif": 185.807}
+    assert metres == pytest.approx(wanted, rel=1e-4)
+
+
+def test_with_no_proj_database_there_is_no_area(run, monkeypatch):
+    write_map("in.tif", crs="EPSG:3857", transform=Affine(10, 0, 0, 0, -10, 8.4e6))
+    monkeypatch.setattr(proj_database, "is_readable", lambda: False)
+    monkeypatch.delenv("PROJ_DATA", raising=False)
+    monkeypatch.setenv("PROJ_LIB", "elsewhere")
+    printed = run("morph select in.tif --foreground crimson --background white --measure -")
+    assert printed.out.rstrip().endswith(",,,") and "PROJ_LIB=elsewhere" in printed.err

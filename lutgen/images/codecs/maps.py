@@ -6,7 +6,7 @@ GDAL defines what a GeoTIFF means, so it is asked. It is slow to import, and onl
 import functools
 import importlib
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from lutgen.errors import Refusal
+from lutgen.images.codecs import proj_database
 from lutgen.images.details import GEOREFERENCING, Details, Georeference
 from lutgen.images.frame import Input
 from lutgen.images.side_files import side_files_of
@@ -23,6 +24,8 @@ from lutmorph.internal import Array, DType, threads
 
 _ROWS_AT_A_TIME = 512
 _ALIAS = "map"
+_PROJECTION_KEY, _UNIT_KEY = 3072, 3076  # GeoTIFF keys
+_METRE, _USER_DEFINED = 9001, 32767  # GeoTIFF codes
 # rasterio has no annotations.
 Dataset = Any
 
@@ -72,8 +75,11 @@ def _plainly_named(path: Path) -> Iterator[Path]:
 def _opened(
     path: Path, page: int = 0, mode: str = "r", driver: str | None = "GTiff"
 ) -> Iterator[Dataset]:
+    _rasterio()
     with (
-        _rasterio().Env(GDAL_NUM_THREADS=str(threads()), GDAL_TIFF_INTERNAL_MASK=True),
+        proj_database.gdal_environment(
+            GDAL_NUM_THREADS=str(threads()), GDAL_TIFF_INTERNAL_MASK=True
+        ),
         _plainly_named(path.absolute()) as plain,
     ):
         name = f"GTIFF_DIR:{page + 1}:{plain}" if page else str(plain)
@@ -138,8 +144,23 @@ def _georeference(dataset: Dataset) -> Georeference | None:
         wkt = dataset.crs.to_wkt() if dataset.crs else ""
         return Georeference(tuple(dataset.transform)[:6], wkt, "the map's georeferencing")
     if dataset.gcps[0] or dataset.tags(ns="RPC"):
-        return Georeference((), "", "the map's control points")
+        return Georeference((), "", "the map has only control points, which give no pixel size")
     return None
+
+
+def checked_georeference(place: Georeference, keys: Mapping[int, int]) -> Georeference:
+    """Withdraw a georeference that GDAL has only guessed from these GeoTIFF keys.
+
+    GDAL reports a projection that it cannot identify as a local grid in metres.
+    """
+    if not place.crs.startswith("LOCAL_CS") or not proj_database.is_readable():
+        return place
+    code = keys.get(_PROJECTION_KEY, 0)
+    if 0 < code < _USER_DEFINED:
+        return Georeference((), "", f"PROJ does not know the map's projection, EPSG:{code}")
+    if 'UNIT["metre"' in place.crs and keys.get(_UNIT_KEY, _METRE) != _METRE:
+        return Georeference((), "", "GDAL cannot identify the map's projection or its unit")
+    return place
 
 
 def georeference_of(source: Input, details: Details) -> Georeference | None:
@@ -152,7 +173,7 @@ def georeference_of(source: Input, details: Details) -> Georeference | None:
         with _opened(source.path, driver=None) as dataset:
             return _georeference(dataset)
     except (unreadable, UnicodeError):
-        return Georeference((), "", "its side files, which GDAL cannot read with it,")
+        return Georeference((), "", "GDAL cannot read the image with its side files")
 
 
 def map_of(path: Path, page: int, dtype: DType) -> Map | None:

@@ -17,7 +17,7 @@ from lutgen.images import side_files
 from lutgen.images.bands import Bands, choose_groups
 from lutgen.images.codecs import tiff_tags
 from lutgen.images.codecs.directories import Directories
-from lutgen.images.codecs.maps import Map, map_of
+from lutgen.images.codecs.maps import Map, checked_georeference, map_of
 from lutgen.images.codecs.tiff_scale import lengths_of
 from lutgen.images.details import ICC, RESOLUTION, SCALE, Details, Lost
 from lutgen.images.formats import CAMERA_RAW
@@ -31,6 +31,7 @@ _FOR_GDAL = (COMPRESSION.OJPEG, COMPRESSION.LERC)
 _GREYS = (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.PALETTE)
 _FOR_LIBTIFF = 16 << 20  # bytes; on more, tifffile's threads make up for its time
 _RAW = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
+_GEO_KEY_DIRECTORY = 34735
 
 
 @dataclass(frozen=True, eq=False)
@@ -301,6 +302,14 @@ def _unlisted_pages(file: TiffFile, source: Input, first: Page) -> list[Page]:
     return [Page(index, details, first.options, is_listed=False) for index in range(1, count)]
 
 
+def _geo_keys(page: TiffPage) -> dict[int, int]:
+    """Return the GeoTIFF keys that hold a single code, by their numbers."""
+    directory = page.tags.valueof(_GEO_KEY_DIRECTORY)
+    words = list(directory) if isinstance(directory, tuple) else []
+    entries = zip(words[4::4], words[5::4], words[7::4], strict=False)
+    return {key: code for key, location, code in entries if location == 0}
+
+
 def _area(file: TiffFile) -> int:
     page = page_at(file, 0)
     return page.imagelength * page.imagewidth
@@ -333,7 +342,9 @@ def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
         # GDAL finds the mask of the first image alone.
         mask_index = None if found and found.has_mask else _mask_index(pages, page)
         described[page.index] = own = Page(page.index, details, _options(page), found, mask_index)
-        details[SCALE] = (found and found.georeference) or lengths[page.index]
+        details[SCALE] = lengths[page.index]
+        if found and found.georeference:
+            details[SCALE] = checked_georeference(found.georeference, _geo_keys(page))
         if own.has_mask:
             details[MASK] = True
         if found:

@@ -59,9 +59,10 @@ def _of_page(file: TiffFile, page: TiffPage) -> Lengths | None:
     x, y = (one[1] / one[0] if len(one) == 2 and all(one) else 0 for one in fractions)
     imagej = file.imagej_metadata or {}
     unit = str(imagej.get("unit", ""))
-    # ImageJ takes a screen's dots per inch for a calibration too.
-    if unit and unit != "inch":
-        return Lengths(x, y, unit, str(imagej.get("yunit", unit)), "ImageJ's calibration")
+    y_unit = str(imagej.get("yunit", unit))
+    # ImageJ also records a screen's dots per inch as a calibration, so inches are judged as those.
+    if (unit or y_unit) and (unit, y_unit) != ("inch", "inch"):
+        return Lengths(x, y, unit, y_unit, "ImageJ's calibration")
     if any(code in page.tags for code in _OF_ELECTRON_MICROSCOPES):
         return _of_electron_microscope(file, page)
     if file.is_lsm:
