@@ -7,6 +7,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
@@ -239,13 +240,27 @@ def colour(value: object, name: str = "a colour") -> str:
     return "#" + bytes(channels).hex()
 
 
+def _split_colours(text: str) -> list[object]:
+    """Split text such as "red, Royal Blue, rgb(1, 2, 3)" or "255,0,0 0,0,255" into its colours."""
+    if _channels(text) is not None:
+        return [text]
+    text = re.sub(r"(,\s*\d+)\s+(?=\d+\s*,)", r"\1;", text)
+    found: list[object] = []
+    for group in re.split(r"[;\[\]\n](?![^(]*\))", text):
+        parts = [part.strip() for part in re.split(r",(?![^(]*\))", group)]
+        words = [one for part in parts for one in ([part] if _channels(part) else part.split())]
+        for are_channels, run in groupby(words, lambda word: word.isdecimal() and len(word) < 4):
+            own = list(run)
+            found += (
+                [",".join(own[i : i + 3]) for i in range(0, len(own), 3)] if are_channels else own
+            )
+    return found
+
+
 def colours(value: object) -> list[object]:
-    """The colours of "red, Royal Blue, rgb(1, 2, 3)" or of a list, each as it was typed."""
+    """Return the separate colours in text or in a list, each as it was given."""
     if isinstance(value, str):
-        if _channels(value) is not None:
-            return [value]
-        parts = [part.strip() for part in re.split(r"[,;](?![^(]*\))", value.strip(" []"))]
-        return [one for part in parts for one in ([part] if _channels(part) else part.split())]
+        return _split_colours(value)
     if not isinstance(value, Iterable):
         return [value]
     entries = list(value)

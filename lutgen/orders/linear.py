@@ -15,8 +15,11 @@ def _coefficients(value: object, name: str) -> list[float]:
     return numbers(value, 3, name)
 
 
+DEFAULT_COEFFICIENTS = (0.3, 0.6, 0.1)
 OPTIONS = (
-    Option("coefficients", "The channels' weights.", "R,G,B", _coefficients, (0.3, 0.6, 0.1)),
+    Option(
+        "coefficients", "The weight of each channel.", "R,G,B", _coefficients, DEFAULT_COEFFICIENTS
+    ),
 )
 
 

@@ -84,6 +84,11 @@ def _agreement(table: Table, grid: compact_format.Compact) -> dict[str, float]:
 def compact_table(table: Table, size: int | None = None) -> CompactTable:
     if size is not None and not 2 <= size <= compact_format.MOST_NODES:
         raise OptionError(f"the size of a compact table runs from 2 to {compact_format.MOST_NODES}")
+    if "priority" in table.recipe:
+        raise Refusal(
+            "the order priority ranks single colours apart from their neighbours, which a compact "
+            "table would blur; export it with --format raw"
+        )
     unlevelled = None
     usual = _USUAL_SIZE
     if _levels(table):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -36,6 +36,10 @@ class Exact(SortingOrder):
     @property
     def gamut(self) -> Gamut:
         return self._gamut
+
+    def stored_recipe(self) -> dict[str, Any]:
+        """Return the recipe as a table of this order would store it."""
+        return self._recipe.as_dict()
 
     def sort(self, colours: Array) -> Array:
         if colours.dtype.kind == "f":

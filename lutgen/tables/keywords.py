@@ -59,6 +59,8 @@ class OrderKeywords(TypedDict, total=False):
     stretch: bool | None
     model: Numbers | None
     accuracy: Numbers | None
+    # priority
+    priority: ArrayLike | Sequence[Colour] | None
     # distance
     reference: Colour | None
     metric: str | None
