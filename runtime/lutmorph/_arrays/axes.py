@@ -1,9 +1,8 @@
 """Find an array's channel axis, and move it to the end and back."""
 
-import operator
-
 import numpy as np
 
+from .._base.checks import whole_number
 from .._base.errors import Refusal
 from .._base.pixels import Array
 
@@ -12,9 +11,12 @@ def channel_axis_of(array: Array, axis: int | None) -> int | None:
     """Return the checked channel axis of an image or a stack of images, or None if it is grey."""
     if array.ndim < 2:
         raise Refusal(f"expected an image of shape (height, width, 3); got {array.shape}")
-    if axis is None or (array.ndim == 2 and axis == -1):
+    if axis is None:
         return None
-    if array.ndim == 2 or not -array.ndim <= operator.index(axis) < array.ndim:
+    axis = whole_number(axis, "channel_axis")
+    if array.ndim == 2 and axis == -1:
+        return None
+    if array.ndim == 2 or not -array.ndim <= axis < array.ndim:
         raise Refusal(f"channel_axis={axis} does not fit an image of shape {array.shape}")
     if not 1 <= array.shape[axis] <= 4:
         raise Refusal(

@@ -1,4 +1,4 @@
-"""Filter Dask arrays chunk by chunk. Dask is imported only when it is given one."""
+"""Filter Dask arrays chunk by chunk. Dask is imported only if such an array is passed."""
 
 import sys
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from .._tables.table import Table
 
 # Dask is optional, and has few annotations.
 Lazy = Any
-# From a chunk, its mask, the order, and whether this chunk stands for the image in checks.
+# Takes a chunk, its mask, the order, and whether this is the chunk whose range is checked.
 OnChunk = Callable[[Array, Mask | None, Order | None, bool], Array]
 
 
@@ -24,11 +24,12 @@ def is_lazy(image: object) -> bool:
 
 
 def as_lazy(image: object) -> Array:
-    """A Dask array follows NumPy's interface as far as it is used here."""
+    """Type a Dask array as a NumPy array, whose interface it follows as far as is needed here."""
     return cast(Array, image)
 
 
 def refuse(*images: object, reason: str) -> None:
+    """Refuse Dask arrays, for an operator that needs the whole image."""
     if any(map(is_lazy, images)):
         raise Refusal(
             f"{reason}, so it cannot run on a Dask array chunk by chunk; call .compute() first"
@@ -40,29 +41,30 @@ def overlap(
     stack: Lazy,
     mask: Lazy,
     order: Order | Lazy | None,
-    reach: tuple[int, int],
+    reach: tuple[int, ...],
     wraps: bool,
     dtype: DType,
     channels: int | None,
 ) -> Array:
-    """Lazily apply ``function`` to chunks of (..., H, W, channels) that overlap by ``reach``.
+    """Lazily apply ``function`` to overlapping chunks of an array whose channels come last.
 
-    Its results have that many ``channels``, or no such axis.
+    ``reach`` gives the overlap in rows and columns, or in slices, rows and columns. The function's
+    results have that many ``channels``, or no channel axis if that is None.
     """
     import dask.array as da
     from dask.array.overlap import ensure_minimum_chunksize, overlap_internal, trim_internal
     from dask.array.utils import meta_from_array
 
     shape = stack.shape
-    axes = (stack.ndim - 3, stack.ndim - 2)
+    axes = range(stack.ndim - 1 - len(reach), stack.ndim - 1)
     arrays = [stack] if mask is None else [stack, da.asarray(mask)[..., None]]
     if wraps:
         for axis, far in zip(axes, reach, strict=True):
             arrays = [_wrapped(array, axis, far) for array in arrays]
-    chunks = [*arrays[0].chunks[:-1], -1]
+    chunks: list[Any] = [*arrays[0].chunks[:-1], -1]
     depth = {}
     for axis, far in zip(axes, reach, strict=True):
-        # A halo comes from the next chunk alone, so chunks grow to the footprint's reach.
+        # The overlap comes from the adjacent chunk only, so no chunk may be thinner than it.
         least = min(max(far, 1), arrays[0].shape[axis])
         chunks[axis] = ensure_minimum_chunksize(least, chunks[axis])
         depth[axis] = far if len(chunks[axis]) > 1 else 0
@@ -97,6 +99,7 @@ def _on_block(
 
 
 def _wrapped(array: Lazy, axis: int, far: int) -> Lazy:
+    """Extend an array periodically by ``far`` at both ends of an axis."""
     length = array.shape[axis]
     if not far or not length:
         return array
@@ -106,7 +109,7 @@ def _wrapped(array: Lazy, axis: int, far: int) -> Lazy:
 
 
 def as_node(order: Order | Lazy | None) -> Lazy:
-    """The order as one node that the graph itself holds, so any scheduler can make it again."""
+    """Return the order as a single node of the task graph, which any scheduler can recompute."""
     from dask.delayed import Delayed, delayed
 
     if isinstance(order, Delayed):
@@ -119,7 +122,7 @@ def as_node(order: Order | Lazy | None) -> Lazy:
 
 
 class _Parcel:
-    """A table that passes through a scheduler as plain data. Only a worker makes it a table."""
+    """A table that passes through a scheduler as plain data, and is rebuilt only by a worker."""
 
     def __init__(self, table: Table | None, reduced: tuple[Any, ...] = ()) -> None:
         self.table = table

@@ -1,5 +1,6 @@
-"""Take what callers hold as an array, and refuse or warn of what would be misread."""
+"""Convert and check the arguments of operators, and warn about values that would be misread."""
 
+import operator
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,17 +12,17 @@ from .notices import notice
 from .pixels import Array, DType
 
 _DTYPES = tuple(map(np.dtype, ("u1", "u2", "f2", "f4", "f8")))
-_PIL_AS_IT_IS = ("1", "L", "LA", "RGB", "RGBA", "I", "I;16", "I;16L", "I;16B", "F")
+_PIL_USED_DIRECTLY = ("1", "L", "LA", "RGB", "RGBA", "I", "I;16", "I;16L", "I;16B", "F")
 _PIL_CONVERTED = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA"}
-# Floats may overshoot 0 to 1 by this much, as resampling leaves them, without a notice.
+# Floats may overshoot 0 to 1 by this much, as resampling leaves them, without a warning.
 _OVERSHOOT = 0.5
-_judges_depth = ContextVar("judges_depth", default=True)
+_warns_if_dark = ContextVar("warns_if_dark", default=True)
 
 
 def from_any(image: object) -> Array:
-    """An array, masked if it was. A PIL image goes by its mode, which its array would lose."""
+    """Convert an image to an array. A masked array stays one, and a PIL image's mode is obeyed."""
     mode = getattr(image, "mode", None)
-    if isinstance(mode, str) and hasattr(image, "convert") and mode not in _PIL_AS_IT_IS:
+    if isinstance(mode, str) and hasattr(image, "convert") and mode not in _PIL_USED_DIRECTLY:
         if mode == "P":
             is_transparent = getattr(image, "has_transparency_data", False)
             image = image.convert("RGBA" if is_transparent else "RGB")
@@ -34,8 +35,8 @@ def from_any(image: object) -> Array:
 
 def check_type(dtype: DType, name: str) -> None:
     if dtype.newbyteorder("=") not in _DTYPES:
-        cure = "; convert it with .astype(np.uint8), or np.uint16" if dtype.kind in "iu" else ""
-        raise TypeError(f"expected a uint8, uint16 or float {name}; got {dtype}{cure}")
+        advice = "; convert it with .astype(np.uint8), or np.uint16" if dtype.kind in "iu" else ""
+        raise TypeError(f"expected a uint8, uint16 or float {name}; got {dtype}{advice}")
 
 
 def check_layout(image: Array, name: str = "image") -> None:
@@ -52,7 +53,7 @@ def in_native_order(array: Array) -> Array:
 
 
 def as_image(image: object, name: str = "image") -> Array:
-    """One plain RGB or RGBA image, for measuring. Operators take more: see _arrays/."""
+    """Return one checked RGB or RGBA image, for measuring. Operators accept more layouts."""
     array = np.asarray(from_any(image))
     check_layout(array, name)
     if array.dtype.kind == "f" and array.size and np.isnan(array.min()):
@@ -68,15 +69,40 @@ def check_out(out: object, shape: tuple[int, ...], dtype: DType) -> None:
         raise Refusal("expected out to be writable; it is read-only")
 
 
-def check_range(colours: Array) -> None:
-    """Warn if (height, width, channels) colours seem not to use the full range of their type."""
+def whole_number(value: object, name: str) -> int:
+    """Return an integer argument as an int. A float such as 2.0 counts as a whole number."""
+    if type(value) is int:
+        return value
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return int(value)
+    try:
+        return operator.index(value)  # type: ignore[arg-type]
+    except TypeError:
+        raise TypeError(f"expected {name} to be a whole number; got {value!r}") from None
+
+
+def check_range(colours: Array, highest: float) -> None:
+    """Warn if an image seems not to use the range of its type. ``highest`` is needed for floats."""
     if colours.dtype.kind == "f":
-        check_float_range(colours, float(colours.max()))
+        _check_float_range(colours, highest)
     elif colours.dtype == np.uint16:
-        check_16_bit_range(colours)
+        _check_16_bit_range(colours)
 
 
-def check_float_range(colours: Array, highest: float) -> None:
+@contextmanager
+def judging_depth(judges: bool) -> Iterator[None]:
+    """Switch off the warnings about an image that is too dark, unless ``judges`` is true.
+
+    Any large image has dark chunks, which say nothing about its bit depth.
+    """
+    token = _warns_if_dark.set(judges and _warns_if_dark.get())
+    try:
+        yield
+    finally:
+        _warns_if_dark.reset(token)
+
+
+def _check_float_range(colours: Array, highest: float) -> None:
     lowest = colours[::8, ::8].min()
     if highest > 1 + _OVERSHOOT or lowest < -_OVERSHOOT:
         notice(
@@ -84,27 +110,17 @@ def check_float_range(colours: Array, highest: float) -> None:
             "clips them to 0 to 1; scale it first, as with image / 255, or give lutgen morph "
             f"--peak {highest:.4g}"
         )
-    elif 0 < highest <= 1 / 255 and _judges_depth.get():
+    elif 0 < highest <= 1 / 255 and _warns_if_dark.get():
         notice(
             "no value of this image is over 1/255 of its type's range, so all count as black; "
             "scale it first, as with image / image.max(), or give lutgen morph --peak"
         )
 
 
-@contextmanager
-def judging_depth(judges: bool) -> Iterator[None]:
-    """Any large image has dark chunks, which say nothing of its depth."""
-    token = _judges_depth.set(judges and _judges_depth.get())
-    try:
-        yield
-    finally:
-        _judges_depth.reset(token)
-
-
-def check_16_bit_range(colours: Array) -> None:
-    if not _judges_depth.get():
+def _check_16_bit_range(colours: Array) -> None:
+    if not _warns_if_dark.get():
         return
-    # A sample nearly always shows a higher value, which spares a pass over the image.
+    # A sample nearly always has a higher value, which saves a pass over the image.
     if colours[::16, ::16].max() < 4096 and 0 < colours.max() < 4096:
         notice(
             "uint16 colours run to 65535, and here none is over 4095, so all count as nearly "

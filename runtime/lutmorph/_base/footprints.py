@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .checks import whole_number
 from .errors import Refusal
 from .notices import notice
 from .pixels import Array, Mask, Plane
@@ -20,9 +20,10 @@ FootprintLike = ArrayLike | Sequence[tuple[ArrayLike, int]] | None
 
 
 def _size(value: int, name: str, least: int) -> int:
-    if operator.index(value) < least:
+    size = whole_number(value, f"the {name}")
+    if size < least:
         raise Refusal(f"expected a {name} of {least} or more; got {value}")
-    return operator.index(value)
+    return size
 
 
 def rectangle(rows: int, columns: int) -> Footprint:
@@ -69,8 +70,9 @@ def square(width: int) -> Footprint:
     return rectangle(width, width)
 
 
-def _within(radius: int, half_width: Callable[[int], int]) -> Footprint:
-    steps = np.abs(np.arange(-_size(radius, "radius", 0), radius + 1))
+def _symmetric(radius: int, half_width: Callable[[int], int]) -> Footprint:
+    """Return a centred shape, given its half width at each distance from the middle row."""
+    steps = np.abs(np.arange(-radius, radius + 1))
     half_widths = np.array([half_width(int(dy)) for dy in steps])
     return (steps <= half_widths[:, None]).view(np.uint8)
 
@@ -94,7 +96,8 @@ def disk(radius: int) -> Footprint:
     >>> lutmorph.disk(1).tolist()
     [[0, 1, 0], [1, 1, 1], [0, 1, 0]]
     """
-    return _within(radius, lambda dy: math.isqrt(int(radius) ** 2 - dy**2))
+    radius = _size(radius, "radius", 0)
+    return _symmetric(radius, lambda dy: math.isqrt(radius**2 - dy**2))
 
 
 def ball(radius: int) -> Footprint:
@@ -147,7 +150,8 @@ def diamond(radius: int) -> Footprint:
     >>> lutmorph.diamond(2).sum(axis=1).tolist()
     [1, 3, 5, 3, 1]
     """
-    return _within(radius, lambda dy: radius - dy)
+    radius = _size(radius, "radius", 0)
+    return _symmetric(radius, lambda dy: radius - dy)
 
 
 def line(length: int, angle: float = 0.0) -> Footprint:
@@ -175,7 +179,8 @@ def line(length: int, angle: float = 0.0) -> Footprint:
         raise Refusal(f"expected a finite angle; got {angle}")
     direction = np.array([-math.sin(math.radians(angle)), math.cos(math.radians(angle))])
     major = direction[np.abs(direction).argmax()]
-    before = round(_size(length, "length", 1) // 2 * abs(major))
+    length = _size(length, "length", 1)
+    before = round(length // 2 * abs(major))
     after = round((length - 1) // 2 * abs(major))
     points = np.rint(np.arange(-before, after + 1)[:, None] * direction / major).astype(int)
     origin = np.abs(points).max(axis=0)
@@ -185,13 +190,30 @@ def line(length: int, angle: float = 0.0) -> Footprint:
 
 
 def as_mask(footprint: FootprintLike) -> Mask:
+    """Return any form of a 2-D footprint as a checked, contiguous bool array."""
+    mask = as_2d_or_3d_mask(footprint)
+    if mask.ndim == 3:
+        raise Refusal(
+            f"expected a 2-D footprint, such as disk(3); got one of shape {mask.shape}. Only the "
+            "functions erosion, dilation, opening, closing, white_tophat, black_tophat and "
+            "gradient take a 3-D footprint"
+        )
+    return mask
+
+
+def as_2d_or_3d_mask(footprint: FootprintLike) -> Mask:
+    """Return any form of a footprint as a checked, contiguous bool array."""
     if _is_decomposed(footprint):
         return _composed(footprint)  # type: ignore[arg-type]
     array = np.asarray(5 if footprint is None else footprint)
     if array.dtype.kind in "iu" and array.shape in ((), (2,)):
         rows, columns = np.broadcast_to(array, 2).tolist()
         return rectangle(rows, columns).view(bool)
-    if array.ndim != 2 or array.dtype.kind not in "biuf":
+    # An array of three numbers is more likely to be a 1-D mask than the sides of a box.
+    if array.dtype.kind in "iu" and array.shape == (3,) and isinstance(footprint, tuple):
+        depth, rows, columns = array.tolist()
+        return np.repeat(rectangle(rows, columns)[None], _size(depth, "depth", 1), 0).view(bool)
+    if array.ndim not in (2, 3) or array.dtype.kind not in "biuf":
         got = repr(footprint) if array.ndim == 0 else f"{array.dtype} of shape {array.shape}"
         raise Refusal(
             f"expected the footprint to be a 2-D mask, such as disk(3), or a size; got {got}"
@@ -203,43 +225,45 @@ def as_mask(footprint: FootprintLike) -> Mask:
         weights = array[mask]
         if weights.min() != weights.max():
             notice(
-                "the footprint has weights, but footprints are flat: each nonzero pixel counts "
-                "alike; threshold it first, as with footprint > 0.5"
+                "the footprint has weights, but only flat footprints are supported, so all of its "
+                "nonzero pixels count equally; threshold it first, as with footprint > 0.5"
             )
     return mask
 
 
 def _is_decomposed(footprint: object) -> bool:
+    """Return whether a footprint is a sequence of (mask, repeats), as scikit-image makes."""
     if not isinstance(footprint, tuple | list) or not footprint:
         return False
     pairs = all(isinstance(part, tuple | list) and len(part) == 2 for part in footprint)
-    return pairs and all(np.ndim(part[0]) == 2 for part in footprint)
+    return pairs and all(np.ndim(part[0]) in (2, 3) for part in footprint)
 
 
 def _composed(parts: Sequence[tuple[ArrayLike, int]]) -> Mask:
-    """The footprint that dilates as the parts do in turn."""
-    whole = np.ones((1, 1), bool)
-    origin = np.zeros(2, int)
-    for part, repeats in parts:
-        mask = as_mask(part)
+    """Return the footprint whose dilation equals the dilations by the parts in turn."""
+    masks = [as_2d_or_3d_mask(part) for part, _ in parts]
+    if len({mask.ndim for mask in masks}) > 1:
+        raise Refusal("expected the parts of a decomposed footprint to be all 2-D or all 3-D")
+    whole = np.ones((1,) * masks[0].ndim, bool)
+    origin = np.zeros(whole.ndim, int)
+    for mask, (_, repeats) in zip(masks, parts, strict=True):
         for _ in range(_size(repeats, "repeat count", 1)):
-            height, width = whole.shape
             grown = np.zeros(np.add(whole.shape, mask.shape) - 1, bool)
-            for y, x in np.argwhere(mask):
-                grown[y : y + height, x : x + width] |= whole
+            for corner in np.argwhere(mask):
+                grown[tuple(map(slice, corner, corner + whole.shape))] |= whole
             whole = grown
-            origin = origin + reach(mask)
-    # Even parts leave the origin past the middle.
-    extra = np.maximum(2 * origin - whole.shape, 0)
-    return np.pad(whole, [(0, extra[0]), (0, extra[1])])
+            origin = origin + np.array(mask.shape) // 2
+    # Parts with an even side leave the origin past the middle, so pad until it is at shape // 2.
+    return np.pad(whole, [(0, extra) for extra in np.maximum(2 * origin - whole.shape, 0)])
 
 
 def reach(mask: Mask) -> tuple[int, int]:
+    """Return how many rows and columns a 2-D footprint extends from its origin."""
     return mask.shape[0] // 2, mask.shape[1] // 2
 
 
 def cropped(mask: Mask, shape: tuple[int, ...]) -> Mask:
-    """Without the offsets that cannot land inside an image of that shape."""
+    """Return a footprint without the offsets that cannot land inside an image of that shape."""
     y, x = reach(mask)
     height, width = shape[:2]
     part = mask[max(y - height + 1, 0) : y + height, max(x - width + 1, 0) : x + width]
@@ -247,10 +271,18 @@ def cropped(mask: Mask, shape: tuple[int, ...]) -> Mask:
 
 
 def offsets(mask: Mask, shape: tuple[int, ...], mirror: bool = False) -> NDArray[np.intp]:
-    """The offsets (dy, dx), in raster order, that can land inside an image of that shape."""
+    """Return the offsets (dy, dx), in raster order, that can land inside an image of that shape."""
     part = cropped(mask, shape)
     found = np.argwhere(part) - reach(part)
     return -found[::-1] if mirror else found
+
+
+def from_offsets(points: Array) -> Mask:
+    """Return the smallest footprint with odd sides that has these offsets, one in each row."""
+    origin = np.abs(points).max(axis=0)
+    mask = np.zeros(2 * origin + 1, bool)
+    mask[tuple((points + origin).T)] = True
+    return mask
 
 
 def map_windows(

@@ -12,7 +12,7 @@ DType = np.dtype[Any]
 Mask = NDArray[np.bool_]
 # One key for each pixel: its rank plus one, or 0 for a hole, a pixel that takes no part.
 Plane = NDArray[np.uint32]
-# How many rows and columns away a pixel can matter. None: any can.
+# How many rows and columns away a pixel can affect a result, or None if there is no limit.
 Reach = tuple[int, int] | None
 
 COLOURS = 1 << 24

@@ -10,8 +10,9 @@ from .._base.pixels import Array, Pixels
 MODES = ("ignore", "nearest", "reflect", "wrap")
 
 
-def pad(array: Array, reach: tuple[int, int], mode: str) -> Array:
-    widths = [(far, far) for far in reach] + [(0, 0)] * (array.ndim - 2)
+def pad(array: Array, reach: tuple[int, ...], mode: str) -> Array:
+    """Extend an array at both ends of its first axes, by ``reach`` along each."""
+    widths = [(far, far) for far in reach] + [(0, 0)] * (array.ndim - len(reach))
     if mode == "nearest":
         return np.pad(array, widths, "edge")
     return np.pad(array, widths, "symmetric" if mode == "reflect" else "wrap")

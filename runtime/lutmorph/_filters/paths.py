@@ -1,8 +1,6 @@
 """Choose how steps run on an image, and run them that way."""
 
-import struct
 from collections.abc import Sequence
-from ctypes import addressof, c_char
 from enum import Enum, auto
 from functools import partial
 from weakref import WeakKeyDictionary
@@ -11,7 +9,7 @@ import numpy as np
 
 from .._base import native
 from .._base.native import KERNEL_TYPES
-from .._base.pixels import Array, Pixels, Plane
+from .._base.pixels import Pixels, Plane
 from .._base.threads import map_blocks
 from .._tables.lookups import FULL, GREY, MARGINAL, WHITE_DISTANCE, Lookup
 from .._tables.orders import DLES, LES, Marginal, Order, TotalOrder, WhiteDistance
@@ -23,14 +21,6 @@ from .steps import Percentile, RanksOf, Step, Toggle, run_steps, total_reach
 
 _BAND_PIXELS = 1 << 19
 _of_greys: WeakKeyDictionary[Order, Lookup] = WeakKeyDictionary()
-# For the shortcut. Larger images are shared between threads.
-_MOST_BYTES = 3 * 65536
-_BRIEF_BYTES = 3 << 20  # where there is one thread anyway; it cannot be interrupted
-_UINT8 = np.dtype(np.uint8)
-_BOOL = np.dtype(bool)
-_SQUARE = np.ones((5, 5), bool)
-# small_call of c/small.c.
-_pack = struct.Struct("4P8i").pack
 
 
 class Path(Enum):
@@ -170,41 +160,3 @@ def _write_by_windows(steps: Sequence[Step], order: Order, out: Pixels, pixels: 
     else:
         dles.les(pixels, out, flats)
     pixels.keep_hidden(out)
-
-
-def _address(array: Array) -> int:
-    try:
-        return addressof(c_char.from_buffer(array.data))  # several times faster than the other
-    except TypeError:
-        return array.ctypes.data
-
-
-def shortcut(
-    image: object, footprint: object, order: object, bgr: bool, dilate_first: bool, count: int
-) -> Array | None:
-    """The fused path with few checks, for a small image, on which Python takes most of the time.
-
-    It serves one step or two opposite ones, on packed 8-bit RGB under a table; else it gives None.
-    """
-    mask = _SQUARE if footprint is None else footprint
-    if type(image) is not np.ndarray or type(mask) is not np.ndarray:
-        return None
-    if not isinstance(order, Table) or image.dtype is not _UINT8:
-        return None
-    shape = image.shape
-    if len(shape) != 3 or shape[2] != 3 or not image.size:
-        return None
-    if image.size >= _MOST_BYTES and not (native.on_one_thread.get() and image.size < _BRIEF_BYTES):
-        return None
-    if mask.dtype is not _UINT8 and mask.dtype is not _BOOL:
-        return None
-    if mask.ndim != 2 or not 0 < mask.size < 1024:
-        return None
-    kernel, isa = native.small_kernel()
-    if kernel is None or not (image.flags.c_contiguous and mask.flags.c_contiguous):
-        return None
-    out = np.empty(shape, _UINT8)
-    pointers = _address(image), _address(out), _address(mask), addressof(order._lookup.structure)
-    call = _pack(*pointers, isa, shape[0], shape[1], *mask.shape, dilate_first, count, bool(bgr))
-    failed = kernel(call)
-    return None if failed else out

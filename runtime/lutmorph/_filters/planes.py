@@ -33,8 +33,7 @@ def on_planes(function: OnPlanes, order: Order, images: Sequence[Pixels], out: P
 
 
 def _table_ranks(order: TotalOrder, palette: Array, plane: Plane) -> Array:
-    if not isinstance(order, Table):
-        raise Refusal("toggle contrast measures gaps between ranks, so it needs a table")
+    assert isinstance(order, Table)
     return order._nearest_ranks(palette).take(plane.astype(np.intp) - 1)
 
 

@@ -1,11 +1,11 @@
-"""Each operator as a list of steps on a plane. Steps see keys, and know no order."""
+"""Describe each operator as a list of steps on a plane of keys. Steps know nothing of colours."""
 
-import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._base.checks import whole_number
 from .._base.errors import Refusal
 from .._base.footprints import FootprintLike, as_mask, cropped, reach
 from .._base.pixels import Array, Mask, Plane, Reach
@@ -13,7 +13,7 @@ from . import borders, percentiles
 from .connected import area_open, neighbours, reconstruct
 from .flat import Flat, filter_plane
 
-# Where keys are only a numbering, this gives the ranks behind them.
+# Returns the table's ranks for a plane whose keys only number the image's own colours.
 RanksOf = Callable[[Plane], Array]
 
 
@@ -70,34 +70,43 @@ class ByArea:
         return -area_open(-plane, self.area, self.connectivity)
 
 
-# All but Flat need a total order.
+# Every step except Flat needs a total order.
 Step = Flat | Percentile | Toggle | ByReconstruction | ByArea
 
 
-def _repeated(footprint: FootprintLike, iterations: int, *turns: bool) -> list[Step]:
-    """Repeat each erosion or dilation before the next, as OpenCV does. A true turn dilates."""
-    if isinstance(iterations, bool) or operator.index(iterations) < 0:
+# The two flat operations, as values of `Flat.dilate`.
+ERODE, DILATE = False, True
+
+
+def checked_iterations(iterations: object) -> int:
+    count = whole_number(iterations, "iterations")
+    if count < 0 or isinstance(iterations, bool):
         raise Refusal(f"expected iterations to be a whole number of 0 or more; got {iterations}")
-    mask = as_mask(footprint)
-    if iterations == 0:
-        return _repeated(1, 1, *turns)
-    return [Flat(mask, dilate) for dilate in turns for _ in range(iterations)]
+    return count
+
+
+def flat(operations: Sequence[bool], mask: Mask, iterations: int = 1) -> list[Step]:
+    """Return erosions and dilations in turn. Each is repeated before the next, as in OpenCV."""
+    count = checked_iterations(iterations)
+    if count == 0:  # a footprint of one pixel changes nothing
+        return flat(operations, np.ones((1,) * mask.ndim, bool))
+    return [Flat(mask, dilate) for dilate in operations for _ in range(count)]
 
 
 def erosion(footprint: FootprintLike = None, iterations: int = 1) -> list[Step]:
-    return _repeated(footprint, iterations, False)
+    return flat([ERODE], as_mask(footprint), iterations)
 
 
 def dilation(footprint: FootprintLike = None, iterations: int = 1) -> list[Step]:
-    return _repeated(footprint, iterations, True)
+    return flat([DILATE], as_mask(footprint), iterations)
 
 
 def opening(footprint: FootprintLike = None, iterations: int = 1) -> list[Step]:
-    return _repeated(footprint, iterations, False, True)
+    return flat([ERODE, DILATE], as_mask(footprint), iterations)
 
 
 def closing(footprint: FootprintLike = None, iterations: int = 1) -> list[Step]:
-    return _repeated(footprint, iterations, True, False)
+    return flat([DILATE, ERODE], as_mask(footprint), iterations)
 
 
 def alternating_sequential(
@@ -105,17 +114,21 @@ def alternating_sequential(
     first: str = "opening",
     within: tuple[int, int] | None = None,
 ) -> list[Step]:
-    """Each footprint is cut to what can land ``within`` an image of that shape, as it comes."""
+    """Return an opening and a closing by each footprint in turn.
+
+    To save memory, each footprint is cropped to what can land ``within`` an image of that shape.
+    """
     if first not in ("opening", "closing"):
         raise Refusal(f"expected first to be 'opening' or 'closing'; got {first!r}")
-    turns = (False, True, True, False) if first == "opening" else (True, False, False, True)
+    opens, closes = [ERODE, DILATE], [DILATE, ERODE]
+    operations = opens + closes if first == "opening" else closes + opens
     masks: list[Mask] = []
     for footprint in footprints:
         mask = as_mask(footprint) if within is None else cropped(as_mask(footprint), within)
         masks.append(masks[-1] if masks and np.array_equal(mask, masks[-1]) else mask)
     if not masks:
         raise Refusal("expected at least one footprint")
-    return [Flat(mask, dilate) for mask in masks for dilate in turns]
+    return [Flat(mask, dilate) for mask in masks for dilate in operations]
 
 
 def percentile(footprint: FootprintLike = None, *, percentile: float) -> list[Step]:
@@ -141,9 +154,10 @@ def closing_by_reconstruction(footprint: FootprintLike = None, connectivity: int
 
 
 def checked_area(area_threshold: int) -> int:
-    if operator.index(area_threshold) < 1:
-        raise Refusal(f"expected an area threshold of 1 or more; got {area_threshold}")
-    return int(area_threshold)
+    area = whole_number(area_threshold, "the area threshold")
+    if area < 1:
+        raise Refusal(f"expected an area threshold of 1 or more; got {area}")
+    return area
 
 
 def area_opening(area_threshold: int = 64, connectivity: int = 4) -> list[Step]:
@@ -155,18 +169,19 @@ def area_closing(area_threshold: int = 64, connectivity: int = 4) -> list[Step]:
 
 
 def total_reach(steps: Sequence[Step]) -> Reach:
+    """Return how many rows and columns away a pixel can affect the result of the steps."""
     rows = columns = 0
     for step in steps:
         if isinstance(step, ByReconstruction | ByArea):
             return None
-        rows += step.mask.shape[0] // 2
-        columns += step.mask.shape[1] // 2
+        rows += step.mask.shape[-2] // 2
+        columns += step.mask.shape[-1] // 2
     return rows, columns
 
 
 def run_steps(plane: Plane, steps: Sequence[Step], ranks_of: RanksOf, mode: str) -> Plane:
-    """Of the border's ``mode``, only connected steps take care themselves."""
-    waiting: list[Flat] = []  # neighbouring erosions and dilations run as one
+    """Run steps on a plane. Only a reconstruction uses ``mode``; the caller pads for the rest."""
+    waiting: list[Flat] = []  # consecutive erosions and dilations share one kernel call
     for step in steps:
         if isinstance(step, Flat):
             waiting.append(step)

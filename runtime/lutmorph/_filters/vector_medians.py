@@ -75,8 +75,9 @@ def say_if_slow(mask: Mask, pixels: int) -> None:
 
 
 def vector_median(
-    mask: Mask, metric: str, gamut: Gamut, covariance: Array | None, out: Pixels, pixels: Pixels
+    mask: Mask, metric: str, gamut: Gamut, matrix: Array | None, out: Pixels, pixels: Pixels
 ) -> None:
+    """Write the vector median. ``matrix`` is the `whitening` of a covariance that was given."""
     mask = cropped(mask, pixels.shape)
     say_if_slow(mask, pixels.rgb.size // 3)
     on_channels = metric in ("euclidean", "manhattan")
@@ -85,7 +86,8 @@ def vector_median(
     if metric == "delta-e" and coding.palette is not None:
         features = gamut.to_lab(coding.palette)
     if metric == "mahalanobis" and features is not None:
-        matrix = whitening(covariance_of(pixels) if covariance is None else covariance)
+        if matrix is None:
+            matrix = whitening(covariance_of(pixels))
         features = sum(features[:, [c]] * matrix[c] for c in range(3)) + np.zeros(3)
     whole = on_channels and pixels.rgb.dtype.kind == "u"
     coding.decode(_medians(coding.planes[0], features, mask, metric == "manhattan", whole), out)

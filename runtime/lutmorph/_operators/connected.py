@@ -16,7 +16,8 @@ from .._filters.connected import neighbours
 from .._filters.planes import write_reconstruction
 from .._tables.orders import Order, TotalOrder
 from .docstrings import completed
-from .windows import apply_steps, checked_order
+from .filters import checked_order
+from .windows import apply_steps
 
 
 @completed
@@ -45,9 +46,9 @@ def opening_by_reconstruction(
     >>> lutmorph.opening_by_reconstruction(image, 3, order=order)[0, :, 0].tolist()
     [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.opening_by_reconstruction(footprint, connectivity)
-    return apply_steps(steps, image, order, given)
+    return apply_steps(steps, image, order, conventions)
 
 
 @completed
@@ -76,9 +77,9 @@ def closing_by_reconstruction(
     >>> lutmorph.closing_by_reconstruction(image, 3, order=order)[0, :, 0].tolist()
     [0, 0, 255, 0, 0, 0, 255, 255, 255, 255, 255]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.closing_by_reconstruction(footprint, connectivity)
-    return apply_steps(steps, image, order, given)
+    return apply_steps(steps, image, order, conventions)
 
 
 @completed
@@ -107,8 +108,10 @@ def area_opening(
     >>> lutmorph.area_opening(image, 2, order=order)[0, :, 0].tolist()
     [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(steps_of.area_opening(area_threshold, connectivity), image, order, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return apply_steps(
+        steps_of.area_opening(area_threshold, connectivity), image, order, conventions
+    )
 
 
 @completed
@@ -137,8 +140,10 @@ def area_closing(
     >>> lutmorph.area_closing(image, 2, order=order)[0, :, 0].tolist()
     [0, 0, 255, 0, 0, 0, 255, 255, 255, 255, 255]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(steps_of.area_closing(area_threshold, connectivity), image, order, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return apply_steps(
+        steps_of.area_closing(area_threshold, connectivity), image, order, conventions
+    )
 
 
 @completed
@@ -178,7 +183,7 @@ def reconstruction(
     >>> lutmorph.reconstruction(seed, image, order=order)[0, :, 0].tolist()
     [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
     """
-    given = Conventions(out, bgr, None, mode, channel_axis, alpha)
+    conventions = Conventions(out, bgr, None, mode, channel_axis, alpha)
     checked_order(order, "reconstruction")
     if method not in ("dilation", "erosion"):
         raise Refusal(f"expected method to be 'dilation' or 'erosion'; got {method!r}")
@@ -188,4 +193,4 @@ def reconstruction(
         needs_range="of colours" if isinstance(order, TotalOrder) else "never",
         moves_alpha=True,
     )
-    return stacks.apply(filter, order, mask, given, {"seed": seed})
+    return stacks.apply(filter, order, mask, conventions, {"seed": seed})

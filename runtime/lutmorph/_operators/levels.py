@@ -44,10 +44,12 @@ def stretch(
     return stretch_by(None, image, Conventions(out, bgr, mask, mode, channel_axis, alpha))
 
 
-def stretch_by(counts: Array | None, image: ArrayLike, given: Conventions | None = None) -> Array:
+def stretch_by(
+    counts: Array | None, image: ArrayLike, conventions: Conventions | None = None
+) -> Array:
     """For a part of an image, by the sum of `levels_of` over all its parts."""
     filter = Filter("stretch", partial(write_stretched, counts), needs_range="always", wraps=True)
-    return stacks.apply(filter, None, image, given or Conventions())
+    return stacks.apply(filter, None, image, conventions or Conventions())
 
 
 def levels_of(image: ArrayLike) -> Array:

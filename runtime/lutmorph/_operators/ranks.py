@@ -13,7 +13,7 @@ from .._base.errors import Refusal
 from .._base.pixels import Array, Pixels, as_three
 from .._filters.dense_ranks import dense_ranks
 from .._tables.orders import Order, TotalOrder
-from .windows import checked_total_order
+from .filters import checked_total_order
 
 
 def rank_colours(
@@ -96,6 +96,7 @@ def _channel_axis(array: Array, axis: int | None) -> int | None:
     """Return the channel axis as the operators do, but also accept a colour or a list of them."""
     if axis is None:
         return None
+    axis = checks.whole_number(axis, "channel_axis")
     if array.ndim <= 2 and -array.ndim <= axis < array.ndim and array.shape[axis] in (3, 4):
         return axis
     return channel_axis_of(array, axis)
@@ -106,11 +107,12 @@ def _rank_image(image: Array, order: TotalOrder, bgr: bool) -> tuple[Array, Arra
     if image.dtype == bool:
         ranks, palette = _rank_image(image * np.uint8(255), order, bgr)
         return ranks, palette > 0
-    if image.dtype.kind == "f" and np.isnan(image.max()):
+    highest = float(image.max()) if image.dtype.kind == "f" else 0
+    if np.isnan(highest):
         raise Refusal("the image holds NaN, which has no rank; replace it, as with np.nan_to_num")
     channels = image.shape[-1]
     if channels >= 3:
-        checks.check_range(image[..., :3])
+        checks.check_range(image[..., :3], highest)
 
     channel_order = slice(None, None, -1 if bgr else 1)
     alpha = image[..., -1] if has_alpha(image) else None

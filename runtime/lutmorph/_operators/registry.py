@@ -18,9 +18,8 @@ from .._base.errors import Refusal
 from .._base.footprints import as_mask
 from .._base.pixels import Array, Reach
 from .._filters import specks, steps
-from .._tables.orders import DLES, LES, Order, TotalOrder
-from .._tables.table import Table
-from . import connected, levels, repair, residues, vectors, windows
+from .._tables.orders import DLES, LES, Order
+from . import connected, filters, levels, repair, residues, vectors, windows
 
 # The keyword arguments of an operator's function.
 Arguments = Mapping[str, Any]
@@ -43,7 +42,7 @@ def _windows(count: int, arguments: Arguments) -> Reach:
         return None  # the covariance is then that of the whole image
     footprints = arguments.get("footprints", [arguments.get("footprint")])
     shapes = [as_mask(footprint).shape for footprint in footprints]
-    count *= arguments.get("iterations", 1)
+    count *= steps.checked_iterations(arguments.get("iterations", 1))
     rows, columns = (count * sum(shape[axis] // 2 for shape in shapes) for axis in (-2, -1))
     return rows, columns
 
@@ -65,14 +64,11 @@ def _any_order(name: str, arguments: Arguments, order: Order | None) -> None:
 
 def _total_order(name: str, arguments: Arguments, order: Order | None) -> None:
     if order is not None:
-        windows.checked_order(order, name)
+        filters.checked_order(order, name)
 
 
 def _true_ranks(name: str, arguments: Arguments, order: Order | None) -> None:
-    if isinstance(order, Table):
-        order._check_ranks(name)
-    elif isinstance(order, TotalOrder):
-        raise Refusal(f"{name} measures gaps between ranks, so it needs a table")
+    filters.check_true_ranks(order, name)
 
 
 def _residue(name: str, arguments: Arguments, order: Order | None) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from functools import partial
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import stacks
 from .._arrays.one_image import Conventions, Filter
+from .._base.checks import whole_number
 from .._base.errors import Refusal
 from .._base.pixels import COLOURS, Array, Mask, Pixels
 from .._filters import filling
@@ -20,7 +20,7 @@ from .._filters.sieving import write_sieved
 from .._tables.orders import Order, SortingOrder
 from .._tables.table import Table
 from .docstrings import completed
-from .windows import checked_order
+from .filters import checked_order
 
 
 def checked_threshold(order: object, above: int | None) -> int | None:
@@ -33,9 +33,12 @@ def checked_threshold(order: object, above: int | None) -> int | None:
             "only a learned order has a foreground of its own; with another table, give the "
             "rank to select above (above=, --above)"
         )
-    if above is not None and not isinstance(order, Table):
+    if above is None:
+        return None
+    if not isinstance(order, Table):
         raise Refusal("selecting above a rank needs a table")
-    if above is not None and not 0 <= operator.index(above) < COLOURS:
+    above = whole_number(above, "above")
+    if not 0 <= above < COLOURS:
         raise Refusal(f"expected above to be a rank from 0 to {COLOURS - 1}; got {above}")
     return above
 
@@ -78,14 +81,15 @@ def select(
     >>> lutmorph.select(image, order=order).tolist()
     [[False, True, False]]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return stacks.apply(_selection(order, above), order, image, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return stacks.apply(_selection(order, above), order, image, conventions)
 
 
 def _checked_growth(grow: int) -> int:
-    if operator.index(grow) < 0:
+    grow = whole_number(grow, "grow")
+    if grow < 0:
         raise Refusal(f"expected grow to be 0 or more pixels; got {grow}")
-    return int(grow)
+    return grow
 
 
 def _write_filled(
@@ -128,10 +132,10 @@ def fill(
     >>> lutmorph.fill(np.uint8([[1, 9, 9, 4]]), [[False, True, True, False]]).tolist()
     [[1, 1, 4, 4]]
     """
-    given = Conventions(out, bgr, None, mode, channel_axis, alpha)
+    conventions = Conventions(out, bgr, None, mode, channel_axis, alpha)
     write = partial(_write_filled, _checked_growth(grow), mode)
     filter = Filter("fill", write, moves_alpha=True, wraps=True, only_copies=True, takes_marks=True)
-    return stacks.apply(filter, None, image, given._replace(mask=mask))
+    return stacks.apply(filter, None, image, conventions._replace(mask=mask))
 
 
 def _write_removed(
@@ -177,10 +181,10 @@ def remove(
     >>> lutmorph.remove(image, order=order, grow=0)[0, 1].tolist()
     [250, 250, 250]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     write = partial(_write_removed, _selection(order, above), _checked_growth(grow), mode)
     filter = Filter("remove", write, needs_range="always", wraps=True)
-    return stacks.apply(filter, order, image, given)
+    return stacks.apply(filter, order, image, conventions)
 
 
 @completed
@@ -211,7 +215,7 @@ def sieve(
     >>> lutmorph.sieve(np.array([[7, 7, 7, 2, 5, 5, 5]]), 2).tolist()
     [[7, 7, 7, 7, 5, 5, 5]]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     write = partial(write_sieved, steps_of.checked_area(area_threshold), neighbours(connectivity))
     filter = Filter("sieve", write, moves_alpha=True, only_copies=True)
-    return stacks.apply(filter, None, image, given)
+    return stacks.apply(filter, None, image, conventions)

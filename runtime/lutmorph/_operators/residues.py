@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from numpy.typing import ArrayLike
@@ -10,17 +11,23 @@ from numpy.typing import ArrayLike
 from .._arrays import stacks
 from .._arrays.one_image import Conventions, Filter
 from .._base.errors import Refusal
-from .._base.footprints import FootprintLike, as_mask
-from .._base.pixels import Array
+from .._base.footprints import FootprintLike, as_2d_or_3d_mask
+from .._base.pixels import Array, Pixels
+from .._filters import residues
 from .._filters import steps as steps_of
-from .._filters.residues import write_channels, write_delta_e, write_ranks
-from .._filters.steps import Step, total_reach
+from .._filters.residues import Difference
+from .._filters.steps import DILATE, ERODE, Step
 from .._tables.orders import Order
 from .._tables.table import Table
 from .docstrings import completed
-from .windows import checked_order, steps_filter
+from .filters import checked_order, steps_filter, volume_steps
 
-RESIDUES = ("delta-e", "rank", "channels")
+_DIFFERENCES: dict[str, Difference] = {
+    "delta-e": residues.delta_e,
+    "rank": residues.rank_difference,
+    "channels": residues.channel_difference,
+}
+RESIDUES = tuple(_DIFFERENCES)
 
 
 def check_residue(residue: str, order: object) -> None:
@@ -37,22 +44,34 @@ def check_residue(residue: str, order: object) -> None:
 def _residue(
     first: Sequence[Step], second: Sequence[Step], residue: str, order: object, mode: str
 ) -> Filter:
-    """No step stands for the image itself."""
+    """Return the filter that compares the image after ``first`` with the image after ``second``."""
     check_residue(residue, order)
     on_colours = steps_filter(first, order, mode)
-    writers: dict[str, Callable[..., None]] = {
-        "delta-e": write_delta_e,
-        "rank": write_ranks,
-        "channels": write_channels,
-    }
-    return Filter(
+    difference = _DIFFERENCES[residue]
+    filter = Filter(
         f"the residue {residue!r}",
-        partial(writers[residue], first, second, mode),
-        total_reach(first),
+        partial(residues.write_residue, difference, first, second, mode),
+        on_colours.reach,
         gives="channels" if residue == "channels" else "values",
         needs_range=on_colours.needs_range if residue == "channels" else "always",
+        needs_finite=residue == "delta-e",
         moves_alpha=on_colours.moves_alpha and residue == "channels",
     )
+    if not on_colours.volume_steps:
+        return filter
+    both = tuple(volume_steps(steps) for steps in (first, second) if steps)
+    return replace(filter, write=partial(_compare_slices, difference), volume_steps=both)
+
+
+def _compare_slices(
+    difference: Difference,
+    order: Order,
+    out: Array | Pixels,
+    pixels: Pixels,
+    first: Pixels,
+    second: Pixels | None = None,
+) -> None:
+    difference(order, out, first, pixels if second is None else second)
 
 
 @completed
@@ -82,9 +101,9 @@ def white_tophat(
     >>> lutmorph.white_tophat(image, 3, order=order)[0].astype(int).tolist()
     [0, 0, 158, 0, 0, 0, 0, 0, 0, 0, 158]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = steps_of.opening(footprint, iterations)
-    return stacks.apply(_residue(steps, [], residue, order, mode), order, image, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    opening = steps_of.flat([ERODE, DILATE], as_2d_or_3d_mask(footprint), iterations)
+    return stacks.apply(_residue(opening, [], residue, order, mode), order, image, conventions)
 
 
 @completed
@@ -114,9 +133,9 @@ def black_tophat(
     >>> lutmorph.black_tophat(image, 3, order=order)[0].astype(int).tolist()
     [0, 0, 0, 0, 0, 0, 0, 0, 0, 158, 0]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = steps_of.closing(footprint, iterations)
-    return stacks.apply(_residue(steps, [], residue, order, mode), order, image, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    closing = steps_of.flat([DILATE, ERODE], as_2d_or_3d_mask(footprint), iterations)
+    return stacks.apply(_residue(closing, [], residue, order, mode), order, image, conventions)
 
 
 @completed
@@ -146,8 +165,10 @@ def gradient(
     >>> lutmorph.gradient(image, 3, order=order)[0].astype(int).tolist()
     [0, 158, 158, 158, 0, 158, 158, 0, 158, 158, 158]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    window = as_mask(footprint)
-    high = steps_of.dilation(window, iterations)
-    low = steps_of.erosion(window, iterations)
-    return stacks.apply(_residue(high, low, residue, order, mode), order, image, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    window = as_2d_or_3d_mask(footprint)
+    dilation = steps_of.flat([DILATE], window, iterations)
+    erosion = steps_of.flat([ERODE], window, iterations)
+    return stacks.apply(
+        _residue(dilation, erosion, residue, order, mode), order, image, conventions
+    )

@@ -68,7 +68,7 @@ def vector_median(
     >>> lutmorph.vector_median(image, (1, 3))[0, 1].tolist()
     [10, 9, 9]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     window = as_mask(footprint)
     if metric not in vector_medians.METRICS:
         names = ", ".join(vector_medians.METRICS)
@@ -77,7 +77,11 @@ def vector_median(
         if metric == "mahalanobis" and covariance is None:
             chunks.refuse(image, reason="without covariance=, this metric needs the whole image")
         vector_medians.say_if_slow(window, chunks.as_lazy(image).size // 3)
-    matrix = None if covariance is None else np.asarray(covariance)
+    matrix = None
+    if metric == "mahalanobis" and covariance is not None:
+        matrix = vector_medians.whitening(np.asarray(covariance))
+    if gamut is not None and metric == "delta-e" and not isinstance(gamut, Gamut):
+        raise TypeError(f"expected gamut= to be a Gamut, such as table.gamut; got {gamut!r}")
     write = partial(vector_medians.vector_median, window, metric, gamut or srgb(), matrix)
     filter = Filter(
         "the vector median",
@@ -85,7 +89,7 @@ def vector_median(
         reach(window),
         needs_range="always" if metric == "delta-e" else "never",
     )
-    return stacks.apply(filter, None, image, given)
+    return stacks.apply(filter, None, image, conventions)
 
 
 @completed
@@ -119,11 +123,11 @@ def levelling(
     >>> lutmorph.levelling(image).tolist()
     [[10, 10, 10, 10, 10, 200, 200, 200]]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     if marker is None:
         marker = vector_median(image, bgr=bgr, mask=mask, mode=mode, channel_axis=channel_axis)
     filter = Filter("levelling", levellings.level)
-    return stacks.apply(filter, None, image, given, {"marker": marker})
+    return stacks.apply(filter, None, image, conventions, {"marker": marker})
 
 
 @completed
@@ -155,7 +159,7 @@ def despeckle(
     >>> lutmorph.despeckle(image)[1, 1].tolist()
     [90, 90, 90]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     write = partial(_write_padded, specks.despeckle, specks.REACH, mode)
     filter = Filter("despeckle", write, specks.REACH, needs_range="of whole numbers")
-    return stacks.apply(filter, None, image, given)
+    return stacks.apply(filter, None, image, conventions)

@@ -1,97 +1,54 @@
-"""Operators that pick one colour of each window by its rank."""
+"""Operators that pick one colour from each window by its rank."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import stacks
-from .._arrays.one_image import Conventions, Filter
-from .._base.errors import Refusal
-from .._base.footprints import FootprintLike
+from .._arrays.one_image import Conventions
+from .._base.footprints import FootprintLike, as_2d_or_3d_mask
 from .._base.pixels import Array
-from .._filters import paths
+from .._filters import small_images
 from .._filters import steps as steps_of
-from .._filters.flat import Flat
-from .._filters.steps import Step, Toggle, total_reach
-from .._tables.orders import DLES, LES, Order, TotalOrder
-from .._tables.table import Table
+from .._filters.steps import DILATE, ERODE, Step
+from .._tables.orders import Order
 from .docstrings import completed
-
-
-def checked_order(order: object, needs_total: str = "") -> Order:
-    if not isinstance(order, Order):
-        got = "none" if order is None else repr(order)
-        raise TypeError(
-            "expected order= to be a table, as from lutgen.table(levels=8) or lutmorph.load(path), "
-            f"or one of DLES(), LES(), Marginal() and WhiteDistance(); got {got}"
-        )
-    if needs_total and isinstance(order, DLES | LES):
-        raise Refusal(
-            f"{needs_total} needs one order on all colours, and {type(order).__name__} "
-            "compares them anew in each window; use a table"
-        )
-    return order
-
-
-def checked_total_order(order: object, user: str) -> TotalOrder:
-    """Return ``order`` if it puts all colours in one sequence. ``user`` names what needs that."""
-    checked = checked_order(order, user)
-    if not isinstance(checked, TotalOrder):
-        raise Refusal(
-            f"{user} needs a total order on colours, and {type(order).__name__} "
-            "filters each channel separately; use a table"
-        )
-    return checked
-
-
-def steps_filter(steps: Sequence[Step], order: object, mode: str) -> Filter:
-    ranked = [step for step in steps if not isinstance(step, Flat)]
-    checked_order(order, ranked[0].name if ranked else "")
-    if isinstance(order, Table) and any(isinstance(step, Toggle) for step in steps):
-        order._check_ranks("toggle contrast")
-    connected = [step.name for step in ranked if total_reach([step]) is None]
-    return Filter(
-        connected[0] if connected else type(order).__name__,
-        partial(paths.write_steps, steps, mode),
-        total_reach(steps),
-        needs_range="of colours" if isinstance(order, TotalOrder) else "never",
-        moves_alpha=not isinstance(order, DLES | LES),
-    )
+from .filters import steps_filter
 
 
 def apply_steps(
-    steps: Sequence[Step], image: ArrayLike, order: Order | None, given: Conventions
+    steps: Sequence[Step], image: ArrayLike, order: Order | None, conventions: Conventions
 ) -> Array:
-    return stacks.apply(steps_filter(steps, order, given.mode), order, image, given)
+    """Return the image after the steps, which share one table lookup."""
+    return stacks.apply(steps_filter(steps, order, conventions.mode), order, image, conventions)
 
 
 def _apply_flat(
+    operations: Sequence[bool],
     image: ArrayLike,
     footprint: FootprintLike,
     order: Order | None,
-    given: Conventions,
-    dilate_first: bool,
-    count: int,
     iterations: int,
+    conventions: Conventions,
 ) -> Array:
-    """An erosion or a dilation; with a ``count`` of 2, followed by the other."""
-    out, bgr, mask, mode, channel_axis, alpha = given
+    """Erode or dilate the image, as each of the operations says in turn."""
+    iterations = steps_of.checked_iterations(iterations)
+    out, bgr, mask, mode, channel_axis, alpha = conventions
     is_plain = (mode, channel_axis, alpha, iterations) == ("ignore", -1, "keep", 1)
     if is_plain and out is None and mask is None:
-        result = paths.shortcut(image, footprint, order, bgr, dilate_first, count)
+        result = small_images.filter_small(operations, image, footprint, order, bgr)
         if result is not None:
             return result
-    steps = (steps_of.closing if dilate_first else steps_of.opening)(footprint, iterations)
-    return apply_steps(steps if count == 2 else steps[: len(steps) // 2], image, order, given)
+    steps = steps_of.flat(operations, as_2d_or_3d_mask(footprint), iterations)
+    return stacks.apply(steps_filter(steps, order, mode), order, image, conventions)
 
 
-def longest_reach(image: ArrayLike, given: Conventions) -> tuple[int, int] | None:
-    """A shape that holds the image, whichever its axes are; None if a border extends it."""
-    if given.mode != "ignore":
+def _enclosing_shape(image: ArrayLike, mode: str) -> tuple[int, int] | None:
+    """Return a shape that holds the image, whichever its axes are; None if a border extends it."""
+    if mode != "ignore":
         return None
     side = max((1, *np.shape(image)))
     return side, side
@@ -128,10 +85,8 @@ def dilation(
     >>> lutmorph.dilation(image, 3, order=order)[0, :, 0].tolist()
     [0, 255, 255, 255, 0, 255, 255, 255, 255, 255, 255]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return _apply_flat(
-        image, footprint, order, given, dilate_first=True, count=1, iterations=iterations
-    )
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return _apply_flat([DILATE], image, footprint, order, iterations, conventions)
 
 
 @completed
@@ -160,10 +115,8 @@ def erosion(
     >>> lutmorph.erosion(image, 3, order=order)[0, :, 0].tolist()
     [0, 0, 0, 0, 0, 0, 0, 255, 0, 0, 0]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return _apply_flat(
-        image, footprint, order, given, dilate_first=False, count=1, iterations=iterations
-    )
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return _apply_flat([ERODE], image, footprint, order, iterations, conventions)
 
 
 @completed
@@ -192,10 +145,8 @@ def opening(
     >>> lutmorph.opening(image, 3, order=order)[0, :, 0].tolist()
     [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return _apply_flat(
-        image, footprint, order, given, dilate_first=False, count=2, iterations=iterations
-    )
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return _apply_flat([ERODE, DILATE], image, footprint, order, iterations, conventions)
 
 
 @completed
@@ -224,10 +175,8 @@ def closing(
     >>> lutmorph.closing(image, 3, order=order)[0, :, 0].tolist()
     [0, 0, 255, 0, 0, 0, 255, 255, 255, 255, 255]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return _apply_flat(
-        image, footprint, order, given, dilate_first=True, count=2, iterations=iterations
-    )
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return _apply_flat([DILATE, ERODE], image, footprint, order, iterations, conventions)
 
 
 @completed
@@ -255,8 +204,8 @@ def median(
     >>> lutmorph.median(image, 3, order=order)[0, :, 0].tolist()
     [0, 0, 0, 0, 0, 0, 255, 255, 255, 255, 255]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(steps_of.median(footprint), image, order, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return apply_steps(steps_of.median(footprint), image, order, conventions)
 
 
 @completed
@@ -290,8 +239,10 @@ def percentile(
     >>> lutmorph.percentile(image, 5, percentile=30, order=order)[0, :, 0].tolist()
     [0, 0, 0, 0, 0, 0, 0, 0, 255, 255, 0]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(steps_of.percentile(footprint, percentile=percentile), image, order, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return apply_steps(
+        steps_of.percentile(footprint, percentile=percentile), image, order, conventions
+    )
 
 
 @completed
@@ -327,8 +278,8 @@ def toggle_contrast(
     >>> lutmorph.toggle_contrast(ramp, 3, order=lutgen.table(levels=8)).tolist()
     [[0, 0, 0, 255, 255, 255]]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    return apply_steps(steps_of.toggle_contrast(footprint), image, order, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    return apply_steps(steps_of.toggle_contrast(footprint), image, order, conventions)
 
 
 @completed
@@ -364,6 +315,6 @@ def alternating_sequential(
     >>> lutmorph.alternating_sequential(image, [3], order=order)[0, :, 0].tolist()
     [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
     """
-    given = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    steps = steps_of.alternating_sequential(footprints, first, longest_reach(image, given))
-    return apply_steps(steps, image, order, given)
+    conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
+    steps = steps_of.alternating_sequential(footprints, first, _enclosing_shape(image, mode))
+    return apply_steps(steps, image, order, conventions)
