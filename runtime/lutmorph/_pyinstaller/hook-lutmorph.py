@@ -1,4 +1,4 @@
-"""Keep the kernels in a frozen app: ctypes loads them, so no import leads to them."""
+"""Tell PyInstaller about the compiled kernels, which it cannot find because ctypes loads them."""
 
 from PyInstaller.utils.hooks import collect_dynamic_libs
 
