@@ -1,4 +1,5 @@
-// Make the same footprints as Python's lutmorph does. A null mask stands for the full rectangle.
+// Make the same footprints (structuring elements) as lutmorph does in Python.
+// A null mask means the full rectangle.
 import { knownOptions, marksOf, shown, whole } from "./checks.js";
 
 const LONGEST = 16384;
@@ -13,7 +14,7 @@ function disk(radius) {
   return { mask, width: side, height: side };
 }
 
-// A half goes to the even number, as in Python.
+// Round halves to the nearest even number, as Python does.
 function round(value) {
   const nearest = Math.round(value);
   return nearest - value === 0.5 && nearest % 2 ? nearest - 1 : nearest;

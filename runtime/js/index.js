@@ -1,4 +1,4 @@
-// lutmorph.h for JavaScript. index.d.ts says what each operator does.
+// The JavaScript interface to the C library. index.d.ts documents each operator.
 import { knownOptions, marksOf, shown, whole } from "./checks.js";
 import { footprintOf } from "./footprints.js";
 import { Library } from "./library.js";
@@ -14,7 +14,7 @@ function repairsOf(library) {
       return library.toImage(image, (source, result) => {
         const { width, height } = image;
         if (!holes && image.data.length === 3 * width * height) {
-          throw new TypeError("an image without alpha needs its holes: pass { holes }");
+          throw new TypeError("an image without alpha needs its holes marked with a mask: pass { holes }");
         }
         const marks = holes ? library.bytes(marksOf(holes, width, height, "holes")) : 0;
         return c.lm_fill(source, result, marks, width, whole(grow, "grow", 0), THREADS);
@@ -80,7 +80,7 @@ function operatorsOf(library, table) {
 }
 
 async function bytesOf(source) {
-  if (source?.ok === false) throw new Error(`the table at ${source.url} was not served: status ${source.status}`);
+  if (source?.ok === false) throw new Error(`could not fetch the table at ${source.url}: status ${source.status}`);
   if (typeof source?.arrayBuffer === "function") return new Uint8Array(await source.arrayBuffer());
   if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
   if (typeof source?.byteLength === "number") return new Uint8Array(source);

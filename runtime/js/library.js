@@ -1,24 +1,16 @@
-// One instance of the C library, and the copying of arguments and results.
+// Wrap one instance of the C library, and copy arguments into its memory and results out of it.
 import { channelsOf } from "./checks.js";
-import { readWasm } from "./wasm.js";
+import { compile } from "./wasm.js";
 
-const FORMATS = { 3: 0, 4: 2 }; // LM_RGB and LM_RGBA, by their channels
-const NO_SUCH_CALL = 52;
-let compiled;
-
-async function compile(wasm) {
-  if (wasm instanceof WebAssembly.Module) return wasm;
-  if (wasm) return WebAssembly.compile(wasm);
-  compiled ??= await WebAssembly.compile(await readWasm());
-  return compiled;
-}
+const FORMATS = { 3: 0, 4: 2 }; // LM_RGB and LM_RGBA, by the number of channels
+const NO_SUCH_CALL = 52; // WASI's ENOSYS
 
 export class Library {
   #held = [];
 
-  // Each has a memory of its own, which the garbage collector frees with it.
+  // Create an instance with its own memory, which the garbage collector frees along with it.
   static async start(wasm) {
-    // The library opens no file here, so the system calls that it links are never made.
+    // The C library imports system calls for reading files. They are never made here, so stubs suffice.
     const system = new Proxy({}, { get: () => () => NO_SUCH_CALL });
     const instance = await WebAssembly.instantiate(await compile(wasm), { wasi_snapshot_preview1: system });
     instance.exports._initialize();
@@ -29,7 +21,7 @@ export class Library {
     this.c = exports;
   }
 
-  // Memory moves when it grows, so views of it are made anew.
+  // Return a new view of the memory. Views cannot be kept, because growing the memory invalidates them.
   view(Type, address, count) {
     return new Type(this.c.memory.buffer, address, count);
   }
@@ -41,10 +33,10 @@ export class Library {
     throw Object.assign(error, { status });
   }
 
-  // What is reserved during a call of `toImage` or `toPlane` is freed at its end.
+  // Allocate memory, which is freed at the end of the current call to `toImage` or `toPlane`.
   reserve(bytes) {
     const address = bytes < 2 ** 31 ? this.c.malloc(bytes || 1) >>> 0 : 0;
-    if (!address) throw new RangeError(`WebAssembly has no room for ${bytes} more bytes`);
+    if (!address) throw new RangeError(`not enough WebAssembly memory for ${bytes} more bytes`);
     this.#held.push(address);
     return address;
   }
@@ -70,7 +62,7 @@ export class Library {
     return this.#structure(address, image.width, image.height, channels * image.width, FORMATS[channels]);
   }
 
-  // The bytes stay, as the table points into them.
+  // Open a table and return its handle. Its bytes are never freed, because the table points into them.
   openTable(bytes) {
     const handle = this.#structure(0);
     this.check(this.c.lm_table_open_memory(this.bytes(bytes), bytes.length, handle));
@@ -89,7 +81,7 @@ export class Library {
     }
   }
 
-  // call(source, result) takes two pointers to lm_image.
+  // Run `call(source, result)`, which takes two pointers to lm_image, and return the resulting image.
   toImage(image, call) {
     const isRgba = channelsOf(image) === 4;
     const { width, height, colorSpace } = image;
@@ -100,7 +92,7 @@ export class Library {
     return { data, width, height };
   }
 
-  // call(source, values, stride) writes one value for each pixel.
+  // Run `call(source, values, stride)`, which writes one value for each pixel, and return those values.
   toPlane(image, Type, call) {
     channelsOf(image);
     const { width, height } = image;

@@ -89,7 +89,7 @@ def app(tmp_path_factory, program, images, compact):
     shutil.copytree(Path(__file__).with_name("js"), folder)
     (folder / "package.json").write_text('{"type": "module"}')
     subprocess.run([npm, "pack", "--pack-destination", folder], cwd=ROOT / "runtime/js", check=True)
-    wanted = [f"./lutmorph-{lm.__version__}.tgz", "vite@7", "typescript@5"]
+    wanted = [f"./lutmorph-{lm.__version__}.tgz", "vite@7", "typescript@5", "esbuild"]
     subprocess.run([npm, "install", "--no-audit", "--no-fund", *wanted], cwd=folder, check=True)
 
     described = {
@@ -123,6 +123,20 @@ def test_under_node(app, images, compact, table, exported):
         check(json.loads(printed), images, order)
     refused = subprocess.run(["node", "node.js", "index.html"], cwd=app, capture_output=True)
     assert b"Error: not a raw table nor a compact one" in refused.stderr
+
+
+@pytest.mark.parametrize("kind, suffix", [("cjs", "cjs"), ("esm", "mjs")])
+def test_a_bundle_for_node_asks_for_the_wasm_and_works_with_it(app, compact, kind, suffix):
+    bundle = f"bundles/app.{suffix}"
+    options = f"--bundle --platform=node --format={kind} --outfile={bundle} --log-level=error"
+    esbuild = ["npx", "--no", "--", "esbuild", "bundled.js", *options.split()]
+    subprocess.run(esbuild, cwd=app, check=True)
+    failed = subprocess.run(["node", bundle], cwd=app, capture_output=True, text=True)
+    assert "pass its bytes as { wasm }" in failed.stderr
+    wasm = "node_modules/lutmorph/lutmorph.wasm"
+    printed = subprocess.check_output(["node", bundle, wasm], cwd=app)
+    image = (np.arange(8 * 8 * 3) * 37).astype(np.uint8).reshape(8, 8, 3)
+    assert json.loads(printed) == lm.dilation(image, 3, order=compact).ravel().tolist()
 
 
 def test_a_thousand_frames_leak_nothing(app):
