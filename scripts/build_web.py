@@ -1,7 +1,7 @@
 """Make the npm package's WebAssembly library, and the assets of the web pages.
 
-The assets are scripts, since a page that is opened from a file may load nothing else.
-With --check, list the files whose sources have changed since they were made, and make none.
+The assets are classic scripts, because a page that is opened from a file may not fetch data or
+import modules. With --check, make nothing, and fail if a file's sources have changed.
 """
 
 import argparse
@@ -20,29 +20,33 @@ PACKAGE = ROOT / "runtime" / "js"
 ASSETS = ROOT / "examples" / "web" / "assets"
 WASM = PACKAGE / "lutmorph.wasm"
 RECIPE = ROOT / "luts" / "photographs.toml"
-PICTURE = ROOT / "examples" / "map.png"
-# Git keeps no times, so the age of a file is told by a digest of it and its sources.
+MAP = ROOT / "examples" / "map.png"
+PHOTOGRAPH = ROOT / "examples" / "coffee.jpg"
+# Git keeps no modification times, so a digest of each file and its sources shows if it is current.
 DIGESTS = ASSETS / "digests.json"
-MODULES = [path for path in sorted(PACKAGE.glob("*.js")) if path.name != "wasm.js"]
-IMPORT_MAP = """
-const imports = {};
-for (const [name, source] of Object.entries(MODULES)) {
-  imports[name] = `data:text/javascript;charset=utf-8,${encodeURIComponent(source)}`;
-}
-const map = document.createElement("script");
-map.type = "importmap";
-map.textContent = JSON.stringify({ imports });
-document.currentScript.after(map);
-"""
+PACKAGE_MODULES = sorted(PACKAGE.glob("*.js"))
+PAGE_MODULES = sorted(ASSETS.with_name("src").glob("*.js"))
 
 
-def _header(what: str) -> str:
-    return f"// {what} Written by scripts/build_web.py.\n"
+def _write_script(path: Path, description: str, **constants: object) -> None:
+    """Write a script that defines each of ``constants`` as a global."""
+    lines = [f"// {description} Written by scripts/build_web.py."]
+    lines += [f"const {name} = {json.dumps(value, indent=2)};" for name, value in constants.items()]
+    path.write_text("\n".join(lines) + "\n")
 
 
-def _embed(path: Path, content: bytes, what: str) -> None:
-    text = base64.b64encode(content).decode()
-    path.write_text(f'{_header(what)}const {path.stem.upper()}_BASE64 = "{text}";\n')
+def _base64_of(path: Path) -> str:
+    return base64.b64encode(path.read_bytes()).decode()
+
+
+def _sources_of(modules: list[Path], folder: str) -> dict[str, str]:
+    """Return each module's source by its name in ``folder``, and with imports by those names."""
+    return {
+        f"{folder}/{module.name}": module.read_text("utf-8")
+        .replace('from "./', f'from "{folder}/')
+        .replace('from "lutmorph"', 'from "lutmorph/index.js"')
+        for module in modules
+    }
 
 
 def make_wasm(path: Path) -> None:
@@ -55,17 +59,12 @@ def make_wasm(path: Path) -> None:
 
 
 def make_package(path: Path) -> None:
-    """An import map holds the package, so that the page imports it as any app would."""
-    modules = {}
-    for module in MODULES:
-        name = "lutmorph" if module.name == "index.js" else f"lutmorph/{module.name}"
-        modules[name] = module.read_text("utf-8").replace('from "./', 'from "lutmorph/')
-    decoded = f'atob("{base64.b64encode(WASM.read_bytes()).decode()}")'
-    modules["lutmorph/wasm.js"] = (
-        f"export const readWasm = () => Uint8Array.from({decoded}, (c) => c.charCodeAt(0));"
-    )
-    body = f"const MODULES = {json.dumps(modules, indent=2)};{IMPORT_MAP}"
-    path.write_text(f"{_header('The npm package.')}{{\n{body}}}\n")
+    sources = _sources_of(PACKAGE_MODULES, "lutmorph")
+    _write_script(path, "The npm package.", PACKAGE_MODULES=sources, WASM_BASE64=_base64_of(WASM))
+
+
+def make_page(path: Path) -> None:
+    _write_script(path, "The modules in src/.", PAGE_MODULES=_sources_of(PAGE_MODULES, "src"))
 
 
 def make_table(path: Path) -> None:
@@ -74,20 +73,28 @@ def make_table(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "table.lmc")
         lutgen.export(lutgen.table(RECIPE), table)
-        _embed(path, table.read_bytes(), "luts/photographs.toml as a compact table.")
+        description = "luts/photographs.toml as a compact table."
+        _write_script(path, description, TABLE_BASE64=_base64_of(table))
 
 
-def make_picture(path: Path) -> None:
-    _embed(path, PICTURE.read_bytes(), "examples/map.png.")
+def make_map(path: Path) -> None:
+    _write_script(path, "examples/map.png.", MAP_BASE64=_base64_of(MAP))
+
+
+def make_photograph(path: Path) -> None:
+    description = "examples/coffee.jpg, by Rachel Michetti (CC0)."
+    _write_script(path, description, PHOTOGRAPH_BASE64=_base64_of(PHOTOGRAPH))
 
 
 C_SOURCES = [*library_sources(), *sorted(RUNTIME.rglob("*.h")), *sorted(RUNTIME.rglob("*.inc"))]
-# In the order in which they are made.
+# Each generated file, with the function that makes it and its sources, in the order of making.
 GENERATED: dict[Path, tuple[Callable[[Path], None], list[Path]]] = {
     WASM: (make_wasm, C_SOURCES),
-    ASSETS / "package.js": (make_package, [WASM, *MODULES]),
+    ASSETS / "package.js": (make_package, [WASM, *PACKAGE_MODULES]),
+    ASSETS / "page.js": (make_page, PAGE_MODULES),
     ASSETS / "table.js": (make_table, [RECIPE]),
-    ASSETS / "picture.js": (make_picture, [PICTURE]),
+    ASSETS / "map.js": (make_map, [MAP]),
+    ASSETS / "photograph.js": (make_photograph, [PHOTOGRAPH]),
 }
 
 
