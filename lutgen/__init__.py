@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lutgen.orders.common.hues import hue_histogram, reference_hues, replace_hue
     from lutgen.pipeline.morph import morph
     from lutgen.studies import Report, compare, study, sweep
+    from lutgen.studies.coverage_report import coverage
     from lutgen.tables.builder import build
     from lutgen.tables.cache import table
     from lutgen.tables.exact import exact
@@ -27,6 +28,7 @@ __all__ = [
     "__version__",
     "build",
     "compare",
+    "coverage",
     "erase",
     "exact",
     "export",
@@ -51,6 +53,7 @@ _MODULES = {
     "lutgen.orders.common.hues": ("hue_histogram", "reference_hues", "replace_hue"),
     "lutgen.pipeline.morph": ("morph",),
     "lutgen.studies": ("Report", "compare", "study", "sweep"),
+    "lutgen.studies.coverage_report": ("coverage",),
     "lutgen.tables.builder": ("build",),
     "lutgen.tables.cache": ("table",),
     "lutgen.tables.exact": ("exact",),

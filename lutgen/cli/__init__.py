@@ -23,6 +23,7 @@ COMMANDS = {
     "export": ("tables", "export"),
     "hues": ("pictures", "hues"),
     "weights": ("pictures", "weights"),
+    "coverage": ("coverage", "coverage"),
     "study": ("studies", "study"),
     "compare": ("studies", "compare"),
     "sweep": ("studies", "sweep"),

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from lutgen.gamut import cielab
-from lutgen.gamut.recipe import resolve_gamut
+from lutgen.gamut.patches import Patches
+from lutgen.gamut.recipe import GamutRecipe
 from lutgen.studies.section import Section, columns_of
 from lutgen.studies.solid import Solid
+from lutmorph import Gamut
 from lutmorph.internal import Array
 
 REFERENCES = {
@@ -24,11 +26,38 @@ CONVENTION = (
 )
 
 
+def solid_of(gamut: GamutRecipe | Patches) -> Solid:
+    """Return the solid of a gamut, with its reference white if it is a reflective display."""
+    if isinstance(gamut, Patches):
+        return Solid.of_patches(gamut)
+    white = gamut.source.reference_white if gamut.source else None
+    if white is not None and gamut.adaptation:
+        white = gamut.adaptation.matrix_to(gamut.light).astype(float) @ white
+    return Solid.of_gamut(gamut.build(), white)
+
+
 @functools.cache
+def _standard(name: str) -> Gamut:
+    return GamutRecipe.of_space(name).build()
+
+
+@functools.cache
+def standard_solid(name: str) -> Solid:
+    """Return the solid of a standard space under D50."""
+    space = _standard(name)
+    # Adapting the matrix is much quicker than adapting every triangle.
+    matrix = cielab.bradford(space.white, cielab.D50) @ space.matrix
+    return Solid.of_gamut(Gamut(space.curve, matrix, cielab.D50))
+
+
 def reference(name: str) -> tuple[Solid, Solid]:
     """Give a standard space under its own white, and under D50."""
-    solid = Solid.of_gamut(resolve_gamut({"primaries": name}).build())
-    return solid, solid.under_d50()
+    return Solid.of_gamut(_standard(name)), standard_solid(name)
+
+
+def triangles_xy() -> dict[str, Array]:
+    """Return the x and y of each standard space's primaries, by its title."""
+    return {title: cielab.to_xy(_standard(name).matrix.T) for name, title in REFERENCES.items()}
 
 
 def _to_uv(xyz: Array) -> Array:
@@ -74,22 +103,31 @@ def _share_of_triangle(points: Array, triangle: Array) -> float:
 
 
 def lit_corners(solid: Solid) -> Array:
-    """Give the XYZ of the six full colours, but for any that is black."""
+    """Return the XYZ of the full primaries and secondaries, leaving out any that is black."""
     return solid.corners[solid.corners.sum(axis=1) > 1e-9]
 
 
-def figures_of(solid: Solid) -> tuple[float, Coverage]:
-    """Give the volume under D50, and the share of each standard space that is covered."""
-    own = solid.under_d50()
+def outline_xy(solid: Solid) -> Array:
+    """Return the polygon that stands for a gamut on the chromaticity diagram."""
+    return hull_of(cielab.to_xy(lit_corners(solid)))
+
+
+def shares_of(solid: Solid, adapted: Solid) -> Coverage:
+    """Return the coverage of each standard space, given a solid and the same under D50."""
     coverage = {}
     for name in REFERENCES:
-        space, under_d50 = reference(name)
         coverage[name] = {
-            key: _share_of_triangle(project(lit_corners(solid)), project(space.corners[::2]))
+            key: _share_of_triangle(project(lit_corners(solid)), project(_standard(name).matrix.T))
             for key, project in (("xy", cielab.to_xy), ("uv", _to_uv))
         }
-        coverage[name]["volume"] = under_d50.share_in(own)
-    return own.volume, coverage
+        coverage[name]["volume"] = standard_solid(name).share_in(adapted)
+    return coverage
+
+
+def figures_of(solid: Solid) -> tuple[float, Coverage]:
+    """Return a solid's volume under D50, and its coverage of each standard space."""
+    adapted = solid.under_d50()
+    return adapted.volume, shares_of(solid, adapted)
 
 
 def findings(volume: float, coverage: Coverage) -> list[str]:

@@ -1,6 +1,7 @@
 """Find the pixels of an image that a gamut cannot show."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from lutgen import images
 from lutgen.gamut import cielab, profiles
-from lutgen.gamut.recipe import describe, resolve_gamut
+from lutgen.gamut.recipe import describe
 from lutgen.images.channels import as_pixels
 from lutgen.images.details import CICP
 from lutgen.images.frame import Frame
@@ -55,11 +56,11 @@ def picture_of(image: object, max_pixels: int) -> Picture:
 def picture_of_frame(frame: Frame, path: object, name: str) -> Picture:
     """Pair a frame with the colour space that it declares, or with sRGB if it declares none."""
     frame = _in_full_range(frame)
-    own = profiles.frame_options(frame, path)
-    recipe = resolve_gamut(own)
-    read_as = f"by its own profile ({describe(recipe.as_dict())})" if own else "as sRGB"
-    hdr = _HDR_CURVES.get(str(recipe.transfer), "")
-    return Picture(name, frame.image, recipe.build(), read_as, hdr)
+    own = profiles.frame_gamut(frame, path)
+    if own is None:
+        return Picture(name, frame.image, srgb(), "as sRGB")
+    read_as = f"by its own profile ({describe(own.as_dict())})"
+    return Picture(name, frame.image, own.build(), read_as, _HDR_CURVES.get(str(own.transfer), ""))
 
 
 def _in_full_range(frame: Frame) -> Frame:
@@ -117,6 +118,16 @@ class Colours:
         map_blocks(fill, len(palette))
         counts = np.bincount(keys.ravel(), minlength=len(palette) + 1)[1:]
         return cls(xyz, counts, (xyz[:, 1] > _WHITE_TOLERANCE) & bool(picture.hdr), keys)
+
+    @classmethod
+    def joined(cls, frames: Sequence["Colours"]) -> "Colours":
+        """Pool the colours of several frames. `per_pixel` then describes the first."""
+        if len(frames) == 1:
+            return frames[0]
+        xyz = np.concatenate([frame.xyz for frame in frames])
+        counts = np.concatenate([frame.counts for frame in frames])
+        is_brighter = np.concatenate([frame.is_brighter for frame in frames])
+        return cls(xyz, counts, is_brighter, frames[0].keys)
 
     def pixels(self, chosen: Array | slice = slice(None)) -> int:
         """Count the pixels of the chosen colours, or all that are not transparent."""
@@ -185,13 +196,20 @@ class Tally:
         """Return the fraction of the pixels that are outside."""
         return self.outside / (self.pixels or 1)
 
+    @property
+    def darker_share(self) -> float:
+        """Return the fraction of the pixels that are outside and darker than the black."""
+        return self.darker / (self.pixels or 1)
+
 
 def describe_hdr(curve: str, tally: Tally) -> str:
     """Say how an HDR image was read, in words that follow the image's name."""
+    reading = f"is an HDR image ({curve}), read with diffuse white at {DIFFUSE_WHITE} cd/m²"
+    if not tally.brighter:
+        return f"{reading}; none of its pixels is brighter"
     return (
-        f"is an HDR image ({curve}), read with diffuse white at {DIFFUSE_WHITE} cd/m²; "
-        f"{tally.brighter:,} of its {tally.pixels:,} pixels "
-        f"({tally.brighter / (tally.pixels or 1):.1%}) are brighter, and count as outside"
+        f"{reading}; {tally.brighter:,} of its {tally.pixels:,} pixels "
+        f"({tally.brighter / tally.pixels:.1%}) are brighter, and count as outside"
     )
 
 

@@ -84,7 +84,9 @@ class Solid:
             # SciPy winds all triangles of a plane anticlockwise.
             triangles.append(lab[on_face][Delaunay(uv).simplices[:, :: 1 if side else -1]])
         places = [(patches.rgb == hue).all(axis=1).argmax() for hue in _HUES]
-        return cls(np.concatenate(triangles), patches.white, patches.xyz[places], patches.xyz[0])
+        corners, black = patches.xyz[places], patches.xyz[0]
+        reference_white = patches.source.reference_white
+        return cls(np.concatenate(triangles), patches.white, corners, black, reference_white)
 
     def under_d50(self) -> "Solid":
         """Adapt the solid to D50 with the Bradford transform, as IEC 62977 does for volumes.
@@ -180,8 +182,10 @@ class Solid:
     def distance_outside(self, lab: Array) -> Array:
         """Return the ΔE from each of (n, 3) points to the surface, or 0 for a point inside."""
         outside = np.flatnonzero(~self.holds(lab))
-        triangles, tree = self._small_triangles
         distances = np.zeros(len(lab))
+        if not len(outside):
+            return distances
+        triangles, tree = self._small_triangles
 
         def fill(block: slice) -> None:
             points = lab[outside[block]]

@@ -8,6 +8,7 @@ import tempfile
 import warnings
 from pathlib import Path
 
+import coverage
 import crossover
 import everyday
 import files
@@ -46,6 +47,8 @@ SECTIONS = {
     "sizes": scale.sizes,
     "disk": scale.disk,
     "studies": generator.studies,
+    "coverage": coverage.against_argyll,
+    "coverage-images": coverage.many_images,
 }
 
 

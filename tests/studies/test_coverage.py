@@ -11,11 +11,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from PIL import Image
-from scipy.spatial import KDTree
+from scipy.spatial import ConvexHull, KDTree
 
 import lutgen
 from lutgen.gamut import cielab
-from lutgen.studies import coverage, gamut_shape, lamp_effect, outside
+from lutgen.gamut.patches import read_patches
+from lutgen.studies import coverage, gamut_shape, lamp_effect, outside, rings
 from lutgen.studies.solid import Solid
 from lutgen.tables.recipe import resolve
 from profiles import lattice, matrix_profile, patches_text, table_profile
@@ -103,3 +104,41 @@ def test_a_lamp_stands_beside_the_own_white():
     report = lutgen.Report("", {}, [], [section])
     assert report.series["lamp"]["light"].tolist() == ["D65", "FL12"] and report.figures["lamp"]
     assert_allclose(report.series["lamp"]["volume"], [820_299, 906_862], atol=1)
+
+
+@pytest.mark.parametrize("kind", ["matrix", "grid", "patches"])
+def test_the_area_of_the_outer_ring_is_the_volume(kind, tmp_path):
+    (tmp_path / "a.icc").write_bytes(table_profile())
+    (tmp_path / "a.txt").write_text(patches_text(SURFACE))
+    gamut = {"matrix": "prophoto", "grid": tmp_path / "a.icc", "patches": tmp_path / "a.txt"}[kind]
+    report = lutgen.coverage(gamut)
+    columns = report.series["gamut-rings"]
+    ring = columns["radius_l100"] * np.exp(1j * np.radians(columns["hue"]))
+    area = (ring.conj() * np.roll(ring, -1)).imag.sum() / 2
+    assert_allclose(area, report.summary["gamuts"][0]["volume_d50"], rtol=1e-3)
+
+
+def test_each_ring_holds_the_volume_below_its_lightness_in_each_hue(table):
+    points = np.mgrid[1:100:2, -110.25:111:1.5, -110.25:111:1.5].reshape(3, -1).T
+    lightness, a, b = points[gamut_shape.depth_in_srgb(points) >= 0].T
+    counts = np.histogram2d(
+        lightness, np.arctan2(b, a) % (2 * np.pi), (10, 6), [(0, 100), (0, 2 * np.pi)]
+    )
+    wanted = counts[0].cumsum(axis=0) * 2 * 1.5**2
+    radii = rings.radii(Solid.of_gamut(table.gamut))
+    areas = (np.pi * radii**2 / len(rings.HUES)).reshape(10, 6, -1).sum(axis=2)
+    assert_allclose(areas, wanted, rtol=0.01, atol=300)
+
+
+def test_the_hull_is_scipys(rng):
+    for points in rng.random((30, 6, 2)):
+        wanted = points[ConvexHull(points).vertices]
+        found = coverage.hull_of(np.vstack([points, points[:2]]))
+        assert_allclose(np.roll(wanted, -wanted[:, 0].argmin(), axis=0), found)
+
+
+def test_a_coarse_surface_contains_its_own_points(tmp_path, rng):
+    (tmp_path / "a.txt").write_text(patches_text(lattice(6)[(lattice(6) % 1 == 0).any(axis=1)]))
+    solid = Solid.of_patches(read_patches(tmp_path / "a.txt"))
+    weights = rng.dirichlet([1, 1, 1], (len(solid.triangles), 20))
+    assert solid.distance_outside((weights @ solid.triangles).reshape(-1, 3)).max() < 1

@@ -7,6 +7,7 @@ from lutgen.studies.figures.comparisons import (
     tau_matrix,
     volumes,
 )
+from lutgen.studies.figures.coverage import gamut_rings
 from lutgen.studies.figures.diagram import chromaticities, chromaticity
 from lutgen.studies.figures.gamut import extrema, extremal_colours, histograms, plane
 from lutgen.studies.figures.pictures import (
@@ -31,6 +32,7 @@ __all__ = [
     "extremal_colours",
     "flat_models",
     "gallery",
+    "gamut_rings",
     "gaps",
     "histograms",
     "hue_histogram",
