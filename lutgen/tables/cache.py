@@ -37,7 +37,7 @@ def folder() -> Path:
 
 def entry(recipe: Recipe) -> Path:
     # A release may correct an order, so each has its own entries.
-    return folder() / f"{lutmorph.__version__}-{recipe.fingerprint()[:20]}.h5"
+    return folder() / f"{lutmorph.__version__}-{recipe.cache_key()[:20]}.h5"
 
 
 def _on_all_cores(recipe: Recipe) -> Table:

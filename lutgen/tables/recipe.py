@@ -4,23 +4,25 @@ Keywords are parsed into `RecipeOptions`, which list the files that they name. R
 the files and fills in the defaults, and gives the `Recipe` that a table stores.
 """
 
+import hashlib
 import json
 import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from lutgen import orders
-from lutgen.base.inputs import Read
+from lutgen.base.inputs import FileFunction, Read
 from lutgen.base.options import Option, Options, fold_keywords
 from lutgen.gamut import spaces
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.gamut.recipe import OPTIONS as GAMUT_OPTIONS
 from lutgen.gamut.recipe import GamutOptions, GamutRecipe
 from lutgen.orders import KeyFunction, Keys
-from lutgen.orders.common import key_functions
+from lutgen.orders.common.key_functions import UserKeys
 from lutgen.orders.common.order_options import OrderOptions
 from lutmorph import Gamut, Table
 
@@ -54,9 +56,19 @@ class Recipe:
     def as_dict(self) -> dict[str, object]:
         return {"order": self.order, **self.gamut.as_dict(), **self.options}
 
+    @cached_property
+    def user_keys(self) -> UserKeys | None:
+        """The user's key function, loaded and checked; None for a built-in order."""
+        source = self.function or FileFunction.of(self.order)
+        return UserKeys(source) if source else None
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave a loaded key function out of a pickle. Its file is loaded again when needed."""
+        return {name: value for name, value in vars(self).items() if name != "user_keys"}
+
     def keys(self, gamut: Gamut) -> Keys:
-        if self.function or key_functions.file_of(self.order):
-            return key_functions.keys_of(self.function or self.order)
+        if self.user_keys:
+            return self.user_keys
         values = {}
         for name, option in orders.options_of(self.order).items():
             if not option.fills:
@@ -64,17 +76,21 @@ class Recipe:
         return orders.module(self.order).order(gamut, **values)
 
     def fingerprint(self) -> str:
-        """The same for two recipes of one table, whatever names they use for its gamut."""
-        import hashlib
-
+        """Return a hash that two recipes of one table share, whatever they call its gamut."""
         unnamed = self.as_dict()
         for name in "primaries", "white", "lamp", "lamp_spectrum", "device", "fit_error":
             unnamed.pop(name, None)
         text = json.dumps(unnamed, sort_keys=True).encode()
-        source = key_functions.file_of(self.order)
+        source = FileFunction.of(self.order)
         if source:
-            text += source.read_bytes()
+            text += source.path.read_bytes()
         return hashlib.sha256(text).hexdigest()
+
+    def cache_key(self) -> str:
+        """Return the fingerprint, combined with whatever else decides a key function's values."""
+        if not self.user_keys:
+            return self.fingerprint()
+        return hashlib.sha256(self.fingerprint().encode() + self.user_keys.digest).hexdigest()
 
     def default_name(self) -> str:
         """``rec709-d65``, with more where the recipe departs from the defaults."""
@@ -122,7 +138,9 @@ class RecipeOptions:
     def resolve(self, gamut: GamutRecipe | None = None) -> Recipe:
         """Read the files and fill in the defaults. ``gamut`` replaces the options' own gamut."""
         gamut = gamut or self.gamut.resolve()
-        return Recipe(self.order.name, gamut, self.order.stored(gamut.build), self.order.function)
+        recipe = Recipe(self.order.name, gamut, self.order.stored(gamut.build), self.order.function)
+        _ = recipe.user_keys  # a bad key function fails here, before any work
+        return recipe
 
 
 def resolve(keywords: Options) -> Recipe:

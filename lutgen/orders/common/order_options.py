@@ -10,6 +10,7 @@ from lutgen.base.inputs import FileFunction, Read, reads
 from lutgen.base.options import Options, ParsedOptions, parse_options, spelt
 from lutgen.errors import OptionError
 from lutgen.orders import KeyFunction
+from lutgen.orders.common.key_functions import name_of
 from lutmorph import Gamut
 
 
@@ -30,7 +31,7 @@ class OrderOptions:
         named = keywords.get("order")
         chosen = orders.implied_by(given) if named is None else orders.ORDER.parse(named, "order")
         function = chosen if callable(chosen) else None
-        name = _name_of(function) if function else str(chosen)
+        name = f"python:{name_of(function)}" if function else str(chosen)
         _check_names(name, given)
         return cls(
             name,
@@ -79,10 +80,6 @@ class OrderOptions:
         """Return lines that say how well a trained order does on images that it has not seen."""
         try_out = orders.hook(self.name, "trial")
         return try_out(gamut, self.values) if try_out else []
-
-
-def _name_of(function: KeyFunction) -> str:
-    return f"python:{getattr(function, '__name__', type(function).__name__)}"
 
 
 def _check_names(order: str, given: Options) -> None:
