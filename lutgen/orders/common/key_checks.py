@@ -47,9 +47,9 @@ def check_independence(evaluate: Evaluate, colours: Array, name: str) -> None:
                     "colour alone, so replace any min, max or mean of the batch by a constant"
                 )
 
-    # Similar colours keep their places, and so their rounding, and fill the rest of the batch too.
-    for kept in _extremes([*reference, *batch.T]):
-        chosen = np.resize(kept, len(batch))
+    # The compared colours keep their places, and so their rounding, while the others change.
+    for kept, filler in _lopsided_batches([*reference, *batch.T]):
+        chosen = np.resize(filler, len(batch))
         chosen[kept] = kept
         compare(chosen, kept)
     # Then the places and the batch's length change as well.
@@ -57,13 +57,19 @@ def check_independence(evaluate: Evaluate, colours: Array, name: str) -> None:
     compare(others, np.arange(len(others)), _MOST_ROUNDED)
 
 
-def _extremes(measures: list[Array]) -> Iterator[Array]:
-    """Yield the places of each measure's lowest value and lowest quarter, and of its highest."""
+def _lopsided_batches(measures: list[Array]) -> Iterator[tuple[Array, Array]]:
+    """Yield the places of colours to keep, and of colours to fill the rest of the batch with.
+
+    At each end of each measure, the extreme colour is put on its own, then among the colours of
+    the other end, and then with the quarter of the batch that is nearest to it.
+    """
     for values in measures:
         rising = np.argsort(values, kind="stable")
-        for count in 1, len(values) // 4 + 1:
-            yield rising[:count]
-            yield rising[::-1][:count]
+        quarter = len(values) // 4 + 1
+        for places in rising, rising[::-1]:
+            yield places[:1], places[:1]
+            yield places[:1], places[-quarter:]
+            yield places[:quarter], places[:quarter]
 
 
 def _are_close(before: Array, after: Array, all_keys: Array) -> Array:
