@@ -2,18 +2,17 @@
 
 import json
 import time
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from lutgen import orders
+from lutgen.base.inputs import InputFile
 from lutgen.base.options import Options
 from lutgen.cli import console, flags
 from lutgen.errors import OptionError
 from lutgen.gamut.recipe import describe, describe_fit
-from lutgen.plan import Plan
 from lutgen.tables import builder, exports, recipe_file
 from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import unusual_options
@@ -153,11 +152,5 @@ def export(
     ] = None,
 ) -> None:
     """Write a table for apps, NumPy, GPUs or grading tools."""
-    if not output and not format:
-        raise OptionError("give --format, or a file for -o")
-    kind = exports.format_for(output or file, format)
-    target = output or file.with_suffix(exports.SUFFIXES[kind])
-    is_ours = None if output else partial(exports.is_export, kind=kind)
-    Plan([(file, "the table")]).writes(target, "the export", is_ours)
-    written = exports.write_export(exports.load(file), target, kind, size)
-    console.result(_listing(target, _compact_rows(written)))
+    request = exports.ExportRequest.plan(InputFile(str(file)), output, format, size)
+    console.result(_listing(request.target, _compact_rows(request.run())))

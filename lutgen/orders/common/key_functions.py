@@ -118,6 +118,7 @@ class UserKeys:
     @functools.cached_property
     def digest(self) -> bytes:
         """A hash of the keys of the probe colours, and of the files that the function reads."""
+        next(self(probe_colours()))  # a table needs every colour's first key, so report a NaN now
         values = b"".join(key.tobytes() for key in self._evaluate(probe_colours()))
         files = self._file.digest_of_files() if self._file else b""
         return hashlib.sha256(values + files).digest()
@@ -150,11 +151,14 @@ def _without_mask(key: object) -> Array:
 
 def _place_of(error: BaseException) -> str:
     """Return "FILE, line N: " for the last line of the user's code that an error passed through."""
-    places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
-    if isinstance(error, SyntaxError) and error.filename:
+    places = [
+        (frame.f_code.co_filename, line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in ("lutgen", "lutmorph")
+    ]
+    if isinstance(error, SyntaxError) and error.filename and error.lineno:
         places.append((error.filename, error.lineno))
     for file, line in reversed(places):
-        is_ours = Path(file).is_relative_to(Path(__file__).parents[2]) or file.startswith("<frozen")
-        if not is_ours and not is_installed(Path(file)):
+        if not file.startswith("<frozen") and not is_installed(Path(file)):
             return f"{file}, line {line}: "
     return ""

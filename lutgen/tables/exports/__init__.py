@@ -7,13 +7,16 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import lutmorph
 from lutgen.base import parsing
+from lutgen.base.inputs import InputFile, Read, reads
 from lutgen.base.options import whole_number
 from lutgen.errors import OptionError, notice
-from lutgen.plan import Plan, files_named
+from lutgen.plan import Plan
 from lutgen.tables.exports import c_source, compact, cube, hald, hdf5, npy, raw
 from lutmorph import Table, TableError
 from lutmorph.internal import PathLike
@@ -42,11 +45,42 @@ def is_export(path: Path, kind: str) -> bool:
         return bool(re.match(FORMATS[kind].signature, file.read(1 << 20), re.DOTALL))
 
 
-def write_export(table: Table, path: PathLike, kind: str, size: int | None) -> Table:
-    """Write a table in the given format, and return the table that the file holds."""
-    if size is not None:
-        size = whole_number(0)(size, "size")
-    return FORMATS[kind].write(table, Path(path), size)
+@dataclass(frozen=True)
+class ExportRequest:
+    """A request for an export, which ``lutgen export`` and `export` share."""
+
+    source: Table | InputFile
+    target: Path
+    format: str
+    size: int | None
+
+    @classmethod
+    def plan(
+        cls, source: Table | InputFile, output: PathLike | None, format: str | None, size: object
+    ) -> ExportRequest:
+        """Parse the options, and check that the export would lose no file.
+
+        Without an output, the export goes beside the source file, and may replace only an export.
+        """
+        if output is not None:
+            kind, target, is_ours = format_for(output, format), Path(output), None
+        elif format and isinstance(source, InputFile):
+            kind = format_for(source, format)
+            target, is_ours = source.path.with_suffix(SUFFIXES[kind]), partial(is_export, kind=kind)
+        else:
+            raise OptionError("give --format, or a file for -o")
+        nodes = None if size is None else whole_number(0)(size, "size")
+        request = cls(source, target, kind, nodes)
+        Plan(request.inputs()).writes(target, "the export", is_ours)
+        return request
+
+    def inputs(self) -> list[Read]:
+        return reads("the table", self.source)
+
+    def run(self) -> Table:
+        """Write the export, and return the table that the file holds."""
+        table = load(self.source) if isinstance(self.source, InputFile) else self.source
+        return FORMATS[self.format].write(table, self.target, self.size)
 
 
 def export(
@@ -78,9 +112,7 @@ def export(
     >>> np.load("ranks.npy", mmap_mode="r").shape
     (256, 256, 256)
     """
-    kind = format_for(path, format)
-    Plan(files_named({"the table": table})).writes(Path(path), "the export")
-    write_export(table, path, kind, size)
+    ExportRequest.plan(table, path, format, size).run()
 
 
 def load(path: PathLike | bytes | bytearray | memoryview) -> Table:
