@@ -34,7 +34,7 @@ def module(*words: object, **environment: str) -> None:
 
 
 def unpacked_without_kernels(work: Path) -> list[Path]:
-    """Each package's wheel as a folder. It is built from its sdist, so no stale file gets in."""
+    """Build each package's wheel from its sdist, which keeps stale files out, and unpack it."""
     for project in ROOT, ROOT / "runtime":
         module("build", "-o", work / "plain", project, CC="false")
     for wheel in (work / "plain").glob("*.whl"):

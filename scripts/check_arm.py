@@ -30,7 +30,7 @@ run = partial(subprocess.run, check=True)
 
 
 def debians_python(work: Path) -> Path:
-    """A script that starts it. It passes for the interpreter, so that tests can start it too."""
+    """Install Debian's arm64 Python, and return a wrapper that tests can start in its place."""
     state = work / "apt"
     for folder in "lists", "archives":
         (state / folder / "partial").mkdir(parents=True, exist_ok=True)

@@ -3,7 +3,7 @@
     scripts/python scripts/check_images.py FOLDER [--against COMMIT]
 
 The pixels are compared as lutgen and OpenCV read them, with a JPEG written as PNG.
-What describes them is compared in the source's own format, as rasterio, tifffile, Pillow,
+Metadata is compared in the source's own format, as rasterio, tifffile, Pillow,
 ffmpeg and zarr read it. A file that lutgen refuses passes only if it is damaged or camera raw.
 
 With --against, it lists instead each file that the earlier commit read or wrote and this one
@@ -42,7 +42,7 @@ def differences(before: Frame, after: Frame) -> list[str]:
 
 
 def opencv_agrees(source: Path, target: Path) -> bool | None:
-    """None if OpenCV cannot read them."""
+    """Return whether OpenCV reads the same pixels from both files, or None if it cannot."""
     flags = cv2.IMREAD_COLOR | cv2.IMREAD_ANYDEPTH
     a, b = (cv2.imdecode(np.fromfile(path, np.uint8), flags) for path in (source, target))
     if a is None or b is None:

@@ -3,7 +3,7 @@
     scripts/python scripts/check_installs.py python3.11 python3.12 python3.13
 
 For each Python: a wheel, an sdist, a git URL and the runtime alone. For the first, also an
-sdist with no compiler. All must give the standard table's digest and the same picture.
+sdist with no compiler. All must give the standard table's digest and the same image.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""Aptoula and Lefèvre's experiment: nearest-neighbour classification by weighted hue histogram.
+"""Repeat Aptoula and Lefèvre's experiment: classify textures by weighted hue histograms.
 
 FOLDER has one subfolder of images for each class. If it has the subfolders train and test,
 each laid out so, they give the split. Otherwise a class's files alternate, by name.
@@ -34,7 +34,7 @@ def split(folder: Path) -> tuple[Labelled, Labelled]:
 
 
 def histograms(textures: Labelled) -> np.ndarray:
-    """(models, images, 360)."""
+    """Return each image's hue histogram under each weighting, as (models, images, 360)."""
     arrays = (images.as_array(path) for _, path in textures)
     return np.stack([[lutgen.hue_histogram(one, model) for model in MODELS] for one in arrays], 1)
 

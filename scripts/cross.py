@@ -11,7 +11,7 @@ FLAGS = runpy.run_path(str(ROOT / "runtime" / "kernels_build.py"))["FLAGS"]
 
 
 def library_sources() -> list[Path]:
-    """Those of the C library, as CMake lists them."""
+    """Return the source files of the C library, as CMake lists them."""
     listed = (RUNTIME / "CMakeLists.txt").read_text().split("add_library(lutmorph")[1].split(")")[0]
     return [RUNTIME / name for name in listed.split()]
 

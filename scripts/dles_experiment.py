@@ -1,6 +1,6 @@
-"""Kahra and Breuß's second experiment: closings of random images under each DLES distance.
+"""Repeat Kahra and Breuß's second experiment: close random images under each DLES distance.
 
-Our copy of the paper has lost the sizes of its images and its square, so they are options.
+The sizes of the images and of the square are options, and may differ from the paper's.
 """
 
 import argparse
@@ -14,7 +14,7 @@ DISTANCES = ("mhyab", "polar", "1h")
 
 
 def components(image: np.ndarray) -> list[float]:
-    """The means of hue (in turns), chroma and the modified luminance z."""
+    """Return the means of hue (in turns), chroma and the modified luminance z."""
     cone = hls.cone(image)
     return [
         cone.hue.degrees.mean() / 360,

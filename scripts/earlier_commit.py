@@ -1,4 +1,4 @@
-"""Which files an earlier commit read or wrote, and this one does not."""
+"""Find the files that an earlier commit could read or write, but this one cannot."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""What describes an image, as readers other than lutgen's find it."""
+"""Read an image's metadata with libraries other than lutgen."""
 
 import json
 import subprocess
@@ -76,7 +76,7 @@ def by_zarr(path: Path) -> Facts:
 
 
 def facts_of(path: Path, kind: str) -> Facts:
-    """``kind`` is the name of the format that the source had."""
+    """Return a file's metadata. ``kind`` is the name of the source's format."""
     if kind == "Zarr":
         return by_zarr(path)
     if kind == "TIFF":

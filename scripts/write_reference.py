@@ -68,7 +68,7 @@ def members_of(kind: type) -> list[str]:
 
 
 def described(name: str, thing: object, shared: list[str]) -> list[str]:
-    """Give the paragraphs about one public name."""
+    """Return the paragraphs about one public name."""
     paragraphs = [f"### {name}"]
     if inspect.isfunction(thing):
         paragraphs.append(f"`{call_of(name, thing)}`")
