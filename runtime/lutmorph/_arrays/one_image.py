@@ -12,6 +12,7 @@ from .._base import checks
 from .._base.errors import Refusal
 from .._base.pixels import Array, Mask, Pixels, Reach, as_three
 from .._filters.flat import Flat
+from .._filters.slices import FilteredSlice
 from .._tables.orders import Order
 
 
@@ -44,7 +45,7 @@ class Filter:
     only_copies: bool = False  # whether it only copies values, so that any type will do
     takes_marks: bool = False  # whether its mask marks the pixels to change, passed as marks=
     # For a 3-D footprint: the volume is filtered by each of these sequences of steps, and write
-    # is called for each slice, with that slice of each filtered volume as the others.
+    # is called for each slice, with a FilteredSlice of each result as the others.
     volume_steps: tuple[Sequence[Flat], ...] = ()
 
     @property
@@ -155,7 +156,7 @@ def write_result(
     order: Order | None,
     conventions: Conventions,
     source: Prepared,
-    inputs: Sequence[Pixels],
+    inputs: Sequence[Pixels | FilteredSlice],
     out: Array,
 ) -> None:
     """Run the filter into ``out``, and then restore the image's alpha and its ignored floats."""

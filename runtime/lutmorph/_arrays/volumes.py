@@ -115,9 +115,7 @@ class _Run:
         for z, *filtered in zip(self.own, *streams, strict=True):
             source = self._slice(z)
             pixels = one_image.pixels_of(source, conventions)
-            for one in filtered:
-                pixels.keep_hidden(one)
-            one_image.write_result(filter, order, conventions, source, [pixels, *filtered], out[z])
+            one_image.write_result(filter, order, conventions, source, (pixels, *filtered), out[z])
             yield
 
 
@@ -126,10 +124,10 @@ def _run_together(tasks: Sequence[Iterator[None]]) -> None:
     stop = threading.Event()
 
     def run(task: Iterator[None]) -> None:
-        native.on_one_thread.set(True)
-        for _ in task:
-            if stop.is_set():
-                return
+        with native.one_thread():
+            for _ in task:
+                if stop.is_set():
+                    return
 
     if len(tasks) == 1:
         for _ in tasks[0]:

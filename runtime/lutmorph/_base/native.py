@@ -8,7 +8,8 @@ import functools
 import os
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from ctypes import c_int, c_int64, c_ssize_t, c_void_p
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -131,6 +132,16 @@ def _small_kernel(*settings: str | None) -> tuple[Callable[[bytes], int] | None,
     if library is None or not compiled():
         return None, 0
     return library.lmi_flat_small, ISAS.index(isa())
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Keep the calls inside the block on this thread, because other threads fill the cores."""
+    token = on_one_thread.set(True)
+    try:
+        yield
+    finally:
+        on_one_thread.reset(token)
 
 
 def compiled() -> bool:

@@ -1,55 +1,72 @@
 """Number an image's distinct colours by a total order, from 0 and with no gaps."""
 
+from collections.abc import Iterable
+from functools import partial
+
 import numpy as np
 
-from .._base.pixels import COLOURS, Array, Pixels, Plane
+from .._base import native
+from .._base.pixels import COLOURS, Array, Pixels, from_codes
 from .._base.threads import map_blocks
+from .._tables.lookups import CODES, FULL, Lookup, look_up
 from .._tables.orders import TotalOrder
 from .keys import by_order, sortable
 
-# Sorting fewer keys than this is faster than scanning a flag for every possible key.
-_FEW_KEYS = 1 << 16
+# Sorting fewer pixels than this is faster than scanning a flag for every 8-bit colour.
+_FEW_PIXELS = 1 << 16
+_BLOCK_PIXELS = 1 << 18
 
 
 def dense_ranks(pixels: Pixels, order: TotalOrder) -> tuple[Array, Pixels]:
     """Return each pixel's int32 rank, and the colour of each rank as an image of one row."""
-    coding = by_order([pixels], order)
-    key_limit = COLOURS if coding.palette is None else len(coding.palette)
-    ranks, keys = _without_gaps(coding.planes[0], key_limit)
-    alpha = None
-    if pixels.alpha is not None:
-        ranks, colour_ranks, alpha = _split_by_alpha(ranks, pixels.alpha)
-        keys = keys[colour_ranks]
-    colours = np.empty((1, len(keys), 3), pixels.rgb.dtype)
-    coding.decode(keys[None], Pixels(colours))
-    return ranks, Pixels(colours, alpha=None if alpha is None else alpha[None])
+    is_large = pixels.shape[0] * pixels.shape[1] >= _FEW_PIXELS
+    rank = _by_presence if is_large and pixels.rgb.dtype == np.uint8 else _by_sorting
+    ranks, palette = rank(pixels, order)
+    if pixels.alpha is None:
+        return ranks, Pixels(palette[None])
+    ranks, colour_ranks, alpha = _split_by_alpha(ranks, pixels.alpha)
+    return ranks, Pixels(palette[colour_ranks][None], alpha=alpha[None])
 
 
-def _without_gaps(plane: Plane, key_limit: int) -> tuple[Array, Array]:
-    """Return each key's position among the keys that occur, and those keys in ascending order.
+def own_table(images: Iterable[Pixels], order: TotalOrder) -> tuple[Lookup, Array]:
+    """Rank the colours that occur in some 8-bit images, without sorting their pixels.
 
-    No key exceeds ``key_limit``. The result may reuse the memory of ``plane``.
+    Return a full table that is valid for those colours only, and their codes, lowest rank first.
     """
-    if plane.size < _FEW_KEYS:
-        keys, positions = np.unique(plane, return_inverse=True)
-        return positions.astype(np.int32).reshape(plane.shape), keys
+    occurs = np.zeros(COLOURS + 1, bool)
 
-    flat = plane.reshape(-1).view(np.int32)
-    occurs = np.zeros(key_limit + 1, bool)
+    def mark(rgb: Array, rows: slice) -> None:
+        with native.one_thread():
+            occurs[look_up(Pixels(rgb[rows]), CODES).astype(np.intp)] = True
 
-    def mark(block: slice) -> None:
-        occurs[flat[block].astype(np.intp)] = True
+    for image in images:
+        height, width = image.shape
+        map_blocks(partial(mark, image.rgb), height, max(_BLOCK_PIXELS // width, 1))
+    codes = np.flatnonzero(occurs[1:])
+    rising = codes[order._sort(np.ascontiguousarray(from_codes(codes)))]
+    rank, colour = np.zeros((2, COLOURS), np.uint32)
+    rank[rising] = np.arange(len(rising))
+    colour[: len(rising)] = rising
+    return Lookup(FULL, rank, colour), rising
 
-    map_blocks(mark, len(flat))
-    used = np.flatnonzero(occurs)
-    position_of = np.empty(key_limit + 1, np.int32)
-    position_of[used] = np.arange(len(used), dtype=np.int32)
 
-    def renumber(block: slice) -> None:
-        flat[block] = position_of.take(flat[block])
+def _by_presence(pixels: Pixels, order: TotalOrder) -> tuple[Array, Array]:
+    lookup, codes = own_table([pixels], order)
+    ranks = look_up(pixels, lookup).view(np.int32)
+    ranks -= 1
+    return ranks, from_codes(codes)
 
-    map_blocks(renumber, len(flat))
-    return flat.reshape(plane.shape), used.astype(np.uint32)
+
+def _by_sorting(pixels: Pixels, order: TotalOrder) -> tuple[Array, Array]:
+    coding = by_order([pixels], order)
+    plane = coding.planes[0]
+    if coding.palette is not None:
+        return plane.view(np.int32) - 1, coding.palette
+    # The keys are a full table's ranks, which have gaps.
+    keys, ranks = np.unique(plane, return_inverse=True)
+    palette = np.empty((1, len(keys), 3), np.uint8)
+    coding.decode(keys[None], Pixels(palette))
+    return ranks.astype(np.int32).reshape(plane.shape), palette[0]
 
 
 def _split_by_alpha(ranks: Array, alpha: Array) -> tuple[Array, Array, Array]:

@@ -12,6 +12,7 @@ from .._tables.orders import Order
 from .._tables.table import Table
 from . import flat, paths
 from .flat import Flat
+from .slices import FilteredSlice, write_slice
 from .steps import Step
 
 # Called as difference(order, out, a, b), where a and b are the two images.
@@ -36,6 +37,21 @@ def write_residue(
     a = _filtered(first, mode, order, pixels)
     b = _filtered(second, mode, order, pixels)
     difference(order, out, a, b)
+
+
+def write_slice_residue(
+    difference: Difference,
+    order: Order,
+    out: Array | Pixels,
+    pixels: Pixels,
+    *filtered: FilteredSlice,
+) -> None:
+    """Write the difference between two filtered slices, or between one and the slice itself."""
+    results = [pixels.blank() for _ in filtered]
+    for result, one in zip(results, filtered, strict=True):
+        write_slice(result, pixels, one)
+    first, second = [*results, pixels][:2]
+    difference(order, out, first, second)
 
 
 def _can_fuse(

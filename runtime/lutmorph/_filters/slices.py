@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.pixels import COLOURS, Array, Pixels, Plane, as_three, from_codes, peak
-from .._tables.lookups import CODES, FULL, Lookup, look_back, look_up
+from .._base.pixels import Array, Pixels, Plane, as_three, peak
+from .._tables.lookups import FULL, Lookup, look_back, look_up
 from .._tables.orders import Order, TotalOrder
 from .._tables.table import Table
+from .dense_ranks import own_table
 from .flat import Flat
 from .planes import on_planes
 from .steps import RanksOf
@@ -39,6 +40,16 @@ class Numbering(NamedTuple):
     decode: Callable[[Plane, Pixels], None]
 
 
+# Writes one slice of a filtered volume into the pixels that it is given. Holes get any colour.
+FilteredSlice = Callable[[Pixels], None]
+
+
+def write_slice(out: Pixels, pixels: Pixels, filtered: FilteredSlice) -> None:
+    """Write a filtered slice, and restore its holes from ``pixels``, the slice as it was."""
+    filtered(out)
+    pixels.keep_hidden(out)
+
+
 def depth_reach(steps: Sequence[Flat]) -> int:
     """Return how many slices away a voxel can affect the result of these steps."""
     return sum(len(step.mask) // 2 for step in steps)
@@ -57,7 +68,8 @@ def shared_numbering(volume: Volume, order: Order) -> Numbering | None:
     if first.is_grey:
         return _by_grey_level(order, first.rgb.dtype)
     if is_8_bit and isinstance(order, TotalOrder):
-        return _by_lookup(_table_of_own_colours(volume, order))
+        lookup, _ = own_table(map(volume.read, range(volume.depth)), order)
+        return _by_lookup(lookup)
     return None
 
 
@@ -65,19 +77,6 @@ def _by_lookup(lookup: Lookup) -> Numbering:
     return Numbering(
         partial(look_up, lookup=lookup), lambda keys, out: look_back(keys, lookup, out)
     )
-
-
-def _table_of_own_colours(volume: Volume, order: TotalOrder) -> Lookup:
-    """Rank the 8-bit colours that occur in a volume, and return them as a sparse full table."""
-    occurs = np.zeros(COLOURS + 1, bool)
-    for z in range(volume.depth):
-        occurs[look_up(Pixels(volume.read(z).rgb), CODES)] = True
-    codes = np.flatnonzero(occurs[1:])
-    rising = codes[order._sort(np.ascontiguousarray(from_codes(codes)))]
-    rank, colour = np.zeros((2, COLOURS), np.uint32)
-    rank[rising] = np.arange(len(rising))
-    colour[: len(rising)] = rising
-    return Lookup(FULL, rank, colour)
 
 
 def _by_grey_level(order: Order, dtype: np.dtype[np.generic]) -> Numbering:
@@ -95,7 +94,7 @@ def _by_grey_level(order: Order, dtype: np.dtype[np.generic]) -> Numbering:
         return keys
 
     def decode(keys: Plane, out: Pixels) -> None:
-        out.rgb[..., 0] = level_of.take(keys)
+        out.assign(Pixels(as_three(level_of.take(keys)[..., None])))
 
     return Numbering(encode, decode)
 
@@ -107,8 +106,8 @@ def filter_slices(
     mode: str,
     order: Order,
     numbering: Numbering | None,
-) -> Iterator[Pixels]:
-    """Yield the ``wanted`` slices of the filtered volume. Holes get an arbitrary colour.
+) -> Iterator[FilteredSlice]:
+    """Yield the ``wanted`` slices of the filtered volume.
 
     Each input slice is read once, before its own result is yielded, so the caller may overwrite
     it with that result.
@@ -116,18 +115,15 @@ def filter_slices(
     if numbering is None:
         yield from _filter_slabs(volume, wanted, steps, mode, order)
         return
-    template = Pixels(volume.read(wanted.start).rgb)
     planes = (numbering.encode(volume.read(z)) for z in range(volume.depth))
     filtered = filter_planes(planes, volume.depth, steps, mode)
     for keys in islice(filtered, wanted.start, wanted.stop):
-        result = template.blank()
-        numbering.decode(keys, result)
-        yield result
+        yield partial(numbering.decode, keys)
 
 
 def _filter_slabs(
     volume: Volume, wanted: range, steps: Sequence[Flat], mode: str, order: Order
-) -> Iterator[Pixels]:
+) -> Iterator[FilteredSlice]:
     """Number and filter a few slices at a time, together with the slices that they depend on."""
 
     def filter_slab(depth: int, planes: list[Plane], ranks_of: RanksOf) -> Plane:
@@ -146,7 +142,7 @@ def _filter_slabs(
         result = slab.blank()
         on_planes(partial(filter_slab, len(needed)), order, [slab], result)
         for z in range(start - needed.start, stop - needed.start):
-            yield result[z * height : (z + 1) * height]
+            yield partial(Pixels.assign, other=result[z * height : (z + 1) * height])
 
 
 def _as_one_image(slices: Sequence[Pixels]) -> Pixels:

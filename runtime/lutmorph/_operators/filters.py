@@ -8,6 +8,7 @@ from .._base.errors import Refusal
 from .._base.pixels import Pixels
 from .._filters import paths
 from .._filters.flat import Flat
+from .._filters.slices import FilteredSlice, write_slice
 from .._filters.steps import Step, Toggle, total_reach
 from .._tables.orders import DLES, LES, Order, TotalOrder
 from .._tables.table import Table
@@ -63,7 +64,7 @@ def steps_filter(steps: Sequence[Step], order: object, mode: str) -> Filter:
     connected = [step.name for step in ranked if total_reach([step]) is None]
     return Filter(
         connected[0] if connected else type(order).__name__,
-        _copy_filtered if in_3d else partial(paths.write_steps, steps, mode),
+        _write_slice if in_3d else partial(paths.write_steps, steps, mode),
         total_reach(steps),
         needs_range="of colours" if isinstance(order, TotalOrder) else "never",
         moves_alpha=not isinstance(order, DLES | LES),
@@ -71,5 +72,5 @@ def steps_filter(steps: Sequence[Step], order: object, mode: str) -> Filter:
     )
 
 
-def _copy_filtered(order: Order, out: Pixels, pixels: Pixels, filtered: Pixels) -> None:
-    out.assign(filtered)
+def _write_slice(order: Order, out: Pixels, pixels: Pixels, filtered: FilteredSlice) -> None:
+    write_slice(out, pixels, filtered)

@@ -12,7 +12,7 @@ from .._arrays import stacks
 from .._arrays.one_image import Conventions, Filter
 from .._base.errors import Refusal
 from .._base.footprints import FootprintLike, as_2d_or_3d_mask
-from .._base.pixels import Array, Pixels
+from .._base.pixels import Array
 from .._filters import residues
 from .._filters import steps as steps_of
 from .._filters.residues import Difference
@@ -60,18 +60,9 @@ def _residue(
     if not on_colours.volume_steps:
         return filter
     both = tuple(volume_steps(steps) for steps in (first, second) if steps)
-    return replace(filter, write=partial(_compare_slices, difference), volume_steps=both)
-
-
-def _compare_slices(
-    difference: Difference,
-    order: Order,
-    out: Array | Pixels,
-    pixels: Pixels,
-    first: Pixels,
-    second: Pixels | None = None,
-) -> None:
-    difference(order, out, first, pixels if second is None else second)
+    return replace(
+        filter, write=partial(residues.write_slice_residue, difference), volume_steps=both
+    )
 
 
 @completed
