@@ -16,6 +16,7 @@ import generator
 import operators
 import scale
 import targets
+import volumes
 import web
 from measure import Bench
 
@@ -44,6 +45,9 @@ SECTIONS = {
     "start": generator.start,
     "flat": operators.flat,
     "filters": operators.filters,
+    "balls": volumes.balls,
+    "volume-memory": volumes.memory,
+    "ranks": volumes.rank_colours,
     "sizes": scale.sizes,
     "disk": scale.disk,
     "studies": generator.studies,
