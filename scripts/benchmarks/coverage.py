@@ -1,6 +1,5 @@
 """``lutgen coverage`` beside Argyll, and its memory on folders of different sizes."""
 
-import shlex
 import shutil
 from functools import partial
 from pathlib import Path
@@ -8,33 +7,38 @@ from pathlib import Path
 from measure import LUTGEN, Bench, command, commands_in_turn, row
 from PIL import Image
 
-# Where Debian and Argyll's own archive keep its reference profiles.
-_REFERENCE_FOLDERS = (
-    Path("/usr/share/color/argyll/ref"),
-    Path(shutil.which("iccgamut") or ".").parent.parent / "ref",
-)
+# Argyll's fastest way: the two gamuts are extracted side by side.
+ARGYLL = """
+cd "$0" || exit
+iccgamut -ir device.icc & iccgamut -ir srgb.icc || exit
+wait $! && viewgam -i device.gam srgb.gam both
+"""
+
+
+def _argyll_profiles() -> Path | None:
+    """Find the profiles that come with Argyll, in Debian's layout or in that of its own archive."""
+    program = shutil.which("iccgamut")
+    prefix = Path(program).resolve().parents[1] if program else None
+    folders = [prefix / "share/color/argyll/ref", prefix / "ref"] if prefix else []
+    return next((folder for folder in folders if folder.is_dir()), None)
 
 
 def against_argyll(bench: Bench) -> None:
-    """Time one profile from start to exit. Argyll measures one space's coverage, and we four."""
-    folder = next((one for one in _REFERENCE_FOLDERS if (one / "sRGB.icm").exists()), None)
-    if not folder or not shutil.which("iccgamut"):
+    """Time one profile from start to exit. Argyll compares it with one space, lutgen with four."""
+    references = _argyll_profiles()
+    if not references:
         return
-    profiles = [path for path in bench.devices if path.suffix in (".icc", ".icm")]
     # iccgamut writes beside its input, so it gets copies.
-    stem, srgb = (shlex.quote(str(bench.folder / name)) for name in ("device", "srgb"))
-    shutil.copyfile(folder / "sRGB.icm", bench.folder / "srgb.icc")
-    intersect = f"viewgam -i {stem}.gam {srgb}.gam {stem}-both"
-    scripts = {
-        "one after the other": f"iccgamut -ir {stem}.icc && iccgamut -ir {srgb}.icc && {intersect}",
-        "side by side": f"iccgamut -ir {stem}.icc & iccgamut -ir {srgb}.icc; wait; {intersect}",
-    }
-    for path in profiles or [folder / "DisplayP3.icm"]:
+    shutil.copyfile(references / "sRGB.icm", bench.folder / "srgb.icc")
+    profiles = [path for path in bench.devices if path.suffix in (".icc", ".icm")]
+    for path in references / "DisplayP3.icm", *profiles:
+        if path.read_bytes()[8] > 2:  # Argyll 2 reads only version 2 of the format
+            continue
         shutil.copyfile(path, bench.folder / "device.icc")
-        for manner, script in scripts.items():
-            ours, theirs = commands_in_turn([*LUTGEN, "coverage", path], ["sh", "-c", script])
-            peer = f"`iccgamut` twice, {manner}, then `viewgam -i`"
-            row(f"`lutgen coverage {path.name}`", ours, peer, theirs, at_most=1)
+        argyll = ["sh", "-c", ARGYLL, bench.folder]
+        ours, theirs = commands_in_turn([*LUTGEN, "coverage", path], argyll)
+        peer = "Argyll's `iccgamut` twice and `viewgam -i`"
+        row(f"`lutgen coverage {path.name}`", ours, peer, theirs, at_most=1)
 
 
 def many_images(bench: Bench) -> None:
