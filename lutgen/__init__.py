@@ -1,6 +1,6 @@
-"""Build colour orders as tables, filter files, and study gamuts.
+"""Build lookup tables of colour orders, filter image files, and measure colour gamuts.
 
-The names in ``__all__`` are the interface.
+The names in ``__all__`` are the public interface. Submodules may change between releases.
 """
 
 import importlib
@@ -44,7 +44,7 @@ __all__ = [
     "weight_image",
 ]
 
-# Each is imported on first use, which keeps the command quick to start.
+# Each name is imported on first use, which keeps the command quick to start.
 _MODULES = {
     "lutmorph": ("__version__",),
     "lutgen.errors": ("Notice", "OptionError"),

@@ -1,4 +1,4 @@
-"""What people look up of a gamut: its volume, and how much of the standard spaces it covers."""
+"""Measure a gamut's volume, and how much of the standard colour spaces it covers."""
 
 import functools
 from collections.abc import Mapping
@@ -51,7 +51,7 @@ def standard_solid(name: str) -> Solid:
 
 
 def reference(name: str) -> tuple[Solid, Solid]:
-    """Give a standard space under its own white, and under D50."""
+    """Return the solid of a standard space under its own white, and under D50."""
     return Solid.of_gamut(_standard(name)), standard_solid(name)
 
 
@@ -61,10 +61,12 @@ def triangles_xy() -> dict[str, Array]:
 
 
 def _to_uv(xyz: Array) -> Array:
+    """Convert XYZ to the CIE 1976 chromaticities u′ and v′."""
     return xyz[:, :2] * [4, 9] / (xyz @ [1, 15, 3])[:, None]
 
 
 def _area(polygon: Array) -> float:
+    """Return a polygon's area, which is positive if its corners run anticlockwise."""
     x, y = polygon.T
     return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
 
@@ -87,7 +89,10 @@ def hull_of(points: Array) -> Array:
 
 
 def _share_of_triangle(points: Array, triangle: Array) -> float:
-    """Clip the points' hull by each side of an anticlockwise triangle (Sutherland and Hodgman)."""
+    """Return the fraction of an anticlockwise triangle that the points' convex hull covers.
+
+    The hull is clipped by each side of the triangle in turn (Sutherland and Hodgman).
+    """
     polygon = hull_of(points)
     for start, end in zip(triangle, np.roll(triangle, -1, axis=0), strict=True):
         heights = (polygon - start) @ [start[1] - end[1], end[0] - start[0]]

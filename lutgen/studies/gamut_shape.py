@@ -1,4 +1,4 @@
-"""The shape of a gamut in L*a*b*: histograms, volume, and the real colour at a point."""
+"""The shape of a gamut in L*a*b*: its histograms and volume, and its colours on a screen."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from lutmorph import Gamut
 from lutmorph.internal import Array, progress, srgb
 
 COMPONENTS = ("L*", "C*", "h*", "a*", "b*")
-# A vast gamut's a*b* plane is counted by sorting instead.
+# If the a*b* plane has more cells than this, it is counted by sorting, not in an array of bins.
 _MOST_CELLS = 1 << 20
 
 
@@ -22,6 +22,7 @@ class Histograms(NamedTuple):
 
 
 def _count(values: Array) -> tuple[Array, Array]:
+    """Return the distinct values of an array of integers, and how often each occurs."""
     low = int(values.min())
     counts = np.bincount(values - low)
     found = np.flatnonzero(counts)
@@ -29,6 +30,7 @@ def _count(values: Array) -> tuple[Array, Array]:
 
 
 def _merged(parts: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """Add up the values and counts of several blocks."""
     values = np.concatenate([values for values, _ in parts])
     counts = np.concatenate([counts for _, counts in parts])
     distinct, places = np.unique(values, return_inverse=True)
@@ -36,7 +38,7 @@ def _merged(parts: list[tuple[Array, Array]]) -> tuple[Array, Array]:
 
 
 def _count_pairs(a: Array, b: Array) -> tuple[Array, Array]:
-    """Each pair is packed into one number."""
+    """Count the distinct pairs (a, b), and return each pair packed into one integer."""
     low = int(b.min())
     span = int(b.max()) - low + 1
     if span * int(np.ptp(a)) > _MOST_CELLS:
@@ -47,6 +49,8 @@ def _count_pairs(a: Array, b: Array) -> tuple[Array, Array]:
 
 
 def histograms(gamut: Gamut) -> Histograms:
+    """Count all 8-bit colours over each of L*, C*, hue, a* and b*, and over the a*b* plane."""
+
     def count(codes: slice, lab: Array) -> list[tuple[Array, Array]]:
         lightness, a, b = np.rint(lab).astype(np.int64)
         chroma = np.rint(cube.chroma(lab)).astype(np.int64)
@@ -64,7 +68,7 @@ def histograms(gamut: Gamut) -> Histograms:
 
 
 def volume(gamut: Gamut) -> float:
-    """In cubic ΔE: the divergence theorem over the cube's six faces, as triangles."""
+    """Return the volume in ΔE³ under the gamut's own white, by the divergence theorem."""
     u, v = np.indices((256, 256), np.uint8)
     total = 0.0
     for axis in range(3):
@@ -83,11 +87,11 @@ def _linear_srgb(lab: Array) -> Array:
 
 
 def depth_in_srgb(lab: Array) -> Array:
-    """Give a number that is positive inside sRGB, and 0 on its surface."""
+    """Return a number that is positive inside sRGB, 0 on its surface and negative outside."""
     return 0.5 - np.abs(_linear_srgb(lab) - 0.5).max(axis=-1)
 
 
 def on_screen(lab: Array) -> Array:
-    """Clipped sRGB from 0 to 1, for an eye that is adapted to the gamut's white."""
+    """Convert L*a*b* to clipped sRGB from 0 to 1, showing the gamut's white as the screen's."""
     curve = srgb().curve
     return np.asarray(np.interp(_linear_srgb(lab), curve, np.linspace(0, 1, len(curve))))

@@ -238,7 +238,7 @@ def test_memory_does_not_grow_with_the_number_of_images():
     assert peak(12) - peak(2) < pixels.nbytes
 
 
-def test_the_report(run, tmp_path):
+def test_the_report(run, tmp_path, tmp_path_factory):
     name = r"=1+1 <script>&amp; $\bad{$"
     write_profile("profiles/a.icc", "Display P3", name)
     Path("profiles/b.icc").write_bytes(table_profile())
@@ -247,13 +247,12 @@ def test_the_report(run, tmp_path):
     Path("photos").mkdir()
     Image.fromarray(pixels).save("photos/<i>.png" if sys.platform != "win32" else "photos/i.png")
     given = tmp_path / "profiles" / "a.icc", "profiles/b.icc", DULL, "--image", tmp_path / "photos"
-    Path("elsewhere").mkdir()
-    missing = "--image", tmp_path / "elsewhere" / "gone.png"
+    missing = "--image", tmp_path_factory.mktemp("elsewhere") / "gone.png"
     printed = json.loads(run("coverage --json -o photos/out", *given, *missing, status=1).out)
 
     page = Path("photos/out/report.html").read_text("utf-8")
     assert "<script" not in page and "<i>" not in page and "=1+1 &lt;script&gt;&amp;amp;" in page
-    assert str(tmp_path) not in page and "gone.png: No such file" in page
+    assert str(tmp_path.parent) not in page and "gone.png: No such file" in page
     assert all(f'id="{anchor}"' in page for anchor in re.findall('href="#([^"]+)', page))
     request = lutgen.studies.coverage_report.CoverageRequest.parse("srgb", "photos", False, 1)
     assert {path.name for path in Path("photos/out").iterdir()} == {

@@ -3,9 +3,10 @@
 import numpy as np
 
 import lutmorph
+from lutgen.base.inputs import InputFile
 from lutgen.gamut.recipe import GamutOptions
 from lutgen.images.frame import MAX_PIXELS
-from lutgen.studies import coverage, glossary, provenance, rings
+from lutgen.studies import coverage, glossary, local_paths, provenance, rings
 from lutgen.studies.coverage_report import findings
 from lutgen.studies.coverage_report.devices import Device
 from lutgen.studies.coverage_report.findings import listed, percent
@@ -43,8 +44,16 @@ def report_of(survey: Survey) -> Report:
         findings.of(survey),
         sections,
         survey.request.inputs(),
-        [*survey.notices, *(f"Not measured: {failure}" for failure in survey.failures)],
+        _warnings(survey),
     )
+
+
+def _warnings(survey: Survey) -> list[str]:
+    """Return the page's warnings. They may name folders and missing files, which are no inputs."""
+    images = *survey.request.image_arguments, *survey.request.images
+    folders = local_paths.folders_of(one.path for one in images if isinstance(one, InputFile))
+    texts = *survey.notices, *(f"Not measured: {failure}" for failure in survey.failures)
+    return [local_paths.without(folders, text) for text in texts]
 
 
 def _shares(survey: Survey, measure: str, title: str) -> Columns:

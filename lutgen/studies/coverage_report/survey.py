@@ -81,7 +81,7 @@ class Survey:
                     with notices_overheard() as heard, progress.listen(None):
                         results.append(_measure(source, name, solids, request, with_thumbnails))
                     notices += heard
-                except (Refusal, OSError, MemoryError) as error:
+                except Exception as error:
                     failures.append(cause(error, files[index] or name))
                     on_failure(error, str(files[index] or name))
                 progress.report((index + 1) / len(files))
