@@ -1,239 +1,65 @@
-"""How two tables' orders differ."""
+"""Compare two gamuts and their orders."""
 
 import numpy as np
 
 import lutmorph
 from lutgen import images
 from lutgen.errors import OptionError, notices_overheard
-from lutgen.gamut.patches import Patches
-from lutgen.gamut.recipe import describe
 from lutgen.images.frame import MAX_PIXELS
-from lutgen.plan import files_named
-from lutgen.potential import cube
-from lutgen.studies import coverage, gamut_shape, lighting, on_image, picture_measures, provenance
-from lutgen.studies.report import Content, Report
-from lutgen.studies.section import Columns, Row, Section, columns_of
-from lutgen.studies.solid import Solid
-from lutgen.studies.subject import Subject, request_of, subject_of, surface_finding
-from lutgen.tables import correlation
-from lutgen.tables.either_kind import compact_of
-from lutgen.tables.recipe import unusual_options
-from lutmorph import Table
-from lutmorph.internal import COLOURS, Array, PathLike, lab_rows, progress
-
-HUE_STEP, LIGHTNESS_STEP = 10, 5
-TAU = (
-    "Kendall's τ is 1 for equal orders and 0 for unrelated ones; two orders disagree on "
-    "(1 − τ)/2 of all pairs of colours."
+from lutgen.studies import (
+    lighting,
+    on_image,
+    picture_measures,
+    provenance,
+    rank_movement,
+    requests,
+    solid_sections,
 )
-_SHAPE = 100 // LIGHTNESS_STEP, 360 // HUE_STEP
-# A cell of fewer colours says little, so it is not named among those that move most.
-_FEWEST = 1000
+from lutgen.studies.rank_movement import HUE_STEP, LIGHTNESS_STEP, SIMILAR
+from lutgen.studies.report import Report
+from lutgen.studies.requests import CompareRequest
+from lutgen.studies.section import Columns, Drawing, Finding, Part, Row, Section, columns_of
+from lutgen.studies.subject import Subject, Surface
+from lutgen.studies.wording import distinct, percent
+from lutgen.tables import correlation
+from lutgen.tables.absent_colours import warn_of_absent_colours
+from lutgen.tables.keywords import Image
+from lutmorph import Order, Table
+from lutmorph.internal import Array, PathLike, progress
 
-
-def _totals(lab: Array, shift: Array) -> Array:
-    """By cell of hue and lightness: the colours, how far their ranks move, and how far up."""
-    row = (lab[0] / LIGHTNESS_STEP).clip(0, _SHAPE[0] - 1).astype(np.intp)
-    cells = row * _SHAPE[1] + (cube.hue(lab) / HUE_STEP).astype(np.intp) % _SHAPE[1]
-    size = _SHAPE[0] * _SHAPE[1]
-    return np.array([np.bincount(cells, values, size) for values in (None, np.abs(shift), shift)])
-
-
-def _movement(first: Table, second: Table) -> tuple[Array, dict[str, Array]]:
-    """The second table's ranks in the first one's order, and their moves as shares of all ranks."""
-
-    def of_block(codes: slice, lab: Array) -> Array:
-        shift = second.rank.ravel()[codes] - first.rank.ravel()[codes].astype(float)
-        return _totals(lab, shift / COLOURS)
-
-    if compact_of(first) or compact_of(second):
-        colours, moved = correlation.sampled_ranks(first, second)
-        shifts = (moved - np.arange(len(moved))) / len(moved)
-        totals = _totals(lab_rows(first.gamut, colours), shifts) * (COLOURS / len(moved))
-    else:
-        moved = correlation.moved_ranks(first, second)
-        totals = np.sum(cube.map_cube(of_block, first.gamut), axis=0)
-    held = np.flatnonzero(totals[0])
-    counts, moves, rises = totals[:, held]
-    rows, columns = np.divmod(held, _SHAPE[1])
-    return moved, {
-        "hue_from": columns * HUE_STEP,
-        "lightness_from": rows * LIGHTNESS_STEP,
-        "colours": counts.astype(np.int64),
-        "mean_move": moves / counts,
-        "mean_rise": rises / counts,
-    }
-
-
-def _on_image(tables: tuple[Table, Table], image: Array) -> tuple[list[Row], Section]:
-    rows: list[Row] = []
-    maps = {}
-    panels = {}
-    gamut = tables[0].gamut
-    count = int(picture_measures.visible(image).sum()) or 1
-    for name in on_image.OPERATORS:
-        a, b = (getattr(lutmorph, name)(image, order=table) for table in tables)
-        gaps = gamut.delta_e(a, b)
-        changed = gaps[(a != b).any(axis=2)]
-        sizes = changed if changed.size else np.zeros(1)
-        rows.append(
-            {
-                "operator": name,
-                "changed_share": changed.size / count,
-                "mean_delta_e": float(sizes.mean()),
-                "p95_delta_e": float(np.percentile(sizes, 95)),
-                "max_delta_e": float(sizes.max()),
-            }
-        )
-        maps[name] = on_image.middle(gaps).copy()
-        if name in ("erosion", "dilation"):
-            panels[f"{name}, first table"] = on_image.shown(a, gamut)
-            panels[f"{name}, second table"] = on_image.shown(b, gamut)
-    text = (
-        "Both results side by side, and then the ΔE between them, all in the first gamut. "
-        "The ΔE figures are over the pixels that change."
-    )
-    figures = {"results": ("gallery", panels, 2), "changes": ("differences", maps)}
-    return rows, Section("On the image", text, figures, {"changes": columns_of(rows)}, shown=True)
-
-
-def _what_it_is(subject: Subject) -> str:
-    stored = subject.table.recipe if subject.is_given else subject.recipe.as_dict()
-    if "order" not in stored:
-        return "an order with no recipe"
-    options = ", ".join(unusual_options(stored))
-    order = f"the {stored['order']} order" + (f" ({options})" if options else "")
-    return f"{order} in {describe(stored)}" + (", compact" if compact_of(subject.table) else "")
-
-
-def _commands(first: object, second: object, image: object) -> list[str]:
-    commands = []
-    files = []
-    for source, stem in (first, "first"), (second, "second"):
-        if not provenance.is_path(source):
-            commands.append(provenance.command("build", f"{stem}.toml"))
-        files.append(str(source) if provenance.is_path(source) else f"{stem}.h5")
-    flags = [*provenance.image_flags(image), "-o", "comparison"]
-    return [*commands, provenance.command("compare", *files, *flags)]
-
-
-def _largest_moves(cells: dict[str, Array]) -> list[dict[str, float]]:
-    sizes = cells["mean_move"] * (cells["colours"] >= _FEWEST)
-    largest = []
-    for i in np.argsort(-sizes, kind="stable")[:5]:
-        if cells["mean_move"][i]:
-            largest.append({name: column[i].item() for name, column in cells.items()})
-    return largest
-
-
-def _finding_of_move(cell: dict[str, float]) -> str:
-    hue = cell["hue_from"]
-    lightness = cell["lightness_from"]
-    return (
-        f"Hue {hue}–{hue + HUE_STEP}°, L* {lightness}–{lightness + LIGHTNESS_STEP}: "
-        f"ranks move by {cell['mean_move']:.1%}."
-    )
-
-
-def _of_solids(subjects: list[Subject | Patches], labels: list[str]) -> Content:
-    """Give the part of a comparison that needs no order."""
-    solids = [
-        Solid.of_patches(one) if isinstance(one, Patches) else Solid.of_gamut(one.table.gamut)
-        for one in subjects
-    ]
-    a, b = (solid.under_d50() for solid in solids)
-    covered = [a.share_in(b), b.share_in(a)]
-    volumes: Columns = {
-        "table": labels,
-        "volume": [
-            solid.volume if isinstance(one, Patches) else gamut_shape.volume(one.table.gamut)
-            for one, solid in zip(subjects, solids, strict=True)
-        ],
-        "covered_share": covered,
-        "volume_d50": [a.volume, b.volume],
-    }
-    text = (
-        "These are each one's volume in ΔE³ under its own white, how much of it the other covers, "
-        "and its volume under D50, where the two are laid over each other."
-    )
-    sections = [
-        Section("The gamuts", text, series={"gamuts": volumes}, shown=True),
-        coverage.slices_section({f"1: {labels[0]}": a, f"2: {labels[1]}": b}),
-    ]
-    finding = (
-        f"The second gamut covers {covered[0]:.1%} of the first one's volume, "
-        f"and the first {covered[1]:.1%} of the second's."
-    )
-    summary = {"covered_share": covered, "volume_d50": volumes["volume_d50"]}
-    return Content(f"{labels[0]} against {labels[1]}", summary, [finding], sections)
-
-
-def _add_orders(content: Content, first: Subject, second: Subject, labels: list[str]) -> None:
-    a, b = first.table, second.table
-    with progress.stage("comparing"):
-        a.verify()
-        b.verify()
-        moved, cells = _movement(a, b)
-        tau = correlation.kendall_tau(moved)
-        rho = correlation.spearman_rho(moved)
-    most = _largest_moves(cells)
-    mean = float(np.average(cells["mean_move"], weights=cells["colours"]))
-    content.summary.update(kendall_tau=tau, spearman_rho=rho, mean_move=mean, largest_moves=most)
-    gamuts = [first.recipe.gamut, second.recipe.gamut]
-    content.findings[:0] = [
-        f"The first table, {labels[0]}, is {_what_it_is(first)}.",
-        f"The second table, {labels[1]}, is {_what_it_is(second)}.",
-        *lighting.caveats(gamuts),
-        f"They disagree on {(1 - tau) / 2:.1%} of all pairs of colours. The rank correlations, "
-        f"which are 1 for equal orders: Kendall's τ = {tau:.6f}, Spearman's ρ = {rho:.6f}.",
-        f"A colour moves by {mean:.2%} of all ranks on average.",
-        *map(_finding_of_move, most[:3]),
-    ]
-    if "white" in a.recipe and "white" in b.recipe:
-        content.sections.append(lighting.section(gamuts)[0])
-    content.sections.append(
-        Section(
-            "Where the ranks move",
-            "By hue and lightness in the first gamut; grey cells hold no colour. A move is up or "
-            "down, and a rise is a higher rank in the second table.",
-            {"movement": ("movement", cells, HUE_STEP, LIGHTNESS_STEP)},
-            {"movement": cells},
-        )
-    )
-
-
-def _add_image(content: Content, tables: tuple[Table, Table], pixels: Array, name: str) -> None:
-    rows, section = _on_image(tables, pixels)
-    content.summary["image"] = rows
-    content.findings.extend(
-        f"{str(row['operator']).capitalize()} of {name}: {row['changed_share']:.1%} of pixels "
-        f"change, by a mean ΔE of {row['mean_delta_e']:.1f}."
-        for row in rows
-    )
-    content.sections.extend([on_image.overview(pixels, name, tables[0].gamut), section])
+# Two gamuts are the same if each covers this much of the other.
+_SAME_GAMUT = 0.9995
+_CHANGE_HEADINGS = {
+    "operator": "Filter",
+    "changed_share": "Pixels that differ",
+    "mean_delta_e": "Mean ΔE",
+    "p95_delta_e": "95th percentile",
+    "max_delta_e": "Largest ΔE",
+}
 
 
 def compare(
-    first: Table | PathLike,
-    second: Table | PathLike,
+    first: Order | PathLike,
+    second: Order | PathLike,
     *,
-    image: object = None,
+    image: Image | None = None,
     max_pixels: int = MAX_PIXELS,
 ) -> Report:
     """Measure how two gamuts overlap, and how their orders differ.
 
-    It gives Kendall's τ and Spearman's ρ over all colours, and where the ranks move most. Hue,
-    lightness and ΔE are those of the first gamut. With a compact table, a sample of a million
-    colours stands for all.
+    The orders are compared over all colours, by Kendall's τ and Spearman's ρ. If either table is
+    compact, a sample of a million colours is used. Hue, lightness and ΔE are measured in the first
+    gamut.
 
     Parameters
     ----------
-    first, second : Table or path
-        Tables, recipes, ICC profiles or files of patches.
+    first, second : Table, order or path
+        Each is a table, an order from `exact`, a TOML recipe, an ICC profile, a file of measured
+        patches, or the name of a standard space.
     image : array or path, optional
-        Also give the share of this picture's results that differ, and by what ΔE.
+        Also filter this image with both tables, and measure how the results differ.
     max_pixels : int
-        Refuse an image of more pixels than this.
+        Refuse an image with more pixels than this.
 
     Returns
     -------
@@ -247,24 +73,221 @@ def compare(
     >>> sorted(report.summary)
     ['covered_share', 'kendall_tau', 'largest_moves', 'mean_move', 'spearman_rho', 'volume_d50']
     """
-    labels = [on_image.name_of(first, "table 1"), on_image.name_of(second, "table 2")]
-    recipes = {}
-    with notices_overheard() as notices, images.limited_to(max_pixels):
-        pixels = None if image is None else images.as_array(image)
-        a, b = subjects = [subject_of(first, {}), subject_of(second, {})]
-        content = _of_solids(subjects, labels)
-        if isinstance(a, Subject) and isinstance(b, Subject):
-            _add_orders(content, a, b, labels)
-            recipes = {"first.toml": a.toml, "second.toml": b.toml}
-            if pixels is not None:
-                _add_image(
-                    content, (a.table, b.table), pixels, on_image.name_of(image, "the image")
-                )
-        elif pixels is not None:
-            raise OptionError("patches on the cube's surface give no order, so --image has no use")
-    content.findings.extend(surface_finding(one) for one in subjects if isinstance(one, Patches))
-    content.sections.extend(provenance.sections(_commands(first, second, image), recipes))
-    inputs = list(files_named({"a table": [first, second], "image": image}))
-    for request in filter(None, (request_of(first, {}), request_of(second, {}))):
-        inputs += request.inputs
-    return Report(*content, inputs, notices)
+    return run(CompareRequest.parse(first, second, image, max_pixels))
+
+
+def run(request: CompareRequest) -> Report:
+    """Check a request and carry out its comparison. The report is not saved."""
+    with notices_overheard() as warnings, images.limited_to(request.max_pixels):
+        requests.check(request)
+        if request.image is not None and not request.ordered:
+            raise OptionError(
+                "patches that lie only on the surface of the RGB cube give no table, "
+                "so --image cannot be used"
+            )
+        pixels = None if request.image is None else images.as_array(request.image)
+        names = _names(request.subjects)
+        gamuts = _gamuts(request.subjects, names)
+        orders = _orders(request, names, pixels)
+        are_same = min(gamuts.summary["covered_share"]) >= _SAME_GAMUT
+        part = orders + gamuts if are_same else gamuts + orders
+        lights = _lights(request)
+        part = lights + part if lights.findings else part + lights
+    sections = [*part.sections, *_closing_sections(request)]
+    title = f"{names[0]} compared with {names[1]}"
+    subtitle = f"A comparison of {' and '.join(one.describe_source() for one in request.subjects)}"
+    summary = dict(part.summary)
+    return Report(title, summary, part.findings, sections, request.inputs(), warnings, subtitle)
+
+
+def _names(subjects: list[Subject | Surface]) -> list[str]:
+    """Name the subjects by their gamuts, or else by whatever tells them apart."""
+    names = [one.name for one in subjects]
+    if names[0] != names[1]:
+        return names
+    files = [one.origin.file_name for one in subjects]
+    if files[0] and files[1] and files[0] != files[1]:
+        return [files[0], files[1]]
+    return distinct(names)
+
+
+def _closing_sections(request: CompareRequest) -> list[Section]:
+    files = [
+        origin.words or [f"{stem}.toml"]
+        for origin, stem in zip(request.origins, ("first", "second"), strict=True)
+    ]
+    flags = *provenance.image_flags(request.image), "-o", "comparison"
+    command = provenance.command("compare", *files[0], *files[1], *flags)
+    references = lighting.references(request.lights)
+    if not request.ordered:
+        return provenance.sections([command], {}, references)
+    first, second = request.ordered
+    recipes = {"first.toml": first.toml, "second.toml": second.toml}
+    return provenance.sections([command], recipes, [provenance.PAPER, *references])
+
+
+def _gamuts(subjects: list[Subject | Surface], names: list[str]) -> Part:
+    """Measure how much of each gamut the other covers."""
+    a, b = (one.solid.under_d50() for one in subjects)
+    covered = [a.share_in(b), b.share_in(a)]
+    columns: Columns = {
+        "table": [one.origin.file_name or f"table {n}" for n, one in enumerate(subjects, 1)],
+        "volume": [one.own_volume for one in subjects],
+        "covered_share": covered,
+        "volume_d50": [a.volume, b.volume],
+    }
+    table: Columns = {
+        "Gamut": names,
+        "Covered by the other": [percent(share) for share in covered],
+        "Volume under D50 (ΔE³)": [round(a.volume), round(b.volume)],
+        "Volume under its own white (ΔE³)": [round(one.own_volume) for one in subjects],
+    }
+    solids = dict(zip(names, (one.solid for one in subjects), strict=True))
+    figures = {
+        "lightness-slices": solid_sections.slices_drawing({names[0]: a, names[1]: b}),
+        "chromaticity": solid_sections.chromaticity_drawing(solids),
+    }
+    text = "\n\n".join(
+        [
+            "The two gamuts are compared as solids in L*a*b*, after both are adapted to D50.",
+            solid_sections.which_volume(solids.values()),
+            solid_sections.HOLES,
+        ]
+    )
+    section = Section("The two gamuts", text, figures, {"gamuts": columns}, tables=[table])
+    if any(isinstance(one, Subject) and one.recipe.gamut.adapt == "surfaces" for one in subjects):
+        section = lighting.marked_as_estimate(section)
+    if min(covered) >= _SAME_GAMUT:
+        findings = [Finding("Both have the same gamut.", "lightness-slices")]
+    else:
+        overlap = (
+            f"By volume, {names[0]} can show {percent(covered[1])} of the colours of {names[1]}, "
+            f"and {names[1]} can show {percent(covered[0])} of the colours of {names[0]}."
+        )
+        sizes = (
+            f"The gamut volumes to quote are {a.volume:,.0f} ΔE³ for {names[0]} and "
+            f"{b.volume:,.0f} ΔE³ for {names[1]} (under D50, as in IEC 62977)."
+        )
+        findings = [Finding(overlap, "lightness-slices"), Finding(sizes, section.title)]
+    return Part({"covered_share": covered, "volume_d50": [a.volume, b.volume]}, findings, [section])
+
+
+def _lights(request: CompareRequest) -> Part:
+    """Describe the two lights. Only lamps get findings."""
+    if not request.lights:
+        return Part()
+    lit = [one for one in request.subjects if isinstance(one, Subject) and one.light.is_applied]
+    methods = dict.fromkeys(lighting.how_applied(one.recipe.gamut) for one in lit)
+    section = lighting.section(request.lights, " ".join(methods))
+    return Part({}, lighting.ranking(request.lights), [section])
+
+
+def _orders(request: CompareRequest, names: list[str], pixels: Array | None) -> Part:
+    """Compare the two orders, over all colours and on an image, or say why that is impossible."""
+    if not request.ordered:
+        surfaces = [one for one in request.subjects if isinstance(one, Surface)]
+        return Part(findings=[Finding(one.why_no_table()) for one in surfaces])
+    first, second = request.ordered
+    part = _ranks(first, second, names)
+    if pixels is not None:
+        image_name = on_image.name_of(request.image, "the image")
+        for one in first, second:
+            warn_of_absent_colours(one.table, [pixels], image_name)
+        part += _on_image((first.table, second.table), names, pixels, image_name)
+    return part
+
+
+def _ranks(first: Subject, second: Subject, names: list[str]) -> Part:
+    a, b = first.table, second.table
+    with progress.stage("comparing"):
+        a.verify()
+        b.verify()
+        movement = rank_movement.between(a, b)
+        tau = correlation.kendall_tau(movement.permutation)
+        rho = correlation.spearman_rho(movement.permutation)
+    largest = movement.largest()
+    tables: list[Columns] = [
+        {"Table": names, "Order": [first.describe_order(), second.describe_order()]},
+        {
+            "Measure": ["Kendall's τ", "Spearman's ρ", "Mean change in rank"],
+            "Value": [f"{tau:.6f}", f"{rho:.6f}", f"{movement.mean:.2%}"],
+        },
+    ]
+    text = (
+        "Each table ranks all RGB colours, and the ranks decide which colour a filter picks. "
+        "Kendall's τ and Spearman's ρ are both 1 if two tables rank the colours in the same way. "
+        f"As a rule of thumb, one table can stand in for the other if τ is at least {SIMILAR}. A "
+        "change in rank is given as a percentage of the whole range of ranks."
+    )
+    drawing = Drawing(
+        f"The mean change in rank from {names[0]} to {names[1]}, by hue and lightness in the first "
+        "gamut. Grey cells contain no colours.",
+        "movement",
+        (movement.cells, HUE_STEP, LIGHTNESS_STEP),
+    )
+    figures, series = {"movement": drawing}, {"movement": movement.cells}
+    section = Section("The two orders", text, figures, series, tables=tables)
+    findings = [Finding(_verdict(tau), section.title)]
+    if largest:
+        hue, lightness = largest[0]["hue_from"], largest[0]["lightness_from"]
+        where = (
+            f"The ranks change most at hues of {hue}–{hue + HUE_STEP}° and L* "
+            f"{lightness}–{lightness + LIGHTNESS_STEP}: by {percent(largest[0]['mean_move'])} of "
+            f"their range, against {percent(movement.mean)} over all colours."
+        )
+        findings.append(Finding(where, "movement"))
+    summary = {"kendall_tau": tau, "spearman_rho": rho, "mean_move": movement.mean}
+    return Part({**summary, "largest_moves": largest}, findings, [section])
+
+
+def _verdict(tau: float) -> str:
+    if tau == 1:
+        return "The two tables rank the colours in the same way (Kendall's τ = 1)."
+    verdict = "are nearly interchangeable" if tau >= SIMILAR else "are not interchangeable"
+    return (
+        f"The two tables {verdict}: they rank {percent(rank_movement.disagreement(tau))} of all "
+        f"pairs of colours differently (Kendall's τ = {tau:.4f})."
+    )
+
+
+def _on_image(tables: tuple[Table, Table], names: list[str], image: Array, name: str) -> Part:
+    """Apply the four basic filters with both tables, and measure how the results differ."""
+    gamut = tables[0].gamut
+    rows: list[Row] = []
+    changes, maps, panels = {}, {}, {}
+    for operator in on_image.OPERATORS:
+        first, second = (getattr(lutmorph, operator)(image, order=table) for table in tables)
+        change = picture_measures.change_between(first, second, gamut)
+        rows.append(
+            {
+                "operator": operator,
+                "changed_share": change.changed_share,
+                "mean_delta_e": float(change.sizes.mean()),
+                "p95_delta_e": float(np.percentile(change.sizes, 95)),
+                "max_delta_e": float(change.sizes.max()),
+            }
+        )
+        changes[operator] = change.changed_share, change.noticeable_share
+        maps[operator.capitalize()] = on_image.middle(change.delta_e).copy()
+        if operator in ("erosion", "dilation"):
+            for label, result in zip(names, (first, second), strict=True):
+                panels[f"{operator.capitalize()},\n{label}"] = on_image.shown(result, gamut)
+    figures = {
+        "image": on_image.overview(image, name, gamut),
+        "results": Drawing("Erosion and dilation with each table.", "gallery", (panels, 2)),
+        "changes": Drawing(
+            "The ΔE between the two results of each filter.", "differences", (maps,)
+        ),
+    }
+    text = (
+        f"{name} is filtered with both tables, using a 5 × 5 square. Its RGB values are shown and "
+        "measured as colours of the first gamut. ΔE is taken over the pixels that differ."
+    )
+    series = {"changes": columns_of(rows)}
+    section = Section("The effect on an image", text, figures, series, True, _CHANGE_HEADINGS)
+    changed, noticeable = changes["closing"]
+    finding = (
+        f"In a closing of {name}, {percent(changed)} of the pixels depend on which table is used, "
+        f"and {percent(noticeable)} differ noticeably."
+    )
+    return Part({"image": rows}, [Finding(finding, "changes")], [section])

@@ -1,4 +1,4 @@
-"""Why the paper rejects its three distance weights (section 3.2.1), counted on a gamut."""
+"""Count the faults of the three distance weights that the paper rejects in section 3.2.1."""
 
 import threading
 
@@ -13,6 +13,7 @@ from lutmorph.internal import Array, lab_rows, progress
 
 
 def nearest_distance(charges: Array, lab: Array) -> Array:
+    """Return the ΔE from each colour of a (3, n) array to the nearest charge."""
     least = np.full(lab.shape[1], np.inf)
     if native.compiled():
         native.call("lg_nearest", lab, len(least), charges, len(charges), least)
@@ -23,10 +24,11 @@ def nearest_distance(charges: Array, lab: Array) -> Array:
 
 
 def faults(gamut: Gamut, extrema: Extrema) -> dict[str, int]:
+    """Count the colours of a gamut that each distance weight would rank badly."""
     charges = point_charges(extrema)
     grey_colours = np.repeat(np.arange(256, dtype=np.uint8)[:, None], 3, axis=1)
     greys = nearest_distance(charges, lab_rows(gamut, grey_colours))
-    # The most chroma at each whole lightness and hue: where the homothetic weight is 0.
+    # The highest chroma at each whole lightness and hue, where the homothetic weight is 0.
     envelope = np.zeros(101 * 360)
     lock = threading.Lock()
 

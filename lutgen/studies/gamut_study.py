@@ -1,83 +1,57 @@
 """The study of one gamut."""
 
-import os
-from dataclasses import replace
+from typing import Unpack
 
 from lutgen import images
-from lutgen.base.options import Options
 from lutgen.errors import notice, notices_overheard
-from lutgen.gamut import devices
-from lutgen.gamut.patches import Patches
-from lutgen.gamut.recipe import describe, describe_fit, resolve_gamut
+from lutgen.gamut.recipe import describe
 from lutgen.images.frame import MAX_PIXELS
-from lutgen.orders.potential import PotentialKeys
-from lutgen.plan import files_named
 from lutgen.studies import (
-    coverage,
-    distance_weights,
     gamut_sections,
-    gamut_shape,
     lamp_effect,
     lighting,
+    measurement,
     on_image,
+    out_of_gamut,
     outside,
+    own_table,
     provenance,
+    requests,
+    solid_sections,
 )
+from lutgen.studies.lighting import Light
 from lutgen.studies.outside import Picture
-from lutgen.studies.report import Content, Report
-from lutgen.studies.section import Section
-from lutgen.studies.solid import Solid
-from lutgen.studies.subject import Subject, request_of, subject_of, surface_finding
-from lutgen.tables.exact import Exact
-from lutgen.tables.recipe import Recipe
+from lutgen.studies.report import Report
+from lutgen.studies.requests import StudyRequest
+from lutgen.studies.section import Finding, Part
+from lutgen.studies.subject import Subject, Surface
+from lutgen.tables.absent_colours import warn_of_absent_colours
+from lutgen.tables.keywords import Image, RecipeKeywords
 from lutgen.tables.weights import potential_keys
-from lutmorph import Gamut, Order, Table
+from lutmorph import Order
 from lutmorph.internal import PathLike, are_alike, progress
-
-_ANOTHER_ORDER = (
-    "This table's order is {order}, not the potential. The report describes the table's gamut, "
-    "and the potential that this gamut would have; the charges, weights and levels are not the "
-    "table's. Only what is measured by filtering an image is of the table's own order."
-)
-
-
-def _command(source: object, options: Options, image: object) -> str:
-    flags = provenance.flags_of(options)
-    if flags is None or isinstance(source, Table):
-        source = "table.toml"
-        flags = []
-    given = [] if source is None else [str(source)]
-    return provenance.command("study", *given, *flags, *provenance.image_flags(image))
-
-
-def _with_and_without_levels(recipe: Recipe, order: Order, label: str) -> dict[str, Order]:
-    if recipe.order != "potential":
-        return {label: order}
-    if recipe.options.get("levels"):
-        return {f"{label} with --levels {recipe.options['levels']}": order}
-    steady = Exact(replace(recipe, options={**recipe.options, "levels": 8}))
-    return {label: order, f"{label} with --levels 8": steady}
 
 
 def study(
-    table: Table | PathLike | None = None,
+    table: Order | PathLike | None = None,
     *,
-    image: object = None,
+    image: Image | None = None,
     max_pixels: int = MAX_PIXELS,
-    **options: object,
+    **options: Unpack[RecipeKeywords],
 ) -> Report:
-    """Measure a gamut and the potential in it.
+    """Report on one gamut: its coverage, volume and white, and whether it needs its own table.
 
     Parameters
     ----------
-    table : Table or path, optional
-        A table, a TOML recipe, an ICC profile or a file of patches.
+    table : Table, order or path, optional
+        A table, an order from `exact`, a TOML recipe, an ICC profile, a file of measured patches,
+        or the name of a standard space. By default, the options give the gamut.
     image : array or path, optional
-        Also find the pixels of this picture that the gamut cannot show, and what the order does.
+        Also find the pixels of this image that are out of gamut, and show what the filters do.
     max_pixels : int
-        Refuse an image of more pixels than this.
+        Refuse an image with more pixels than this.
     **options
-        Without a table, those of `build`.
+        The options of `build`. They cannot be combined with a table or an order.
 
     Returns
     -------
@@ -91,120 +65,108 @@ def study(
     >>> round(report.summary["coverage"]["display-p3"]["xy"], 2)
     0.74
     """
-    with notices_overheard() as notices, images.limited_to(max_pixels):
-        picture = None if image is None else outside.picture_of(image, max_pixels)
-        subject = subject_of(table, options)
-        if isinstance(subject, Patches):
-            content = _of_surface(subject, picture)
-            recipes = {}
+    return run(StudyRequest.parse(table, options, image, max_pixels))
+
+
+def run(request: StudyRequest) -> Report:
+    """Check a request and carry out its study. The report is not saved."""
+    with notices_overheard() as warnings, images.limited_to(request.max_pixels):
+        requests.check(request)
+        subject = request.subject
+        picture = None
+        if request.image is not None:
+            picture = outside.picture_of(request.image, request.max_pixels)
+        if isinstance(subject, Surface):
+            part = _of_surface(subject, picture)
         else:
-            content = _of_table(subject, picture)
-            recipes = {"table.toml": subject.toml}
-    content.sections.extend(provenance.sections([_command(table, options, image)], recipes))
-    request = request_of(table, options)
-    named = {"the table": table, "image": image, **(request.given if request else {})}
-    return Report(*content, list(files_named(named)), notices)
-
-
-def _of_solid(solid: Solid, name: str, described: str, picture: Picture | None) -> Content:
-    """Give the part of a study that needs no order."""
-    volume, covered = coverage.figures_of(solid)
-    summary = {"gamut": described, "volume_d50": volume, "coverage": covered}
-    findings = coverage.findings(volume, covered)
-    content = Content(
-        f"Study of {described}", summary, findings, coverage.sections(solid, covered, name)
+            part = _of_table(subject, request.lights, picture, provenance.image_word(request.image))
+    sections = [*part.sections, *_closing_sections(request).sections]
+    summary = {"name": subject.name, **part.summary}
+    subtitle = f"A gamut study of {subject.describe_source()}"
+    return Report(
+        subject.name, summary, part.findings, sections, request.inputs(), warnings, subtitle
     )
-    if picture:
-        _add(content, *outside.measured(picture, solid))
-    return content
 
 
-def _add(content: Content, numbers: on_image.Numbers, section: Section, *findings: str) -> None:
-    content.summary.update(numbers)
-    content.sections.append(section)
-    content.findings.extend(findings)
+def _closing_sections(request: StudyRequest) -> Part:
+    words = request.origin.words
+    arguments = ["table.toml"] if words is None else words
+    command = provenance.command("study", *arguments, *provenance.image_flags(request.image))
+    references = lighting.references(request.lights)
+    if isinstance(request.subject, Surface):
+        return Part(sections=provenance.sections([command], {}, references))
+    recipes = {"table.toml": request.subject.toml}
+    return Part(sections=provenance.sections([command], recipes, [provenance.PAPER, *references]))
 
 
-def _of_surface(patches: Patches, picture: Picture | None) -> Content:
-    name = os.path.basename(patches.name)
-    solid = Solid.of_patches(patches)
-    content = _of_solid(solid, name, name, picture)
-    white = resolve_gamut({"white": devices.named_white(patches.white), "adapt": "bradford"})
-    section, (light,) = lighting.section([replace(white, adaptation=None, source=patches.source)])
-    findings = lighting.finding(light), surface_finding(patches)
-    _add(content, {"light": light, "volume": solid.volume}, section, *findings)
-    return content
+def _shape(subject: Subject | Surface, picture: Picture | None) -> Part:
+    """Measure the coverage, the volume and the out-of-gamut pixels, none of which needs a table."""
+    part = solid_sections.coverage_and_volume(subject.name, subject.solid, subject.own_volume)
+    return part + out_of_gamut.pixels_outside(picture, subject.solid) if picture else part
 
 
-def _of_table(subject: Subject, picture: Picture | None) -> Content:
+def _of_surface(surface: Surface, picture: Picture | None) -> Part:
+    return (
+        Part({"gamut": surface.file_name})
+        + _shape(surface, picture)
+        + lighting.white_point([surface.light], surface.source)
+        + measurement.quality(surface.source, None)
+        + Part(findings=[Finding(surface.why_no_table())])
+    )
+
+
+def _of_table(
+    subject: Subject, lights: list[Light], picture: Picture | None, image_word: str | None
+) -> Part:
     recipe = subject.recipe
-    gamut = subject.table.gamut
-    name = recipe.gamut.device or "This gamut"
-    content = _of_solid(Solid.of_gamut(gamut), name, describe(recipe.as_dict()), picture)
-    if recipe.gamut.fit_error:
-        content.findings.append(f"In the fit, {describe_fit(recipe.gamut.fit_error)}.")
-    own = recipe.gamut.under_own_white()
-    section, (light, *_) = lighting.section([recipe.gamut], own)
-    numbers: on_image.Numbers = {"digest": subject.table.digest, "light": light}
-    _add(content, numbers, section, lighting.finding(light), *lighting.caveats([recipe.gamut]))
-    if own:
-        _add(content, {}, *lamp_effect.section(recipe.gamut, own))
-    keys = potential_keys(recipe, gamut)
-    _add_potential(content, gamut, keys)
-    if recipe.order != "potential":
-        content.summary["order"] = recipe.order
-        kind = recipe.order.rpartition(":")[2]
-        content = content._replace(title=f"{content.title}, the gamut of a {kind} table")
-        content.findings.insert(0, _ANOTHER_ORDER.format(order=recipe.order))
+    keys = potential_keys(recipe, subject.gamut)
+    shape = _shape(subject, picture)
+    appendix = gamut_sections.appendix(subject.gamut, keys)
     if recipe.gamut.adapt == "surfaces":
-        content.sections[:] = map(lighting.marked, content.sections)
+        shape, appendix = lighting.as_estimates(shape), lighting.as_estimates(appendix)
+
+    part = Part({"gamut": describe(recipe.as_dict()), "digest": subject.table.digest})
+    part += _other_order(subject)
+    light = _light(subject, lights)
+    part += light + shape if subject.light.is_lamp else shape + light
+    part += measurement.quality(subject.source, recipe.gamut.fit_error)
+    if own_table.applies_to(subject):
+        part += own_table.against_srgb(subject, picture, image_word)
+    part += appendix
     if picture:
-        _add_operators(content, subject, keys, picture)
-    return content
+        _warn_of_two_readings(picture, subject)
+        warn_of_absent_colours(subject.order, [picture.pixels], picture.name)
+        with progress.stage("filtering the image"):
+            part += on_image.filtering(picture.pixels, picture.name, recipe, subject.order, keys)
+    return part
 
 
-def _add_potential(content: Content, gamut: Gamut, keys: PotentialKeys) -> None:
-    extrema = keys.extrema
-    high = extrema.colours.max(axis=1) == 255
-    low = extrema.colours.min(axis=1) == 0
-    faults = distance_weights.faults(keys.gamut, extrema)
-    numbers: on_image.Numbers = {
-        "volume": gamut_shape.volume(gamut),
-        "chroma_range": [float(extrema.chroma.min()), float(extrema.chroma.max())],
-        "saturated_extrema": int((high & low).sum()),
-        "other_extrema_on_a_face": int((high ^ low).sum()),
-        "distance_weights": faults,
-    }
-    content.sections.extend(gamut_sections.shape(gamut, extrema, high & low))
-    content.sections.extend(gamut_sections.field(keys.gamut, extrema, keys.potential))
-    _add(
-        content,
-        numbers,
-        gamut_sections.distances(faults),
-        f"Volume in L*a*b* under its own white: {numbers['volume']:,.0f} ΔE³.",
-        f"The most chroma at a hue runs from {extrema.chroma.min():.1f} to "
-        f"{extrema.chroma.max():.1f}.",
-        f"At {numbers['saturated_extrema']} of 360 hues that colour is fully saturated in HLS, "
-        f"with one channel at 0 and one at 255; {numbers['other_extrema_on_a_face']} more lie on "
-        "a face of the RGB cube.",
+def _light(subject: Subject, lights: list[Light]) -> Part:
+    """Describe the gamut's light, and what it changes if it has replaced the gamut's own white."""
+    gamut = subject.recipe.gamut
+    method = lighting.how_applied(gamut) if subject.light.is_applied else ""
+    part = lighting.white_point(lights, subject.source, method)
+    own = gamut.under_own_white()
+    if own:
+        part += lamp_effect.colour_shifts(own, gamut, (lights[1].name, lights[0].name))
+    return part
+
+
+def _other_order(subject: Subject) -> Part:
+    """Say which parts of the report apply to a table whose order is not the potential."""
+    if subject.recipe.order == "potential":
+        return Part()
+    text = (
+        f"This table uses the {subject.order_name} order, not the potential. The charges and "
+        "weights in the appendix show the potential order that its gamut would have. Filtered "
+        "images use the table's own order."
     )
+    return Part({"order": subject.recipe.order}, [Finding(text)])
 
 
-def _add_operators(
-    content: Content, subject: Subject, keys: PotentialKeys, picture: Picture
-) -> None:
-    pixels = picture.pixels
-    order = subject.order
-    label = subject.recipe.order.rpartition(":")[2]
-    if not are_alike(picture.gamut, order.gamut):
+def _warn_of_two_readings(picture: Picture, subject: Subject) -> None:
+    if not are_alike(picture.gamut, subject.gamut):
         notice(
-            f"{picture.name} is read {picture.read_as} to find the pixels outside the gamut; the "
-            "operators take its RGB values for the gamut's own, as morph does with this table"
+            f"{picture.name} is read {picture.read_as} to find its out-of-gamut pixels, but the "
+            "filters treat its RGB values as this gamut's own, as morph would with this table"
         )
-    content.sections.append(on_image.overview(pixels, picture.name, order.gamut))
-    orders = _with_and_without_levels(subject.recipe, order, label)
-    with progress.stage("filtering the image"):
-        content.sections.extend(on_image.pictures(pixels, order, label, keys.potential))
-        _add(content, *on_image.invented_colours(pixels, order, label))
-        _add(content, *on_image.steadiness(pixels, orders))
-        _add(content, *on_image.levels(pixels, keys.gamut, keys.potential, keys.hue_origin))

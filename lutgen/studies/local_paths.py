@@ -6,13 +6,32 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lutgen.tables import cache
-from lutmorph.internal import PathLike
 
 
-def shortened(path: PathLike) -> str:
-    """Return a path relative to the working folder, or only its name if it lies elsewhere."""
-    full = Path(os.path.abspath(path))
-    return str(full.relative_to(Path.cwd())) if full.is_relative_to(Path.cwd()) else full.name
+def short_names(words: Iterable[str]) -> dict[str, str]:
+    """Shorten those words of a command that are absolute paths or lead out of the working folder.
+
+    A path inside the working folder becomes relative to it. Any other keeps only its name, and as
+    many of its folders as it takes to tell it from the other words.
+    """
+    words = list(words)
+    paths = {word: Path(os.path.abspath(word)) for word in words if _is_local(word)}
+    names = {}
+    for word, path in paths.items():
+        if path.is_relative_to(Path.cwd()):
+            names[word] = str(path.relative_to(Path.cwd()))
+            continue
+        others = {Path(os.path.abspath(one)).parts for one in words} - {path.parts}
+        # A column's name may contain a slash, as in lamp.csv#W/m2.
+        kept = 1 if path.exists() or "#" not in word else word.rpartition("#")[2].count(os.sep) + 1
+        while kept < len(path.parts) - 1 and path.parts[-kept:] in {one[-kept:] for one in others}:
+            kept += 1
+        names[word] = os.path.join(*path.parts[-kept:])
+    return names
+
+
+def _is_local(word: str) -> bool:
+    return os.path.isabs(word) or os.pardir in Path(word).parts
 
 
 def is_about_the_cache(warning: str) -> bool:

@@ -10,7 +10,7 @@ from html import escape
 import numpy as np
 
 from lutgen.studies.page_style import STYLE
-from lutgen.studies.section import Columns, Finding, Gallery, Section, Thumbnails
+from lutgen.studies.section import Columns, Finding, Section, Thumbnails
 
 # Figures are saved with this many pixels to a CSS pixel, so that they stay sharp on a phone.
 PIXEL_RATIO = 1.5
@@ -21,6 +21,8 @@ _APPENDIX_TEXT = (
 )
 # A device's grid is far too long to read, so the page refers to the recipe's file.
 _GRID = re.compile(r'(?m)^grid = ".*"$')
+# The folder of a key function's file, which is a path on the author's machine.
+_KEY_FOLDER = re.compile(r'(?m)^order = ".*(?:/|\\\\)')
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,7 @@ class Page:
         html += [_table(columns, section.headings) for columns in [*tables, *section.tables]]
         html += [self._figure(name, one.caption) for name, one in section.figures.items()]
         html += map(_thumbnails, section.thumbnails)
-        html += map(_gallery, section.galleries)
+        html.append(_paragraphs(section.commands_text) if section.commands else "")
         html += [f"<pre>{escape(command)}</pre>" for command in section.commands]
         html += [_recipe(name, toml) for name, toml in section.recipes.items()]
         html += [_definitions(section.terms), _list(map(escape, section.references))]
@@ -161,20 +163,11 @@ def _thumbnails(row: Thumbnails) -> str:
     return f'<h4>{escape(row.title)}</h4><div class="thumbnails">{figures}</div>'
 
 
-def _gallery(gallery: Gallery) -> str:
-    figures = "".join(
-        f'<figure><img alt="{escape(caption)}" '
-        f'src="data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}">'
-        f"<figcaption>{escape(caption)}</figcaption></figure>"
-        for caption, jpeg in gallery.thumbnails
-    )
-    return f'<h3>{escape(gallery.title)}</h3><div class="gallery">{figures}</div>'
-
-
 def _recipe(name: str, toml: str) -> str:
     shown = _GRID.sub(
         "# The device's sampled colours are omitted here. They are in the file.", toml
     )
+    shown = _KEY_FOLDER.sub('order = "', shown)
     return f"<details><summary>{escape(name)}</summary><pre>{escape(shown)}</pre></details>"
 
 

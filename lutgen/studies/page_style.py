@@ -23,10 +23,6 @@ STYLE = """
                       grid-template-columns: repeat(auto-fill, minmax(min(14rem, 45%), 1fr)) }
 .lutgen .thumbnails figure { margin: 0 }
 .lutgen figcaption { color: #444; font-size: .9rem; max-width: 48rem; margin-top: .4rem }
-.lutgen .gallery { display: grid; gap: .8rem;
-                   grid-template-columns: repeat(auto-fill, minmax(min(14rem, 45%), 1fr)) }
-.lutgen .gallery figure { margin: 0 }
-.lutgen .gallery img { cursor: auto }
 .lutgen .close { display: none }
 .lutgen .zoom:target { position: fixed; inset: 0; z-index: 9; overflow: auto; background: #fff;
                        display: flex; padding-top: 3.2rem }

@@ -1,6 +1,7 @@
-"""Measures of what an order does to a picture."""
+"""Measure what an order does to an image."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,16 +22,43 @@ from lutmorph.internal import (
     peak,
 )
 
+# The ΔE that is just noticeable.
+NOTICEABLE = 2.3
+# Keys that differ by less than this count as equal in `level_counts`.
 DELTA = 1e-6
 _LEVELS = ("first_level", "identical", "grey_pairs", "second_level", "third_level", "undecided")
 
 
+class Change(NamedTuple):
+    """How two results of one filter differ."""
+
+    delta_e: Array  # at each pixel
+    changed_share: float
+    noticeable_share: float
+    sizes: Array  # the ΔE of the pixels that differ, or one zero if none does
+
+
 def visible(image: Array) -> Array:
+    """Return a mask of the pixels that are not fully transparent."""
     return image[..., 3] != 0 if image.shape[2] == 4 else np.ones(image.shape[:2], bool)
 
 
+def count_visible(image: Array) -> int:
+    """Count the pixels that are not fully transparent, but return at least 1, to divide by."""
+    return int(visible(image).sum()) or 1
+
+
+def change_between(first: Array, second: Array, gamut: Gamut) -> Change:
+    """Compare two results of filtering the same image."""
+    delta_e = gamut.delta_e(first, second)
+    sizes = delta_e[(first != second).any(axis=2)]
+    count = count_visible(first)
+    shares = sizes.size / count, int((sizes > NOTICEABLE).sum()) / count
+    return Change(delta_e, *shares, sizes if sizes.size else np.zeros(1))
+
+
 def invented(image: Array, result: Array, footprint: Array | None = None) -> Array:
-    """Where a dilation's result is a colour that its window did not hold."""
+    """Mark the pixels at which a dilation's result is a colour that was not in the window."""
     source, found = by_code([as_pixels(image), as_pixels(result)]).planes
     new = np.zeros(source.shape, bool)
     steps = offsets(as_mask(footprint), source.shape, True)
@@ -39,7 +67,7 @@ def invented(image: Array, result: Array, footprint: Array | None = None) -> Arr
 
 
 def gap_to_window(image: Array, result: Array, gamut: Gamut) -> Array:
-    """ΔE from each pixel of a result to the nearest colour that its 5×5 window held."""
+    """Return the ΔE from each pixel of a result to the nearest colour in its 5×5 window."""
     height, width = image.shape[:2]
 
     def nearest(rows: slice) -> Array:
@@ -60,25 +88,26 @@ def gap_to_window(image: Array, result: Array, gamut: Gamut) -> Array:
 
 
 def moved_by_noise(image: Array, order: Order) -> float:
-    """The share of a closing's pixels that one level of noise moves by over 10 ΔE."""
+    """Return the fraction of a closing's pixels that ±1 of noise changes by more than 10 ΔE."""
     full = peak(image.dtype)
     noise = np.random.default_rng(0).integers(-1, 2, (*image.shape[:2], 3), np.int8)
     noisy = image.copy()
     noisy[..., :3] = (image[..., :3] + noise * np.float32(full / 255)).clip(0, full)
     clean = lutmorph.closing(image, lutmorph.disk(3), order=order)
     moved = lutmorph.closing(noisy, lutmorph.disk(3), order=order)
-    shown = visible(image)
-    return int((order.gamut.delta_e(clean, moved)[shown] > 10).sum()) / (int(shown.sum()) or 1)
+    return int((order.gamut.delta_e(clean, moved)[visible(image)] > 10).sum()) / count_visible(
+        image
+    )
 
 
 def level_counts(
     image: Array, gamut: Gamut, potential: Callable[[Array], Array], hue_origin: float
 ) -> list[dict[str, float | str]]:
-    """Section 3.5: which key settles each comparison of a 5x5 window's running extremum."""
+    """Count which key decides each comparison in a 5×5 filter, as the paper's section 3.5 does."""
     coding = by_palette([as_pixels(image)])
     lab = lab_rows(gamut, np.asarray(coding.palette))
     turn = (cube.hue(lab) - hue_origin) % 360
-    # Greys get one finite weight, so that two of them tie. Row 0 stands for a hole.
+    # Greys get one finite weight, so that two of them tie. Row 0 is for transparent pixels.
     weight = np.append(0, -potential(lab).clip(-1e300, 1e300))
     lightness = np.append(0, lab[0])
     nearness = np.append(0, -np.minimum(turn, 360 - turn))

@@ -1,4 +1,4 @@
-"""The potential on planes through a gamut, for drawing."""
+"""Sample the potential on planes through a gamut, for drawing."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,15 +11,17 @@ from lutgen.studies import gamut_shape
 from lutgen.studies.solid import Solid
 from lutmorph.internal import Array
 
-# The most that sRGB has in any of the planes that are drawn.
+# The highest chroma that sRGB has in any of the planes that are drawn.
 _SRGB_CHROMA = 120
 
 
 class Field(NamedTuple):
+    """The potential on a rectangular grid."""
+
     x: Array
     y: Array
     weight: Array  # (y, x)
-    colours: Array | None = None  # RGBA; clear outside the gamut
+    colours: Array | None = None  # RGBA; transparent outside the gamut
     in_srgb: Array | None = None  # positive inside sRGB
 
 
@@ -30,7 +32,7 @@ def _rows(points: Array) -> Array:
 def hue_slice(
     solid: Solid, extrema: Extrema, potential: Callable[[Array], Array], hue: int
 ) -> Field:
-    """The plane through the grey axis with ``hue`` on the right."""
+    """Sample the potential on the plane through the grey axis that has ``hue`` on the right."""
     # An even count of columns misses the axis, where the weight is infinite.
     reach = max(extrema.chroma[[hue, hue - 180]].max(), _SRGB_CHROMA)
     x = np.linspace(-1.08, 1.08, 360) * reach
@@ -44,7 +46,10 @@ def hue_slice(
 
 
 def flat_model(extrema: Extrema, equal: bool) -> Field:
-    """Figure 3.3's model: the charges laid flat, about a quarter of their total at the centre."""
+    """Sample the model of the paper's figure 3.3.
+
+    The negative charges lie in one plane, around a positive charge of a quarter of their total.
+    """
     charges = point_charges(extrema, equal)
     charges[:, 0] = 0
     margin = 0.1 * extrema.chroma.max()

@@ -35,20 +35,6 @@ class Thumbnails(NamedTuple):
     images: Sequence[tuple[str, bytes]]  # a caption and a JPEG for each
 
 
-class Thumbnail(NamedTuple):
-    """A small image that is embedded in the page, and not saved as a file."""
-
-    caption: str
-    jpeg: bytes
-
-
-class Gallery(NamedTuple):
-    """A titled row of thumbnails, which wraps on a narrow screen."""
-
-    title: str
-    thumbnails: Sequence[Thumbnail]
-
-
 @dataclass(frozen=True)
 class Section:
     """One titled part of a report. All of its text is plain text, which the page escapes."""
@@ -62,11 +48,11 @@ class Section:
     tables: Sequence[Columns] = ()  # shown on the page, but not saved as CSV
     thumbnails: Sequence[Thumbnails] = ()
     commands: Sequence[str] = ()
+    commands_text: str = ""  # a sentence that introduces the commands
     recipes: Mapping[str, str] = field(default_factory=dict)  # TOML text, by file name
     terms: Mapping[str, str] = field(default_factory=dict)  # definitions, by term
     references: Sequence[str] = ()
     is_appendix: bool = False
-    galleries: Sequence[Gallery] = ()
 
     def __post_init__(self) -> None:
         drawings = {name: _as_drawing(name, one) for name, one in self.figures.items()}
@@ -76,6 +62,22 @@ class Section:
         """Load a pickle. Earlier releases had fewer fields, and figures without captions."""
         figures = {name: _as_drawing(name, one) for name, one in state["figures"].items()}
         vars(self).update(vars(Section(**{**state, "figures": figures})))
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one analysis adds to a report. Parts are joined with ``+``."""
+
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    findings: Sequence[Finding] = ()
+    sections: Sequence[Section] = ()
+
+    def __add__(self, other: "Part") -> "Part":
+        return Part(
+            {**self.summary, **other.summary},
+            [*self.findings, *other.findings],
+            [*self.sections, *other.sections],
+        )
 
 
 def _as_drawing(name: str, figure: tuple[Any, ...]) -> Drawing:

@@ -1,74 +1,200 @@
-"""What a study or a comparison is of: a table, a recipe, a profile or measured patches."""
+"""The subject of a study or a comparison: a gamut with an order, or only a measured surface."""
 
-import os
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
-from lutgen.base.options import Options, path
-from lutgen.errors import OptionError
-from lutgen.gamut import cgats, profiles
+from lutgen.base.inputs import InputFile
+from lutgen.gamut import devices, patch_fit, spaces, whites
 from lutgen.gamut.patches import Patches, read_patches
+from lutgen.gamut.recipe import GamutOptions, GamutRecipe, describe
+from lutgen.gamut.sources import Source
+from lutgen.studies import gamut_shape, lighting
+from lutgen.studies.coverage import REFERENCES
+from lutgen.studies.lighting import Light
+from lutgen.studies.origin import Origin
+from lutgen.studies.solid import Solid
 from lutgen.tables import cache, exports
-from lutgen.tables.builder import Request
+from lutgen.tables.either_kind import compact_of
 from lutgen.tables.exact import Exact
-from lutgen.tables.recipe import Recipe, recipe_of
+from lutgen.tables.recipe import Recipe, recipe_of, unusual_options
 from lutgen.tables.recipe_file import to_toml, toml_of
-from lutmorph import Order, Table
-from lutmorph.internal import PathLike, hearing
+from lutgen.tables.request import BuildRequest
+from lutmorph import Gamut, Order, Table
+
+_FILE_KINDS = {
+    "profile": "the ICC profile",
+    "patches": "the measurements in",
+    "recipe": "the recipe",
+    "table": "the table",
+}
 
 
-class Subject(NamedTuple):
+@dataclass(frozen=True)
+class Subject:
+    """A gamut with an order. Its table is built when it is first needed."""
+
+    origin: Origin
     recipe: Recipe
-    table: Table  # a cached one may bear another name for the recipe's gamut
-    is_given: bool  # otherwise the table was made from the recipe
+    given_table: Table | None = None
 
-    @property
+    @cached_property
+    def table(self) -> Table:
+        return self.given_table or cache.found_or_built(self.recipe)
+
+    @cached_property
     def order(self) -> Order:
-        return self.table if self.is_given else Exact(self.recipe)
+        """The order to filter images with. Without a given table, it is exact at any bit depth."""
+        return self.given_table or Exact(self.recipe)
 
     @property
     def toml(self) -> str:
-        if self.is_given:
-            return to_toml(self.table)
+        if self.given_table:
+            return to_toml(self.given_table)
+        # A cached table may have another name for the same gamut, so its own recipe is not used.
         return toml_of(self.recipe.as_dict(), self.table.digest)
 
+    @cached_property
+    def gamut(self) -> Gamut:
+        return self.given_table.gamut if self.given_table else self.recipe.gamut.build()
 
-def request_of(source: Table | PathLike | None, options: Options) -> Request | None:
-    """Give what a table would be built from; None if the source is a table already."""
-    if source is None or (isinstance(source, str | os.PathLike) and _is_recipe(source)):
-        return Request.as_written(source, options)
-    if not isinstance(source, Table):
-        if profiles.is_profile(source):
-            return Request.as_written(None, {**options, "icc": source})
-        if cgats.holds_patches(source) or Path(source).suffix.lower() == ".ti3":
-            return Request.as_written(None, {**options, "measured": source})
-    if options:
-        raise OptionError(f"the table gives the gamut and the order, so {min(options)} has no use")
-    return None
+    @property
+    def source(self) -> Source | None:
+        return self.recipe.gamut.source
+
+    @cached_property
+    def solid(self) -> Solid:
+        is_as_measured = self.source and not self.recipe.gamut.adapt
+        reference = self.source.reference_white if self.source and is_as_measured else None
+        return Solid.of_gamut(self.gamut, reference)
+
+    @cached_property
+    def own_volume(self) -> float:
+        """The volume in L*a*b* under the gamut's own white."""
+        return gamut_shape.volume(self.gamut)
+
+    @property
+    def is_device(self) -> bool:
+        return lighting.is_device(self.recipe.gamut)
+
+    @cached_property
+    def light(self) -> Light:
+        return Light.of(self.recipe.gamut)
+
+    @property
+    def has_recipe(self) -> bool:
+        """False for a table that was saved without one, for which the defaults stand in."""
+        return not self.given_table or {"order", "white"} <= self.given_table.recipe.keys()
+
+    @property
+    def name(self) -> str:
+        """The device's own name if it has one, or else the name of the space or the file."""
+        if not self.has_recipe:
+            return self.origin.file_name or "A table without a recipe"
+        name = gamut_name(self.recipe.gamut) or self.origin.file_name or "Custom RGB space"
+        return f"{name} under {self.light.name}" if self.light.is_applied else name
+
+    @property
+    def order_name(self) -> str:
+        """The order's name, without the folder of a key function's file."""
+        return Path(self.recipe.order).name
+
+    def describe_order(self) -> str:
+        """Name the order, with any of its options that are not at their defaults."""
+        if not self.has_recipe:
+            return "unknown"
+        details = unusual_options(self.recipe.as_dict())
+        if self.given_table and compact_of(self.given_table):
+            details.append("compact table")
+        return self.order_name + (f" ({', '.join(details)})" if details else "")
+
+    def describe_source(self) -> str:
+        """Say which file or which settings the gamut comes from."""
+        origin = self.origin
+        if origin.kind in _FILE_KINDS:
+            return f"{_FILE_KINDS[origin.kind]} {origin.file_name}"
+        if isinstance(origin.value, BuildRequest):
+            options = origin.value.options.gamut
+            for kind, file in ("profile", options.icc), ("patches", options.measured):
+                if file:
+                    return f"{_FILE_KINDS[kind]} {file.path.name}"
+        return describe(self.recipe.as_dict()) if self.has_recipe else "an unknown gamut"
 
 
-def _is_recipe(source: PathLike) -> bool:
-    return Path(source).suffix.lower() == ".toml"
+@dataclass(frozen=True)
+class Surface:
+    """A device that was measured only on the faces of the RGB cube, which gives no table."""
+
+    origin: Origin
+    patches: Patches
+
+    @property
+    def source(self) -> Source:
+        return self.patches.source
+
+    @cached_property
+    def solid(self) -> Solid:
+        return Solid.of_patches(self.patches)
+
+    @property
+    def own_volume(self) -> float:
+        return self.solid.volume
+
+    @cached_property
+    def light(self) -> Light:
+        return Light.of_device(whites.white(devices.named_white(self.patches.white)), self.source)
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def file_name(self) -> str:
+        return Path(self.patches.name).name
+
+    def describe_source(self) -> str:
+        return f"{_FILE_KINDS['patches']} {self.file_name}"
+
+    def why_no_table(self) -> str:
+        return (
+            f"No table can be built from {self.file_name}, because all {len(self.patches.rgb):,} "
+            "of its patches lie on the surface of the RGB cube. They give the gamut's shape, but "
+            "a table also needs patches from inside the cube."
+        )
 
 
-def subject_of(source: Table | PathLike | None, options: Options) -> Subject | Patches:
-    """Give the patches themselves if they lie on the cube's surface, and so make no table."""
-    request = request_of(source, options)
-    if request is None:
-        assert source is not None
-        table = source if isinstance(source, Table) else exports.load(source)
-        return Subject(recipe_of(table), table, is_given=True)
-    if request.given.keys() == {"measured"}:
-        name = path(request.given["measured"], "measured")
-        with hearing(lambda text: None):  # the file is read again, whichever it is
-            is_surface = read_patches(name).are_on_the_surface
-        if is_surface:
-            return read_patches(name)
-    return Subject(request.recipe, cache.found_or_built(request.recipe), is_given=False)
+def gamut_name(gamut: GamutRecipe) -> str | None:
+    """Return the name of a device or of a standard space, or None if the gamut has neither."""
+    if gamut.source:
+        return gamut.source.name
+    if gamut.device or not isinstance(gamut.primaries, str):
+        return gamut.device
+    titles = {str(space.name): title for title, space in spaces.COMMON.items()} | REFERENCES
+    name = titles.get(gamut.primaries, gamut.primaries)
+    if gamut.transfer != spaces.space(gamut.primaries).transfer:
+        return f"{name} with {_curve_name(gamut.transfer)}"
+    return "sRGB" if gamut.primaries == "rec709" else name
 
 
-def surface_finding(patches: Patches) -> str:
-    return (
-        f"All {len(patches.rgb):,} patches of {os.path.basename(patches.name)} lie on the surface "
-        "of the RGB cube. They give the solid, but not the colours inside, so there is no order."
-    )
+def _curve_name(transfer: object) -> str:
+    if isinstance(transfer, float):
+        return f"gamma {transfer:g}"
+    return f"the {transfer} curve" if isinstance(transfer, str) else "a custom curve"
+
+
+def read(origin: Origin) -> Subject | Surface:
+    """Read the files of a subject, but build no table."""
+    value = origin.value
+    if isinstance(value, Recipe):
+        return Subject(origin, value)
+    if not isinstance(value, BuildRequest):
+        table = exports.load(value) if isinstance(value, InputFile) else value
+        return Subject(origin, recipe_of(table), table)
+    gamut, order = value.options.gamut, value.options.order
+    if not gamut.measured:
+        return Subject(origin, value.recipe)
+    patches = read_patches(gamut.measured)
+    has_options = order.is_given or gamut != GamutOptions(measured=gamut.measured)
+    if patches.are_on_the_surface and not has_options:
+        return Surface(origin, patches)
+    return Subject(origin, value.options.resolve(gamut.applied_to(patch_fit.fitted_gamut(patches))))

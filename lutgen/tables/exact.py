@@ -37,6 +37,10 @@ class Exact(SortingOrder):
     def gamut(self) -> Gamut:
         return self._gamut
 
+    @property
+    def resolved_recipe(self) -> Recipe:
+        return self._recipe
+
     def stored_recipe(self) -> dict[str, Any]:
         """Return the recipe as a table of this order would store it."""
         return self._recipe.as_dict()

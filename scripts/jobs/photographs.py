@@ -17,7 +17,7 @@ def photographs() -> None:
     def spread(values: list[float], form: str) -> str:
         return f"{min(values):{form}} to {max(values):{form}}, mean {np.mean(values):{form}}"
 
-    found = [on_image.invented_colours(photo, lutgen.table(), "")[0] for photo in photos]
+    found = [on_image.invented_colours(photo, lutgen.table(), "").summary for photo in photos]
     for name in found[0]:
         figures = spread([one[name] for one in found], ".1%" if "share" in name else ".2f")
         row("Per-channel dilation", name.replace("_", " "), "", figures, None)

@@ -100,7 +100,7 @@ def test_a_picture_is_read_by_its_own_profile(tmp_path, rng):
 def test_a_lamp_stands_beside_the_own_white():
     lit = resolve({"white": "FL12", "adapt": "surfaces"}).gamut
     assert lit.under_own_white() == resolve({}).gamut and not resolve({}).gamut.under_own_white()
-    section, _ = lamp_effect.section(lit, lit.under_own_white())
+    (section,) = lamp_effect.colour_shifts(lit.under_own_white(), lit, ("D65", "FL12")).sections
     report = lutgen.Report("", {}, [], [section])
     assert report.series["lamp"]["light"].tolist() == ["D65", "FL12"] and report.figures["lamp"]
     assert_allclose(report.series["lamp"]["volume"], [820_299, 906_862], atol=1)

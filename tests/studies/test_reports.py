@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 import lutgen
 import lutmorph as lm
 from lutgen.studies import lighting, picture_measures, provenance
+from lutgen.studies.lighting import Light
 from lutgen.tables.recipe import resolve
 
 
@@ -23,11 +24,14 @@ def test_a_lamps_figures_are_the_published_ones(tmp_path):
         tmp_path / "f2.txt", np.column_stack([fine, np.interp(fine, lamp.domain, lamp.range)])
     )
     for white, name in ("FL2", "FL2"), (tmp_path / "f2.txt", "f2.txt"):
-        section, (light,) = lighting.section([resolve({"white": white}).gamut])
+        lamp = Light.of(resolve({"white": white}).gamut)
+        section, light = lighting.section([lamp]), lamp.summary()
         assert light["light"] == name and "spectra" in section.figures
         assert_allclose([light["Rf"], light["Rg"]], [70, 86], atol=0.6)
         assert_allclose([light["cct"], light["duv"]], [4225, 0.0018], rtol=0.002, atol=2e-4)
-    assert "Rf" not in lighting.section([resolve({"white": "0.35,0.35"}).gamut])[1][0]
+        # CIE 15 gives Ra = 64 for FL2.
+        assert_allclose([light["Ra"], light["R9"]], [64, -84], atol=1)
+    assert "Rf" not in Light.of(resolve({"white": "0.35,0.35"}).gamut).summary()
 
 
 def test_gaps_by_definition(photo, table):
@@ -49,7 +53,9 @@ def test_levels_steady_the_order(photo, table, built):
 @pytest.mark.once
 def test_a_comparison_repeats_itself(run, table, built):
     other = built(levels=8)
-    report = lutgen.compare(table.path, other.path)
+    Path("a.h5").symlink_to(table.path)
+    Path("b's.h5").symlink_to(other.path)
+    report = lutgen.compare("a.h5", "b's.h5")
     text = html.unescape(report.save("first").read_text("utf-8"))
     for words in lutgen.__version__, table.digest, other.digest, "levels = 8", "N-36/01/MM":
         assert words in text

@@ -6,26 +6,27 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lutgen.potential.extrema import Extrema
-from lutgen.studies.figures.canvas import BLUE, HUE_LABEL, ORANGE, canvas, hue_axis
+from lutgen.studies.figures.canvas import BLUE, HUE_LABEL, ORANGE, canvas, hue_axis, legend_below
 from lutgen.studies.gamut_shape import on_screen
 from lutmorph.internal import Array
 
 
 def histograms(components: Mapping[str, tuple[Array, Array]]) -> Figure:
-    figure, panels = canvas(10.5, 5.6, 2, 3)
+    """Draw a histogram of each L*a*b* coordinate."""
+    figure, panels = canvas(5.8, 6.6, 3, 2)
     labels = {"L*": "Lightness L*", "C*": "Chroma C*", "h*": HUE_LABEL}
     for axes, (name, (values, counts)) in zip(panels, components.items(), strict=False):
         axes.fill_between(values, counts / 1000, step="mid", color=BLUE, lw=0)
-        axes.set(
-            xlabel=labels.get(name, name), ylabel="Colours per unit (thousands)", ylim=(0, None)
-        )
-    hue_axis(panels[2])
+        axes.set(xlabel=labels.get(name, name), ylim=(0, None))
+    figure.supylabel("Thousands of colours per unit", fontsize="medium")
+    panels[2].set(xlim=(0, 360), xticks=range(0, 361, 90))
     panels[5].remove()
     return figure
 
 
 def plane(counts: Array) -> Figure:
-    figure, (axes,) = canvas(7, 5.8)
+    """Draw the number of colours at each a* and b*, from rows of a*, b* and a count."""
+    figure, (axes,) = canvas(5.8, 4.8)
     a, b, count = counts.T
     # A vast gamut is drawn in coarser cells, as their mean.
     step = int(max(np.ptp(a), np.ptp(b))) // 1200 + 1
@@ -41,12 +42,12 @@ def plane(counts: Array) -> Figure:
 
 
 def extrema(found: Extrema) -> Figure:
-    figure, (axes, strip) = canvas(10, 4.4, 2, 1, sharex=True, height_ratios=(12, 1))
-    axes.plot(found.chroma, color=BLUE, label="Chroma C_ext")
-    axes.plot(found.lightness, "--", color=ORANGE, label="Lightness L_ext")
+    """Plot the chroma and lightness of the extrema against hue, above a strip of their colours."""
+    figure, (axes, strip) = canvas(5.8, 3.9, 2, 1, sharex=True, height_ratios=(12, 1))
+    lines = axes.plot(found.chroma, color=BLUE) + axes.plot(found.lightness, "--", color=ORANGE)
     axes.set(ylabel="L*a*b* units", ylim=(0, None))
     axes.grid(alpha=0.3)
-    axes.legend()
+    legend_below(figure, lines, ["Chroma C*", "Lightness L*"])
     strip.imshow(on_screen(found.positions())[None], aspect="auto", extent=(-0.5, 359.5, 0, 1))
     strip.set_yticks([])
     hue_axis(strip)
@@ -54,12 +55,13 @@ def extrema(found: Extrema) -> Figure:
 
 
 def extremal_colours(found: Extrema, saturated: Array) -> Figure:
-    figure, (axes,) = canvas(10, 3)
+    """Draw the 360 extrema as swatches, and mark those that are not fully saturated."""
+    figure, (axes,) = canvas(5.8, 3)
     axes.imshow(on_screen(found.positions()).reshape(6, 60, 3), aspect="auto")
     rows, columns = np.divmod(np.flatnonzero(~saturated), 60)
     label = f"Not fully saturated in HLS ({len(rows)} of 360)"
-    axes.plot(columns, rows, "o", color="white", mec="black", ms=6, label=label)
+    axes.plot(columns, rows, "o", color="white", mec="black", ms=4.5, label=label)
     axes.set_yticks(range(6), [f"{60 * row}°" for row in range(6)])
-    axes.set(xlabel="Degrees along the row", ylabel="Hue at the row's start")
-    figure.legend(loc="outside upper right", frameon=False)
+    axes.set(xlabel="Degrees added along the row", ylabel="Hue at start of row")
+    figure.legend(loc="outside lower center", frameon=False)
     return figure

@@ -1,4 +1,4 @@
-"""Figures of gamuts beside one another, in L*a*b*."""
+"""Figures of gamuts side by side, in L*a*b*."""
 
 from collections.abc import Mapping
 
@@ -48,19 +48,20 @@ def lightness_slices(solids: Mapping[str, Solid], srgb: Solid) -> Figure:
 
 
 def lamp_changes(swatches: Mapping[str, Array]) -> Figure:
+    """Draw swatches under two lights, and an arrow in a*b* for the change in each."""
     (before_name, before), (after_name, after) = swatches.items()
-    figure, (strips, axes) = canvas(10.5, 4.6, 1, 2, width_ratios=(3, 2))
+    figure, (strips, axes) = canvas(5.8, 7.4, 2, 1, height_ratios=(2, 3))
     for row, pair in enumerate(zip(before, after, strict=True)):
         strips.imshow(on_screen(np.array(pair)), extent=(0, 12, 2.3 * row + 2, 2.3 * row))
     places = [2.3 * row + half for row in range(len(before)) for half in (0.5, 1.5)]
-    strips.set_yticks(places, [literal(before_name), literal(after_name)] * len(before))
+    strips.set_yticks(places, [literal(before_name, 18), literal(after_name, 18)] * len(before))
     strips.set(xticks=[], ylim=(places[-1] + 0.5, 0), frame_on=False)
     start, end = before.reshape(-1, 3), after.reshape(-1, 3)
     axes.scatter(*start[:, 1:].T, c=on_screen(start), s=45, edgecolors="0.3", linewidths=0.5)
     style = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.005}
     axes.quiver(*start[:, 1:].T, *(end - start)[:, 1:].T, **style)
     axes.update_datalim(end[:, 1:])
-    axes.set(xlabel="a*", ylabel="b*", aspect="equal")
+    axes.set(xlabel="a*", ylabel="b*", aspect="equal", adjustable="datalim")
     axes.autoscale_view()
     axes.grid(alpha=0.3)
     return figure
