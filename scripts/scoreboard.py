@@ -1,4 +1,4 @@
-"""Each job of docs/jobs.md, by the command that it shows, with its rival run beside it.
+"""Run the commands that docs/jobs.md shows, and compare their results with other tools'.
 
     scripts/python scripts/scoreboard.py [--pages BOXES.tsv] [--leaves FOLDER]
         [--cells FOLDER] [--other-cells FOLDER]
@@ -27,10 +27,12 @@ def main() -> None:
     parser.add_argument("--pages", type=Path, metavar="BOXES.tsv")
     parser.add_argument("--leaves", type=Path, metavar="FOLDER")
     parser.add_argument("--cells", type=Path, metavar="FOLDER")
-    parser.add_argument("--other-cells", type=Path, metavar="FOLDER", help="Of another stain.")
+    parser.add_argument(
+        "--other-cells", type=Path, metavar="FOLDER", help="Cells with another stain."
+    )
     given = parser.parse_args()
     warnings.simplefilter("ignore", lutgen.Notice)
-    print("| Job | Measure | lutgen | Rival | Target |\n|---|---|---|---|---|")
+    print("| Job | Measure | lutgen | Other tools | Target |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         if given.cells:

@@ -1,4 +1,4 @@
-"""The one reader and the one writer of image files."""
+"""Read and write image files. Every image that lutgen handles passes through here."""
 
 from lutgen.images.blame import reading
 from lutgen.images.reader import as_array, bright_pixels, frames_of, limited_to, read

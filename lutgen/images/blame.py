@@ -1,4 +1,4 @@
-"""Say whose fault it is that a file cannot be read: the file's, or that of the code."""
+"""Turn a decoder's exception into a message that says whether the file or the code is at fault."""
 
 import re
 import struct
@@ -10,19 +10,20 @@ from pathlib import Path
 from lutgen.errors import Refusal, evidence, is_deliberate, packages_behind
 
 _DECODERS = ("tifffile", "imagecodecs", "rasterio", "PIL", "zarr")
-# No content of a file should lead to these.
-_OF_CODE = (AttributeError, AssertionError, ImportError, NameError, TypeError)
-_OF_A_SHORT_READ = (struct.error, zlib.error, EOFError)
+# These indicate a bug, since no file should be able to cause them.
+_BUGS = (AttributeError, AssertionError, ImportError, NameError, TypeError)
+_TRUNCATION_ERRORS = (struct.error, zlib.error, EOFError)
 _UNSUPPORTED = re.compile(r"(?i)not (yet )?(supported|implemented|configured)|unsupported|requires")
 
 
 def _cause(error: Exception) -> str:
+    """Return the likely cause of an exception, in words for the user."""
     if is_deliberate(error):
         return str(error)
     said = error.__cause__ or error  # rasterio's own message only points to GDAL's
-    if isinstance(said, _OF_A_SHORT_READ):
+    if isinstance(said, _TRUNCATION_ERRORS):
         return "the file is cut short or damaged"
-    if isinstance(error, _OF_CODE):
+    if isinstance(error, _BUGS):
         return f"a fault of lutgen or of a library, not of the file {evidence(error, *_DECODERS)}"
     if isinstance(error, NotImplementedError) or _UNSUPPORTED.search(str(said)):
         return f"the file uses a feature that is not supported; its decoder says: {said}"
@@ -37,7 +38,7 @@ def _cause(error: Exception) -> str:
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """Decoders fail in many ways; each becomes a ValueError that names the file."""
+    """Convert any failure of a decoder inside this block into a ValueError that names the file."""
     try:
         yield
     except MemoryError:

@@ -1,4 +1,4 @@
-"""Which of the numbers in a label image mark the foreground, and which the background."""
+"""Decide which values of a label image mark the foreground, and which the background."""
 
 import re
 from collections.abc import Sequence
@@ -12,21 +12,22 @@ from lutgen.images.labels import Labels
 from lutmorph.internal import Array
 
 UNLABELLED, FOREGROUND, BACKGROUND = range(3)
-# With more distinct numbers than this, the edges are soft, or JPEG has moved them.
+# More distinct values than this suggest anti-aliased edges or JPEG noise.
 _MOST_HARD = 32
-# In levels of 8 bits: how far a soft pixel may lie from its class, and a paint from its name.
+# In 8-bit levels: how far a noisy pixel may lie from its class, and a brush colour from its name.
 _SOFT, _PAINT = 24, 110
 _RANGE = re.compile(r"(-?\d+(?:\.\d+)?)(?:-(\d+))?")
 
 
 class Classes(NamedTuple):
-    """The two sides of --classes, as they were typed."""
+    """The foreground and the background of --classes, as the user typed them."""
 
     foreground: str
     background: str
 
 
 def parse(value: object, name: str = "classes") -> Classes:
+    """Check a value of --classes, and split it into its foreground and background."""
     sides = [",".join(map(str, parsing.entries(side))).strip() for side in parsing.pair(value)]
     if len(sides) != 2 or not all(sides):
         raise OptionError(
@@ -40,26 +41,32 @@ def parse(value: object, name: str = "classes") -> Classes:
 
 
 def _entries(side: str) -> list[str]:
+    """Split a list at its commas and semicolons, except inside brackets."""
     return [part.strip() for part in re.split(r"[,;](?![^(]*\))", side)]
 
 
-def _gaps(labels: Labels, colour: Array) -> Array:
-    """From each distinct number's colour."""
+def _distances(labels: Labels, colour: Array) -> Array:
+    """Return the largest channel difference between a colour and each of the labels' values."""
     return np.abs(labels.colours(labels.value_counts[0]) - colour).max(axis=1)
 
 
 def _is_a_blend(labels: Labels) -> bool:
-    """Whether several rare colours, and no others, lie between two common and distant ones."""
+    """Return whether the rarer colours all lie between two common, distant ones."""
     found, counts = labels.value_counts
     if len(found) < 5:
         return False
     first, second = labels.colours(found[np.argsort(-counts)[:2]])
     span = np.abs(first - second).max()
-    return bool(span > 64 and (_gaps(labels, first) + _gaps(labels, second) <= span + 2).all())
+    return bool(
+        span > 64 and (_distances(labels, first) + _distances(labels, second) <= span + 2).all()
+    )
 
 
 def _is_soft(labels: Labels) -> bool:
-    """Numbers of objects are many too, but not spread from black to white."""
+    """Return whether the labels have anti-aliased edges or JPEG noise.
+
+    An image of object numbers has many values too, but they do not cluster around a few.
+    """
     found, counts = labels.value_counts
     if labels.palette is not None or (labels.are_strokes and not labels.is_lossy):
         return False
@@ -67,7 +74,7 @@ def _is_soft(labels: Labels) -> bool:
         return _is_a_blend(labels)
     if labels.white is None:
         return True
-    # Their few commonest values, with all near those, hold most of what is not background.
+    # In a noisy mask, most pixels lie close to one of the few commonest values.
     is_near = np.zeros(len(found), bool)
     for _ in range(4):
         rest = np.where(is_near, 0, counts)
@@ -80,26 +87,28 @@ class Entry(NamedTuple):
 
     text: str
     side: int
-    foreign: frozenset[str] = frozenset()  # values that are near it, and yet are other classes
-    by_hue: bool = False  # as green, which is #008000, must be to find #00ff00
+    other_classes: frozenset[str] = frozenset()  # nearby values that belong to other classes
+    by_hue: bool = False  # ignore brightness, so that green (#008000) matches #00ff00
 
 
-def _like(labels: Labels, colour: Array, reach: float, entry: Entry) -> Array:
-    """Mark the numbers of the file's own colour that lies within ``reach`` of this one."""
+def _similar_values(labels: Labels, colour: Array, reach: float, entry: Entry) -> Array:
+    """Find the labels' own colour within ``reach`` of this one, and mark its values."""
     found, counts = labels.value_counts
-    gaps = _gaps(labels, colour)
+    distances = _distances(labels, colour)
     if entry.by_hue and np.ptp(colour) > _SOFT:
         own = labels.colours(found)
         at_full = own * (255 / own.max(axis=1, keepdims=True).clip(4 * _SOFT))
-        gaps = np.abs(at_full - colour * (255 / colour.max())).max(axis=1) + 1
-    is_near = gaps <= reach
-    if entry.foreign and not _is_soft(labels):
-        is_near &= [labels.text_of(number) not in entry.foreign for number in found.tolist()]
+        distances = np.abs(at_full - colour * (255 / colour.max())).max(axis=1) + 1
+    is_near = distances <= reach
+    if entry.other_classes and not _is_soft(labels):
+        is_near &= [labels.text_of(number) not in entry.other_classes for number in found.tolist()]
     if not is_near.any():
         return is_near
-    if _is_soft(labels) or gaps.min() > 0:
-        gaps = _gaps(labels, labels.colours(found[[np.where(is_near, counts, 0).argmax()]])[0])
-    return gaps <= (_SOFT if _is_soft(labels) else 0)
+    if _is_soft(labels) or distances.min() > 0:
+        distances = _distances(
+            labels, labels.colours(found[[np.where(is_near, counts, 0).argmax()]])[0]
+        )
+    return distances <= (_SOFT if _is_soft(labels) else 0)
 
 
 def _has_colours(labels: Labels) -> bool:
@@ -107,28 +116,30 @@ def _has_colours(labels: Labels) -> bool:
 
 
 def _matches(labels: Labels, entry: Entry) -> Array:
+    """Return which of the labels' distinct values an entry of --classes selects."""
     found = labels.value_counts[0]
     numbers = _RANGE.fullmatch(entry.text)
     if not numbers or (_has_colours(labels) and len(entry.text) == 6):
         reach = _PAINT if labels.white is None else _SOFT
-        return _like(labels, options.rgb(options.colour(entry.text)), reach, entry)
+        return _similar_values(labels, options.rgb(options.colour(entry.text)), reach, entry)
     if _has_colours(labels):
-        return _like(labels, np.full(3, float(numbers[1])), _SOFT, entry)
+        return _similar_values(labels, np.full(3, float(numbers[1])), _SOFT, entry)
     slack = _SOFT if _is_soft(labels) and not numbers[2] else 0
     return (found >= float(numbers[1]) - slack) & (found <= float(numbers[2] or numbers[1]) + slack)
 
 
-def _settled(entry: Entry, files: Sequence[Labels]) -> Entry:
+def _resolved(entry: Entry, files: Sequence[Labels]) -> Entry:
+    """Return the entry with its rules for approximate matching, judged from all the files."""
     if _RANGE.fullmatch(entry.text):
         return entry
     colour = options.rgb(options.colour(entry.text))
-    # What a file holds beside the very colour is another class, also in a file that lacks that.
-    foreign = set()
+    # If any file has the exact colour, its other values are other classes, in every file.
+    other_classes = set()
     for labels in (one for one in files if not _is_soft(one)):
-        is_exact = _gaps(labels, colour) == 0
+        is_exact = _distances(labels, colour) == 0
         if is_exact.any():
-            foreign |= set(map(labels.text_of, labels.value_counts[0][~is_exact].tolist()))
-    entry = entry._replace(foreign=frozenset(foreign))
+            other_classes |= set(map(labels.text_of, labels.value_counts[0][~is_exact].tolist()))
+    entry = entry._replace(other_classes=frozenset(other_classes))
     is_found = any(_matches(labels, entry).any() for labels in files)
     return entry._replace(by_hue=not is_found and entry.text.isalpha())
 
@@ -140,12 +151,12 @@ def entries_of(classes: Classes, files: Sequence[Labels]) -> list[Entry]:
         parts = _entries(text)
         is_triple = len(parts) == 3 and all(part.isdecimal() for part in parts)
         parts = [text] if is_triple and any(map(_has_colours, files)) else parts
-        entries += [_settled(Entry(part, side), files) for part in parts]
+        entries += [_resolved(Entry(part, side), files) for part in parts]
     return entries
 
 
 def check_found(entries: list[Entry], files: Sequence[Labels]) -> None:
-    """Refuse a class that no file holds, since the others alone would teach something else."""
+    """Refuse a class that no file contains, since training without it would be misleading."""
     for entry in entries:
         if not any(_matches(labels, entry).any() for labels in files):
             richest = max(files, key=lambda labels: len(labels.value_counts[0]))
@@ -156,12 +167,12 @@ def check_found(entries: list[Entry], files: Sequence[Labels]) -> None:
 
 
 def _as_classes(foreground: Array, background: Array) -> Array:
-    """A number that is both is neither."""
+    """Combine two masks into class numbers. A value that is in both is left unlabelled."""
     return ((foreground * FOREGROUND + background * BACKGROUND) % 3).astype(np.uint8)
 
 
 def by_name(labels: Labels, entries: list[Entry]) -> Array:
-    """Give the class of each distinct number."""
+    """Return the class of each distinct value, according to --classes."""
     sides = np.zeros((3, len(labels.value_counts[0])), bool)
     for entry in entries:
         sides[entry.side] |= _matches(labels, entry)
@@ -169,12 +180,16 @@ def by_name(labels: Labels, entries: list[Entry]) -> Array:
 
 
 def by_white_and_black(labels: Labels) -> Array:
+    """Return the class of each distinct value: white is foreground, and black is background."""
     reach = _SOFT if labels.is_lossy else 0
-    return _as_classes(*(_gaps(labels, np.full(3, shade)) <= reach for shade in (255, 0)))
+    return _as_classes(*(_distances(labels, np.full(3, shade)) <= reach for shade in (255, 0)))
 
 
 def by_two_values(labels: Labels) -> Array | None:
-    """None unless it has one value or two, and it is plain which is the foreground."""
+    """Return the class of each distinct value in an image of one or two values.
+
+    Return None if there are more values, or if it is unclear which is the foreground.
+    """
     found, counts = labels.value_counts
     reach = _SOFT if _is_soft(labels) else -1
     groups: list[tuple[float, Array, Array]] = []  # the number, colour and members of each
@@ -184,7 +199,7 @@ def by_two_values(labels: Labels) -> Array | None:
             return None
         place = rest.argmax()
         colour = labels.colours(found[[place]])[0]
-        members = (_gaps(labels, colour) <= reach) | (found == found[place])
+        members = (_distances(labels, colour) <= reach) | (found == found[place])
         groups.append((found[place], colour, members & (rest > 0)))
         rest[members] = 0
     if not groups or labels.are_strokes:
@@ -202,7 +217,7 @@ def by_two_values(labels: Labels) -> Array | None:
 
 
 def by_the_same_two_values(files: Sequence[Labels]) -> list[Array]:
-    """Give the classes of each file's numbers, and refuse files that do not agree on them."""
+    """Return the classes of each file's values, and refuse files that disagree on them."""
     readings = []
     meanings: dict[int, dict[str, Labels]] = {FOREGROUND: {}, BACKGROUND: {}}
     for labels in files:
@@ -229,13 +244,13 @@ def by_the_same_two_values(files: Sequence[Labels]) -> list[Array]:
 
 
 def _meaning(labels: Labels, number: float) -> str:
-    """Spell a value so that 1, 255 and a palette's white are all one: a mask's full value."""
+    """Return a value as text, spelling white as "1" so that masks of any depth compare equal."""
     is_white = labels.palette is None and labels.colours(np.array([number])).min() == 255
     return "1" if is_white else labels.text_of(number)
 
 
 def describe_with_hint(labels: Labels) -> str:
-    """What the file holds, and a flag that would fit it."""
+    """Describe the values in a label image, and suggest a --classes flag that fits them."""
     numbers = labels.commonest[:3]
     texts = [labels.text_of(number) for number in (sorted(numbers) if labels.white else numbers)]
     example = f"{texts[-1]}:{','.join(texts[:-1])}" if len(texts) > 1 else "2:1"

@@ -1,4 +1,4 @@
-"""The one way in which an image takes its place: staged, read back, and renamed."""
+"""Put a finished image in place: write it beside the target, verify it, and rename it."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
@@ -15,20 +15,20 @@ from lutmorph.internal import replacing
 
 
 class Place(NamedTuple):
-    """What the plan of a run knows of the place where an image goes."""
+    """What a run's plan knows about the destination of one image."""
 
     beside: Sequence[Path] = ()  # the side files that are there now
-    # It raises unless a side file that only GDAL knew of may be written too.
+    # Raises an error if a side file that the plan did not foresee must not be written.
     check_side_file: Callable[[Path], None] = lambda path: None
     replaced: Input | None = None  # the input that is there now, if it is the image's own
     exists: bool = False  # whether any file is there now
-    report_format_warnings: bool = True  # unless one notice has said them for the whole run
+    report_format_warnings: bool = True  # False if one warning has covered the whole run
     before_rename: Callable[[], object] = lambda: None
     unsynced: list[Path] | None = None  # the new files that the run will sync together
 
 
 def _objection(output: Output, read_back: Callable[[], Iterable[str]]) -> str:
-    """Say why a result must not replace its input; or nothing."""
+    """Return the reason why a result must not replace its input, or an empty string."""
     losses = "; ".join(dict.fromkeys(output.left_out(previews=False) + output.changes))
     if losses:
         return f"the result would lose something ({losses})"
@@ -37,7 +37,7 @@ def _objection(output: Output, read_back: Callable[[], Iterable[str]]) -> str:
             found = "; ".join(dict.fromkeys(read_back()))
     except ValueError as error:
         return f"lutgen cannot read back {error}"
-    return found and f"the result, read back, differs from what was meant in {found}"
+    return found and f"the result, read back, differs from the intended image in {found}"
 
 
 def commit(
@@ -46,12 +46,12 @@ def commit(
     write: Callable[[BinaryIO | Path], None],
     differences: Callable[[Input], Iterable[str]],
 ) -> None:
-    """Write an image with its side files, so that a failure leaves all as it was.
+    """Write an image and its side files, so that a failure leaves everything as it was.
 
-    ``write`` gets a file, or a folder for Zarr. A result that is to replace its input is read
-    back by ``differences``, which names whatever is not as it was meant.
+    ``write`` receives an open file, or a folder for Zarr. A result that will replace its input is
+    first read back by ``differences``, which names anything that was not written as intended.
     """
-    said: list[str] = []
+    side_file_warnings: list[str] = []
     with ExitStack() as sides, ExitStack() as image:
         if format_for(output.path) is ZARR:
             from lutgen.images.codecs import zarr
@@ -68,9 +68,11 @@ def commit(
             objection = _objection(output, lambda: differences(result))
             if objection:
                 raise Refusal(
-                    f"{output.path} is not overwritten, as {objection}; write to another file"
+                    f"{output.path} is not overwritten, because {objection}; write to another file"
                 )
-        changes = side_files.changes_beside(output, place.beside, bool(place.replaced), said.append)
+        changes = side_files.changes_beside(
+            output, place.beside, bool(place.replaced), side_file_warnings.append
+        )
         for path, content in changes.items():
             place.check_side_file(path)
             if content is not None:
@@ -83,5 +85,5 @@ def commit(
     remarks = dict.fromkeys(output.changes + output.remarks * place.report_format_warnings)
     if output.left_out():
         remarks[f"left out: {'; '.join(output.left_out())}"] = None
-    for text in [*(f"{output.path}: {remark}" for remark in remarks), *said]:
+    for text in [*(f"{output.path}: {remark}" for remark in remarks), *side_file_warnings]:
         notice(text)

@@ -1,7 +1,7 @@
-"""All that a file holds besides its pixels, and the account of what a writer did with it.
+"""An image's metadata, and the record of which parts of it a writer has stored.
 
-A reader hands over everything that it found, each under the name that a notice would give it.
-A writer takes what its format has a place for. Whatever is not taken is reported.
+A reader returns every item of metadata (a *detail*) under the name that a warning would use for it.
+A writer takes the details that its format can store, and the rest are reported as left out.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -22,7 +22,7 @@ GEOREFERENCING = "the georeferencing"  # tags or boxes, as each format has it
 XMP = "XMP"  # bytes
 TIMING = "the frames' timing"  # Timing
 PALETTE = "the palette"  # palettes.Palette
-# Where each frame lies in a TIFF or a Zarr array. What that says has names of its own.
+# Where each frame lies in a TIFF or a Zarr array. Metadata that depends on it is listed separately.
 LAYOUT = "layout"
 ZARR_FORMAT = "the Zarr version"  # int
 BANDS_OF = "the format whose one image the frames are the bands of"  # str
@@ -31,48 +31,53 @@ USED_FILES = "the files that were read with it"  # tuple of names
 # The filter may have made values that the image lacked, the nodata value among them.
 NEW_VALUES = "new values"  # True
 # These say how the pixels were stored, so another format loses nothing by them.
-_OF_STORAGE = (LAYOUT, ZARR_FORMAT, BANDS_OF, SCALE, USED_FILES, NEW_VALUES)
-# These say what the values mean, and so not what a mask or a difference of them means.
+_STORAGE_DETAILS = (LAYOUT, ZARR_FORMAT, BANDS_OF, SCALE, USED_FILES, NEW_VALUES)
+# These describe colours, so they do not apply to a mask or to an image of differences.
 OF_COLOURS = (ICC, CICP, CHROMATICITIES, GAMMA, SRGB, PALETTE, LAYOUT, BANDS_OF)
 
 
 class Resolution(NamedTuple):
+    """Dots per inch along each axis, or only their ratio."""
+
     x: float
     y: float
     per_inch: bool = True  # otherwise the file gives no unit
 
 
 class Lengths(NamedTuple):
-    """The sides of a pixel, as a file states them. scale.py judges whether they are real."""
+    """The sides of a pixel, as a file states them. scale.py decides whether to trust them."""
 
     x: float
     y: float
     x_unit: str
     y_unit: str
-    source: str  # where they stand, for a notice
+    source: str  # where in the file they were found, for messages
 
 
 class Georeference(NamedTuple):
-    """Where a map's pixels lie."""
+    """The position of a map's pixels on the ground."""
 
-    transform: tuple[float, ...]  # a to f of x = a · column + b · row + c, and y likewise; or none
-    crs: str  # as WKT, if it has one
-    source: str
+    # The terms a to f of x = a · column + b · row + c and y = d · column + e · row + f, if known.
+    transform: tuple[float, ...]
+    crs: str  # as WKT, or empty
+    source: str  # for messages: where the transform was found, or why there is none
 
 
 class Timing(NamedTuple):
+    """How long a frame of an animation is shown, and how often the animation plays."""
+
     milliseconds: float = 100  # a page gets a tenth of a second
     plays: int = 0  # 0 is for ever
 
 
 class Lost(NamedTuple):
-    """A detail that no writer takes, such as a reduced copy, which a filter makes stale."""
+    """A detail that no writer stores, such as a reduced copy that filtering makes out of date."""
 
-    is_preview: bool = False  # so small a loss that it does not stop an overwrite
+    is_preview: bool = False  # losing a preview does not prevent an overwrite
 
 
 def unread(rest: bytes) -> dict[str, object]:
-    """The detail that tells of what follows the end of an image, unless that is mere padding."""
+    """Return a detail that reports extra bytes after an image, unless they are only padding."""
     return {"what follows the image in its file": Lost()} if rest.strip(b"\0\xff\r\n\t ") else {}
 
 
@@ -81,26 +86,27 @@ def _same(first: object, second: object) -> bool:
 
 
 class Output:
-    """A file that is being written, and what has not gone into it."""
+    """A file that is being written, with a record of the details that it does not yet contain."""
 
     def __init__(self, path: Path, details: Sequence[Details]) -> None:
         self.path = path
         self._details = details
-        self._left = [dict(one) for one in details]
-        self.changes: list[str] = []  # of the pixels, as in rounding
-        self.remarks: list[str] = []  # that lose nothing of the input
+        self._unwritten = [dict(one) for one in details]
+        self.changes: list[str] = []  # warnings that pixels were altered, as by rounding
+        self.remarks: list[str] = []  # warnings that do not prevent an overwrite
         self.beside: dict[Path, bytes] = {}  # the side files that are carried over
-        self.tolerance = 0.0  # of a lossy format: the mean error, as a share of a full channel
+        self.tolerance = 0.0  # the mean error allowed in a lossy format, from 0 to 1
 
     def peek(self, name: str, kind: type[Value], frame: int = 0) -> Value | None:
+        """Return a frame's detail if it has the given type, without marking it as written."""
         value = self._details[frame].get(name)
         return value if isinstance(value, kind) else None
 
     def take(self, name: str, kind: type[Value], frame: int = 0) -> Value | None:
-        """One frame's detail, which also serves the frames that have the same."""
+        """Return a frame's detail, and mark it as written for every frame that shares it."""
         value = self.peek(name, kind, frame)
         if value is not None:
-            for left in self._left:
+            for left in self._unwritten:
                 if name in left and _same(left[name], value):
                     del left[name]
         return value
@@ -108,6 +114,7 @@ class Output:
     def take_all(
         self, kind: type[Value], fits: Callable[[Value], bool] = lambda value: True, frame: int = 0
     ) -> list[Value]:
+        """Return a frame's details of the given type that fit, and mark them as written."""
         taken = []
         for name, value in self._details[frame].items():
             if isinstance(value, kind) and fits(value):
@@ -116,7 +123,7 @@ class Output:
         return taken
 
     def take_profile(self, is_grey: bool, frame: int = 0) -> bytes | None:
-        """A profile for greys is never put on colours, nor the reverse."""
+        """Take the ICC profile, but only if it is for the same kind of image, grey or RGB."""
         profile = self.peek(ICC, bytes, frame)
         if profile is None or profile[16:20] != (b"GRAY" if is_grey else b"RGB "):
             return None
@@ -126,18 +133,19 @@ class Output:
         return [self.take(TIMING, Timing, i) or Timing() for i in range(len(self._details))]
 
     def taken(self, frame: int = 0) -> Details:
-        """What the file should now hold."""
+        """Return the details of a frame that the file should now contain."""
         return {
             name: value
             for name, value in self._details[frame].items()
-            if name not in self._left[frame] and name not in _OF_STORAGE
+            if name not in self._unwritten[frame] and name not in _STORAGE_DETAILS
         }
 
     def left_out(self, previews: bool = True) -> list[str]:
+        """Return the names of the details that were not written, optionally without previews."""
         names = []
-        for left in self._left:
+        for left in self._unwritten:
             for name, value in left.items():
                 is_preview = isinstance(value, Lost) and value.is_preview
-                if name not in _OF_STORAGE and (previews or not is_preview):
+                if name not in _STORAGE_DETAILS and (previews or not is_preview):
                     names.append(name)
         return list(dict.fromkeys(names))

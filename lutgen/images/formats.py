@@ -15,22 +15,24 @@ from lutgen.images.frame import Frame, Input
 
 
 class Codec(Protocol):
-    """A module of ``codecs``."""
+    """The interface of each format's module in ``codecs``."""
 
     def read(self, source: Input) -> list[Frame]:
-        """Every page or frame, upright. The limit is checked before any pixel is decoded."""
+        """Return every page or frame, upright. Check the size limit before decoding pixels."""
 
     def write(self, file: BinaryIO, frames: list[Frame], output: Output) -> None:
-        """The frames fit the format. It takes from ``output`` the details that it holds."""
+        """Write frames that fit the format, taking from ``output`` the details that it stores."""
 
 
 class Format(NamedTuple):
+    """An image format: how to recognise it, and what it can store."""
+
     name: str
     module: str
     suffixes: str
     magic: bytes  # a regular expression
     bits: int = 8  # 64: any depth
-    holds: str = ""  # among alpha, bands, frames (of one size and kind) and pages (any)
+    holds: str = ""  # any of: alpha, bands, frames (of one size and type), pages (of any)
     longest: int = 2**31 - 1
     most_pixels: float = math.inf
 
@@ -101,6 +103,7 @@ _VIDEO = "a video; examples/video.py filters one, frame by frame, through ffmpeg
 
 
 def is_zarr(path: Path) -> bool:
+    """Return whether a path is the folder of a Zarr array or group."""
     marks = "zarr.json", ".zarray", ".zgroup"
     return os.path.isdir(path) and any(os.path.isfile(os.path.join(path, name)) for name in marks)
 
@@ -125,7 +128,7 @@ def files_in(folder: Path, skipped: Sequence[Path] = ()) -> Iterator[Path]:
 
 
 def format_of(path: Path) -> Format:
-    """By a file's content, whatever its name. TGA alone has no mark of its own."""
+    """Identify a file's format from its content. Only TGA, which has no signature, goes by name."""
     try:
         start = read_bytes(path, 64)
     except OSError:
@@ -147,7 +150,7 @@ def format_of(path: Path) -> Format:
 
 
 def format_for(path: Path) -> Format:
-    """By the name of a file to write."""
+    """Return the format in which to write a file, from the file's suffix."""
     suffix = path.suffix.lower()
     if suffix in VIDEO_SUFFIXES:
         raise OptionError(f"{path} is {_VIDEO}")

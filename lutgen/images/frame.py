@@ -1,4 +1,4 @@
-"""One image of a file, with all that describes it."""
+"""An input file, and one image of it with its metadata."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -20,24 +20,26 @@ MAX_PIXELS = 1_000_000_000
 
 @dataclass(frozen=True)
 class Input:
-    """A file that is to be read."""
+    """A file to read, with the options for reading it."""
 
     path: Path
     limit: int = MAX_PIXELS
-    bands: tuple[int, ...] | None = None  # from 0: the one, or the three, to filter
+    bands: tuple[int, ...] | None = None  # the one or three bands to filter, counted from 0
     is_quiet: bool = False  # for a file that is only read to check it
-    # Told the pixels before any is decoded, it may wait until there is memory for them.
+    # Called with the number of pixels before decoding. It may wait until there is enough memory.
     admit: Callable[[float], None] | None = None
     beside: Sequence[Path] | None = None  # its side files, if a plan has listed them
 
     def side_files(self) -> Sequence[Path]:
         return side_files_of(self.path) if self.beside is None else self.beside
 
-    def say(self, text: str) -> None:
+    def warn(self, text: str) -> None:
+        """Issue a warning that names the file, unless the file is only being verified."""
         if not self.is_quiet:
             notice(f"{self.path}: {text}")
 
     def check_size(self, pixels: int) -> None:
+        """Refuse an image over the pixel limit, and wait until there is memory for it."""
         if pixels > self.limit:
             raise Refusal(
                 f"{pixels:,} pixels is over the limit of {self.limit:,}; raise it with --max-pixels"
@@ -48,6 +50,8 @@ class Input:
 
 @dataclass(frozen=True)
 class Frame:
+    """One page or animation frame of a file."""
+
     pixels: Array  # (H, W, 1 to 4): grey or RGB, then straight alpha; uint8, uint16 or float
     details: Details = field(default_factory=dict)
     samples: Samples | None = None
@@ -63,7 +67,7 @@ class Frame:
 
     @property
     def image(self) -> Array:
-        """RGB or RGBA for measuring, with alpha 0 where there is no data."""
+        """The pixels as RGB or RGBA, with alpha 0 where there is no data."""
         pixels = as_colour(self.pixels)
         valid = self.valid
         if pixels.dtype.kind == "f" and np.isnan(pixels.max()):
@@ -74,15 +78,16 @@ class Frame:
         return as_image(pixels)
 
     def without(self, *names: str) -> "Frame":
+        """Return the frame without the named details."""
         kept = {name: value for name, value in self.details.items() if name not in names}
         return replace(self, details=kept)
 
     def with_values(self, values: Array) -> "Frame":
-        """A frame of one channel of measurements, which are not colours."""
+        """Return a one-channel frame of measurements, without the metadata about colours."""
         return Frame(values[..., None], self.without(*OF_COLOURS).details, valid=self.valid)
 
     def upright(self, orientation: object) -> "Frame":
-        """Apply an EXIF orientation. Even 1 overrules what the XMP says."""
+        """Apply an EXIF orientation, and reset the orientation in the XMP to match."""
         if orientation not in range(1, 9):
             return self
         details = dict(self.details)
@@ -96,12 +101,15 @@ class Frame:
             return replace(self, details=details)
         palette = details.get(PALETTE)
         if isinstance(palette, Palette) and palette.indices is not None:
-            details[PALETTE] = Palette(palette.colours, turned(palette.indices, orientation))
-        valid = None if self.valid is None else turned(self.valid, orientation)
-        return Frame(turned(self.pixels, orientation), details, self.samples, valid)
+            details[PALETTE] = Palette(
+                palette.colours, apply_orientation(palette.indices, orientation)
+            )
+        valid = None if self.valid is None else apply_orientation(self.valid, orientation)
+        return Frame(apply_orientation(self.pixels, orientation), details, self.samples, valid)
 
 
-def turned(array: Array, orientation: object) -> Array:
+def apply_orientation(array: Array, orientation: object) -> Array:
+    """Rotate or mirror an array as an EXIF orientation prescribes."""
     if orientation in (3, 4, 6, 7):
         array = array[::-1]
     if orientation in (2, 3, 7, 8):

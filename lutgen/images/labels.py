@@ -1,4 +1,4 @@
-"""An image that someone has marked, as one number for each pixel and a list of those numbers."""
+"""Read a label image or mask as one number for each pixel, with a count of each distinct value."""
 
 import os
 from collections.abc import Iterator
@@ -18,28 +18,31 @@ from lutmorph.internal import Array, from_any, from_codes, nearest_8_bit, peak, 
 
 _BAND_PIXELS = 1 << 21
 _LISTED = 8
-# In levels of 8 bits: how far JPEG moves a pixel of a copy, mostly and at most.
+# In 8-bit levels: the typical and the largest change to a pixel when a copy is saved as JPEG.
 _USUAL_DRIFT, _MOST_DRIFT = 6, 48
 
 
 def row_blocks(shape: tuple[int, ...]) -> Iterator[slice]:
+    """Yield slices of rows that are small enough to process with little memory."""
     rows = max(_BAND_PIXELS // max(shape[1], 1), 1)
     return (slice(top, top + rows) for top in range(0, shape[0], rows))
 
 
 @dataclass(frozen=True, eq=False)
 class Labels:
+    """A label image, in which each pixel has a single number."""
+
     name: str
     numbers: Array  # (H, W): a grey's value, a palette's index, or a colour's code
     white: float | None = None  # the value of white, if they are greys
     palette: Array | None = None  # (n, 3) 8-bit colours, if they are indices
     valid: Array | None = None  # False where nothing is marked
-    are_strokes: bool = False  # on a copy of the image
-    is_lossy: bool = False  # that copy
+    are_strokes: bool = False  # whether they were drawn on a copy of the image
+    is_lossy: bool = False  # whether that copy was compressed with loss
 
     @cached_property
     def value_counts(self) -> tuple[Array, Array]:
-        """The distinct numbers, rising, and how many pixels have each."""
+        """The distinct values in ascending order, and the number of pixels that have each."""
         found = np.empty(0, self.numbers.dtype)
         counts = np.empty(0, np.int64)
         for rows in row_blocks(self.numbers.shape):
@@ -52,13 +55,13 @@ class Labels:
         return found, counts
 
     def without_pixels(self) -> "Labels":
-        """Keep only the tally, which is all that deciding on classes needs."""
+        """Return a copy with only the counts, which are enough to decide on the classes."""
         kept = replace(self, numbers=self.numbers[:0, :0].copy(), valid=None)
         vars(kept)["value_counts"] = self.value_counts
         return kept
 
     def colours(self, numbers: Array) -> Array:
-        """On a new last axis, from 0 to 255."""
+        """Return the RGB colours of some values, from 0 to 255, on a new last axis."""
         if self.palette is not None:
             return self.palette[numbers].astype(np.float32)
         if self.white is None:
@@ -66,7 +69,7 @@ class Labels:
         return np.repeat((numbers / self.white * 255).astype(np.float32)[..., None], 3, axis=-1)
 
     def text_of(self, number: float) -> str:
-        """As --classes takes it."""
+        """Return a value as it would be written in --classes."""
         is_colour = self.white is None and self.palette is None
         return f"#{int(number):06x}" if is_colour else f"{number:.10g}"
 
@@ -84,7 +87,10 @@ class Labels:
         return f"{self.name} holds {listed}{more}"
 
     def map_values(self, values: Array) -> Array:
-        """An image with the given value for each distinct number, and 0 where nothing is marked."""
+        """Return an image with ``values[i]`` in place of the i-th distinct value.
+
+        Unmarked pixels are 0.
+        """
         result = np.zeros(self.numbers.shape, values.dtype)
         found = self.value_counts[0]
         for rows in row_blocks(result.shape) if len(found) else []:
@@ -95,20 +101,20 @@ class Labels:
         return result
 
     def strokes_on(self, image: Array) -> "Labels":
-        """If it is a copy of that RGB image with strokes on it, those strokes alone."""
+        """Return only the strokes, if the labels are a copy of this image that was drawn on."""
         skip = max(int(np.sqrt(self.numbers.size / 250_000)), 1)
         sample = nearest_8_bit(image[::skip, ::skip, :3]).astype(np.float32)
         own = self.colours(self.numbers[::skip, ::skip])
-        # A true mask is like its image too, where that is black or white.
-        tells = (sample.max(axis=2) > 32) & (sample.min(axis=2) < 223)
+        # Ignore black and white pixels, where an ordinary mask would also resemble its image.
+        is_informative = (sample.max(axis=2) > 32) & (sample.min(axis=2) < 223)
         if self.valid is not None:
-            tells &= self.valid[::skip, ::skip]
+            is_informative &= self.valid[::skip, ::skip]
         gaps = np.abs(own - sample).max(axis=2)
-        if tells.sum() < 20:
+        if is_informative.sum() < 20:
             return self
-        is_exact = (gaps[tells] < 1).mean() > 0.5
-        alike = self.numbers[::skip, ::skip][tells & (gaps <= _MOST_DRIFT)]
-        is_near = np.median(gaps) <= _USUAL_DRIFT and len(alike) > 0.5 * tells.sum()
+        is_exact = (gaps[is_informative] < 1).mean() > 0.5
+        alike = self.numbers[::skip, ::skip][is_informative & (gaps <= _MOST_DRIFT)]
+        is_near = np.median(gaps) <= _USUAL_DRIFT and len(alike) > 0.5 * is_informative.sum()
         if not (is_exact or (is_near and len(np.unique(alike)) > 32)):
             return self
         strokes = np.empty(self.numbers.shape, bool)
@@ -150,7 +156,7 @@ def _of_frame(name: str, frame: Frame) -> Labels:
 
 
 def labels_of(image: object, name: str, max_pixels: int | None = None) -> Labels:
-    """Of a file, an array or a PIL image. ``name`` is what to call one that is no file."""
+    """Read labels from a file, an array or a PIL image. Messages call the last two ``name``."""
     if isinstance(image, str | os.PathLike):
         return _of_frame(os.fspath(image), only_frame(image, max_pixels))
     if getattr(image, "mode", None) == "P" and hasattr(image, "getpalette"):

@@ -1,4 +1,4 @@
-"""The pixels that an image given as --mask marks."""
+"""Find the pixels that an image given as --mask marks."""
 
 import os
 
@@ -14,6 +14,8 @@ from lutmorph.internal import Array, from_any
 
 
 class Mask:
+    """A mask image, read once and then applied to any number of images."""
+
     def __init__(self, image: object, named: Classes | None, max_pixels: int) -> None:
         self._labels = labels = labels_of(image, "the mask", max_pixels)
         self._named = named
@@ -28,6 +30,7 @@ class Mask:
             self._marks = self._unless_all_or_none(bright_pixels(image, max_pixels))
 
     def _unless_all_or_none(self, bright: Array) -> Array:
+        """Return the bright pixels, or a better reading if all or none are bright."""
         labels = self._labels
         two = classes.by_two_values(labels) if bright.all() else None
         if two is not None:
@@ -36,7 +39,10 @@ class Mask:
         return np.asarray(labels.valid) if are_dark_strokes else bright
 
     def marked_pixels(self, pixels: Array | None, size: tuple[int, ...]) -> Array:
-        """For an image of that size. With its pixels, the mask may be a copy that was drawn on."""
+        """Return the marked pixels for an image of this size.
+
+        If the image's pixels are given, the mask may be a copy of the image that was drawn on.
+        """
         if self.shape != size:
             sizes = [f"{one[1]}×{one[0]}" for one in (self.shape, size)]
             raise Refusal(f"the mask is {sizes[0]} pixels, but the image is {sizes[1]}")

@@ -1,4 +1,4 @@
-"""Write an image with the palette that it came with."""
+"""Keep the palette of an indexed image, so that the result can be written with it."""
 
 from dataclasses import dataclass
 
@@ -10,18 +10,20 @@ from lutmorph.internal import Array
 
 
 def _packed(pixels: Array) -> Array:
-    """Each pixel's four channels as one number."""
+    """Pack each pixel's four channels into one number."""
     rgba = np.ascontiguousarray(with_alpha(as_colour(pixels)))
     return rgba.view(f"u{4 * pixels.itemsize}")[..., 0]
 
 
 @dataclass(frozen=True, eq=False)
 class Palette:
+    """The colours of an indexed image."""
+
     colours: Array  # (n, 3), or 4 with alpha
-    indices: Array | None = None  # the file's own, which tell equal entries apart
+    indices: Array | None = None  # as stored, to distinguish entries of the same colour
 
     def fits(self, pixels: Array) -> bool:
-        """Whether it has the indices of these pixels."""
+        """Return whether the stored indices still describe these pixels."""
         indices = self.indices
         if indices is None or indices.shape != pixels.shape[:2] or pixels.shape[2] < 3:
             return False
@@ -29,7 +31,7 @@ class Palette:
         return bool(is_known and np.array_equal(self.colours[indices, :3], pixels[..., :3]))
 
     def indices_of(self, pixels: Array) -> Array | None:
-        """None if a colour is not in the palette."""
+        """Return the palette index of each pixel, or None if a colour is not in the palette."""
         if pixels.dtype != self.colours.dtype:
             return None
         entries = _packed(self.colours[None])[0]
@@ -45,7 +47,7 @@ class Palette:
 
 
 def take_indexed(output: Output, pixels: Array, frame: int = 0) -> tuple[Array, Array] | None:
-    """A frame's palette and 8-bit indices, if that still holds all its colours."""
+    """Return a frame's palette and 8-bit indices, or None if the palette lacks a colour."""
     palette = output.peek(PALETTE, Palette, frame)
     if palette is None or palette.colours.dtype != np.uint8 or len(palette.colours) > 256:
         return None

@@ -1,4 +1,4 @@
-"""Read a result back, and compare it with what was meant, before it replaces its input."""
+"""Read a result back and compare it with the intended one, before it replaces its input."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,44 +15,50 @@ from lutmorph.internal import Array, peak
 _BAND_PIXELS = 1 << 18
 
 
-def _as_seen(pixels: Array) -> Array:
-    """Give RGBA from 0 to 1, and multiplied by alpha, as some formats store it."""
+def _premultiplied_rgba(pixels: Array) -> Array:
+    """Return RGBA from 0 to 1, premultiplied by alpha as some formats store it."""
     rgba = with_alpha(as_colour(pixels)) / np.float32(peak(pixels.dtype))
     rgba[..., :3] *= rgba[..., 3:]
     return rgba
 
 
-def _same_pixels(meant: Frame, found: Frame, lossy_tolerance: float) -> bool:
-    """Compare band by band, since a whole image as floats takes many times its own memory."""
-    height, width = meant.pixels.shape[:2]
+def _same_pixels(intended: Frame, found: Frame, lossy_tolerance: float) -> bool:
+    """Return whether two frames match, comparing a few rows at a time to save memory."""
+    height, width = intended.pixels.shape[:2]
     if found.pixels.shape[:2] != (height, width):
         return False
     rows = max(_BAND_PIXELS // width, 1)
     bands = (
-        (meant.pixels[y : y + rows], found.pixels[y : y + rows]) for y in range(0, height, rows)
+        (intended.pixels[y : y + rows], found.pixels[y : y + rows]) for y in range(0, height, rows)
     )
-    pairs = ((_as_seen(a), _as_seen(b)) for a, b in bands if not np.array_equal(a, b))
+    pairs = (
+        (_premultiplied_rgba(a), _premultiplied_rgba(b))
+        for a, b in bands
+        if not np.array_equal(a, b)
+    )
     if lossy_tolerance:
         error = sum(float(np.abs(a - b).sum()) for a, b in pairs)
         return error <= lossy_tolerance * 4 * height * width
     # A value is rounded once where it is multiplied by alpha, or stored in fewer bits.
     step = 0.0
-    if meant.samples:
-        step = 1 / meant.samples.full
-    elif meant.has_alpha and meant.pixels.dtype.kind != "f":
-        step = 1 / peak(meant.pixels.dtype)
-    relative = 2e-3 if meant.has_alpha else 1e-6
+    if intended.samples:
+        step = 1 / intended.samples.full
+    elif intended.has_alpha and intended.pixels.dtype.kind != "f":
+        step = 1 / peak(intended.pixels.dtype)
+    relative = 2e-3 if intended.has_alpha else 1e-6
     return all(np.allclose(a, b, rtol=relative, atol=step, equal_nan=True) for a, b in pairs)
 
 
-def _same_gaps(meant: Frame, found: Frame) -> bool:
-    if meant.valid is None or found.valid is None:
-        return all(one.valid is None or one.valid.all() for one in (meant, found))
-    return np.array_equal(meant.valid, found.valid)
+def _same_valid_pixels(intended: Frame, found: Frame) -> bool:
+    """Return whether two frames have data at the same pixels."""
+    if intended.valid is None or found.valid is None:
+        return all(one.valid is None or one.valid.all() for one in (intended, found))
+    return np.array_equal(intended.valid, found.valid)
 
 
-def missing_details(meant: Details, found: Details) -> Iterator[str]:
-    for name, value in meant.items():
+def missing_details(intended: Details, found: Details) -> Iterator[str]:
+    """Yield the name of each intended detail that the written file lacks or has altered."""
+    for name, value in intended.items():
         other = found.get(name)
         if isinstance(value, SideFile):  # it is written once the image is in its place
             continue
@@ -66,19 +72,19 @@ def missing_details(meant: Details, found: Details) -> Iterator[str]:
             yield name
 
 
-def differences(part: Input, meant: list[Frame], output: Output) -> Iterator[str]:
-    """Name whatever in a new file is not as it was meant."""
+def differences(part: Input, intended: list[Frame], output: Output) -> Iterator[str]:
+    """Yield a description of each way in which a written file differs from the intended one."""
     # A mask or a difference has one band, whichever were chosen.
     if output.peek(LAYOUT, object) is None:
         part = replace(part, bands=None)
     found = format_for(output.path).codec.read(part)
-    if len(meant) != len(found):
-        yield f"the number of frames, {len(found)} for {len(meant)}"
+    if len(intended) != len(found):
+        yield f"the number of frames, {len(found)} instead of {len(intended)}"
         return
-    for number, (wanted, got) in enumerate(zip(meant, found, strict=True)):
+    for number, (wanted, got) in enumerate(zip(intended, found, strict=True)):
         if not _same_pixels(wanted, got, output.tolerance):
             yield "the pixels"
         # A nodata value in a side file cannot count before that file is beside the result.
-        elif not _same_gaps(wanted, got) and not output.beside:
+        elif not _same_valid_pixels(wanted, got) and not output.beside:
             yield "the pixels that have no data"
         yield from missing_details(output.taken(number), got.details)

@@ -21,7 +21,7 @@ _limit = ContextVar("limit", default=MAX_PIXELS)
 
 @contextmanager
 def limited_to(max_pixels: int) -> Iterator[None]:
-    """Set this thread's limit for each image that is read without one of its own."""
+    """Set this thread's pixel limit for images that are read without an explicit one."""
     token = _limit.set(max_pixels)
     try:
         yield
@@ -32,11 +32,12 @@ def limited_to(max_pixels: int) -> Iterator[None]:
 def read(
     path: PathLike, max_pixels: int | None = None, bands: tuple[int, ...] | None = None
 ) -> list[Frame]:
-    """Every page or frame, upright. The limit is checked before any pixel is decoded."""
+    """Return every page or frame of a file, upright. The limit is checked before decoding."""
     return frames_of(Input(Path(path), max_pixels or _limit.get(), bands))
 
 
 def frames_of(source: Input) -> list[Frame]:
+    """Return every page or frame of an input, with errors that name the file."""
     with reading(source.path):
         kind = format_of(source.path)
         if source.bands and "bands" not in kind.holds:
@@ -48,7 +49,7 @@ def frames_of(source: Input) -> list[Frame]:
 
 
 def as_array(image: object, max_pixels: int | None = None) -> Array:
-    """RGB or RGBA pixels, of an array or of a file of one page."""
+    """Return the RGB or RGBA pixels of an array, or of a file that has one page."""
     if not isinstance(image, str | os.PathLike):
         array = np.asarray(from_any(image))
         if array.dtype == bool:
@@ -58,6 +59,7 @@ def as_array(image: object, max_pixels: int | None = None) -> Array:
 
 
 def only_frame(path: PathLike, max_pixels: int | None = None) -> Frame:
+    """Return the single frame of a file, and refuse a file that has several."""
     frames = read(path, max_pixels)
     if len(frames) > 1:
         raise Refusal(f"{os.fspath(path)}: expected one image here; it has {len(frames)} frames")
@@ -65,7 +67,7 @@ def only_frame(path: PathLike, max_pixels: int | None = None) -> Frame:
 
 
 def bright_pixels(image: object, max_pixels: int | None = None) -> Array:
-    """A drawn mask: the pixels over half as bright as the brightest, and not transparent."""
+    """Return a mask of the opaque pixels that are over half as bright as the brightest."""
     if not isinstance(image, str | os.PathLike) and np.ndim(from_any(image)) == 2:
         return from_any(image) != 0
     pixels = as_array(image, max_pixels)

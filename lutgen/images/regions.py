@@ -1,4 +1,4 @@
-"""A Zarr array or a TIFF of which any process can read a part."""
+"""Read any rectangle of a large TIFF or Zarr array, from any process."""
 
 import itertools
 import struct
@@ -29,7 +29,11 @@ _TALLEST_STRIP = 1024
 
 @dataclass(frozen=True)
 class Regions:
-    """A block of it holds the stored bands and then, if GDAL marks gaps, a flag for each group."""
+    """An image that can be read in blocks.
+
+    A block holds the stored bands. If GDAL marks missing data, these are followed by one validity
+    flag for each group of bands.
+    """
 
     path: Path  # of the TIFF, or of the Zarr array
     shape: tuple[int, int, int]
@@ -50,9 +54,11 @@ class Regions:
         return self.shape[2] + (len(self.bands.groups) if has_flags else 0)
 
     def stored(self, block: Array) -> Array:
+        """Return a block's stored bands, without the validity flags."""
         return block[..., : self.shape[2]]
 
     def frames(self, block: Array) -> list[Frame]:
+        """Split a block into one frame for each group of bands."""
         frames = list(self.bands.cut(self.stored(block), self.details))
         for number, flags in enumerate(np.moveaxis(block[..., self.shape[2] :], 2, 0)):
             own = frames[number]
@@ -60,10 +66,10 @@ class Regions:
         return frames
 
     def sample_frame(self) -> Frame:
-        """One that describes the image, with a single pixel.
+        """Return a frame of one pixel that carries the image's type and metadata.
 
-        That pixel has no data, if any may lack it, so that a writer sees how such pixels are
-        marked.
+        If the image can have missing data, that pixel is missing, so that a writer sees how such
+        pixels are marked.
         """
         block = np.zeros((1, 1, self.block_channels), self.dtype)
         block[..., : self.shape[2]] = 1
@@ -72,6 +78,7 @@ class Regions:
         return self.frames(block)[0]
 
     def read(self, rows: slice, columns: slice = slice(None)) -> Array:
+        """Read one block of the image."""
         with reading(self.path), progress.listen(None):
             if self.map:
                 samples, valid = self.map.read(rows, columns)
@@ -93,7 +100,7 @@ class Regions:
         return store.as_scenes(array[tuple(where)]).astype(self.dtype, copy=False)
 
     def _read_segments(self, rows: slice, columns: slice) -> Array:
-        """The tiles or strips that the part touches, decoded on all cores."""
+        """Decode the tiles or strips that a block touches, on all cores."""
         from tifffile import TiffFile
 
         from lutgen.images.codecs.tiff_pages import page_at
@@ -134,7 +141,7 @@ class Regions:
 
 
 def _is_a_small_tiff(path: Path, pixels: int) -> bool:
-    """Tell by a glance at its header whether a TIFF is one page of no more pixels than this."""
+    """Return whether a TIFF's header shows a single page of at most this many pixels."""
     with open(path, "rb") as file, suppress(struct.error, KeyError):
         tiff = Directories(file)
         if tiff.field_size == 4 and not tiff.following(tiff.first):
@@ -144,7 +151,10 @@ def _is_a_small_tiff(path: Path, pixels: int) -> bool:
 
 
 def regions_of(source: Input, few_pixels: int = 0) -> Regions | None:
-    """Give None for a file that must be read whole, and perhaps for one of few pixels."""
+    """Open a file for reading in blocks, or return None if it must be read whole.
+
+    A TIFF of at most ``few_pixels`` may also give None, which avoids parsing it twice.
+    """
     with reading(source.path):
         kind = format_of(source.path)
         if kind is ZARR:

@@ -1,4 +1,4 @@
-"""Bring a file's own kind of samples to uint8, uint16 or float, and back."""
+"""Convert a file's sample type to uint8, uint16 or float for filtering, and back."""
 
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ class Samples(NamedTuple):
 
 
 def rescale(values: Array, full: int, dtype: DTypeLike, new_full: int) -> Array:
+    """Convert values that run up to ``full`` into a type in which they run up to ``new_full``."""
     scaled = values.astype(np.float64) * new_full / full
     kind = np.dtype(dtype)
     if kind.kind == "f":
@@ -26,7 +27,7 @@ def rescale(values: Array, full: int, dtype: DTypeLike, new_full: int) -> Array:
 
 
 def from_samples(values: Array, full: int | None = None) -> tuple[Array, Samples | None]:
-    """In a way that can be undone."""
+    """Convert stored values to a type that can be filtered, and return how to undo that."""
     values = values.astype(values.dtype.newbyteorder("="), copy=False)
     if values.dtype.kind == "f" and values.itemsize <= 8:
         return values, None
@@ -36,7 +37,7 @@ def from_samples(values: Array, full: int | None = None) -> tuple[Array, Samples
         values.itemsize == 8
         and max(int(values.max(initial=0)), -int(values.min(initial=0))) > 2**53
     ):
-        # They travel as floats, which hold no more than that exactly.
+        # They are filtered as float64, which cannot hold larger integers exactly.
         raise Refusal("whole numbers beyond 2^53 are not supported")
     full = 1 if values.dtype.kind == "b" else full or np.iinfo(values.dtype).max
     if values.dtype.kind == "i" or values.itemsize >= 4:
@@ -49,11 +50,12 @@ def from_samples(values: Array, full: int | None = None) -> tuple[Array, Samples
 
 
 def to_samples(pixels: Array, samples: Samples | None) -> Array:
+    """Convert filtered pixels back to the type in which the file stored them."""
     return pixels if samples is None else rescale(pixels, peak(pixels.dtype), *samples)
 
 
 def at_bits(pixels: Array, samples: Samples | None) -> tuple[Array, int]:
-    """For a format that holds any number of unsigned bits: the values, and that number."""
+    """Return the values and their bit depth, for a format that stores any unsigned depth."""
     is_unsigned = samples is not None and samples.dtype.kind == "u"
     if samples and is_unsigned and samples.full < 65536 and (samples.full + 1).bit_count() == 1:
         return to_samples(pixels, samples), samples.full.bit_length()
@@ -61,7 +63,7 @@ def at_bits(pixels: Array, samples: Samples | None) -> tuple[Array, int]:
 
 
 def straighten(premultiplied: Array) -> Array:
-    """Divide by alpha. Colours under alpha 0 stay as they are."""
+    """Divide colours by alpha. Colours under alpha 0 are left unchanged."""
     full = peak(premultiplied.dtype)
     alpha = premultiplied[..., -1:]
     colours = premultiplied[..., :-1] / np.where(alpha > 0, alpha / full, 1)
@@ -69,7 +71,7 @@ def straighten(premultiplied: Array) -> Array:
 
 
 def premultiply(pixels: Array, original: Array | None = None) -> Array:
-    """Multiply by alpha. A pixel that has not changed gets the file's own value back."""
+    """Multiply colours by alpha. An unchanged pixel gets its ``original`` value back exactly."""
     full = peak(pixels.dtype)
     alpha = pixels[..., -1:]
     mixed = np.dstack([rescale(pixels[..., :-1] * (alpha / full), full, alpha.dtype, full), alpha])
@@ -78,7 +80,7 @@ def premultiply(pixels: Array, original: Array | None = None) -> Array:
     is_unchanged = (pixels == straighten(original)).all(axis=2, keepdims=True)
     if (~is_unchanged & (alpha == 0) & (pixels != 0)).any():
         notice(
-            "premultiplied alpha holds no colour under alpha 0, so those that were put there "
-            "are not written; a PNG keeps them"
+            "premultiplied alpha cannot store a colour under alpha 0, so the colours given to "
+            "transparent pixels are not written; a PNG keeps them"
         )
     return np.where(is_unchanged, original, mixed)

@@ -1,4 +1,4 @@
-"""The files that programs keep beside an image: a place on Earth, a mask, overviews, XMP."""
+"""Handle the side files of an image: world files, masks, overviews and XMP."""
 
 import os
 import re
@@ -9,10 +9,10 @@ from typing import NamedTuple
 from lutgen.errors import notice
 from lutgen.images.details import USED_FILES, Details, Lost, Output
 
-_NOTES, _MASK = ".aux.xml", ".msk"
+_AUX_XML, _MASK = ".aux.xml", ".msk"
 _OVERVIEWS = (".ovr", ".msk.ovr")
 # GDAL finds these by the image's whole name, so they belong to that one file.
-_OWN = (_NOTES, _MASK, *_OVERVIEWS)
+_OWN = (_AUX_XML, _MASK, *_OVERVIEWS)
 _STALE = re.compile(
     rb'\s*<Histograms>.*?</Histograms>|\s*<MDI key="STATISTICS_[^>]*>[^<]*</MDI>', re.DOTALL
 )
@@ -20,7 +20,7 @@ _OF_BANDS = re.compile(rb"\s*<PAMRasterBand[^>]*[^/]>.*?</PAMRasterBand>", re.DO
 
 
 class SideFile(NamedTuple):
-    """One that GDAL reads with a map, and that goes with its result."""
+    """A file that GDAL reads with a map, and that is copied beside the map's result."""
 
     path: Path
     image: Path
@@ -42,19 +42,22 @@ def side_files_of(image: Path) -> list[Path]:
 
 
 def belongs_only_to(image: Path, side: Path) -> bool:
-    """Tell map.tif.msk from map.tfw, which may be that of map.tiff too."""
+    """Return whether a side file can belong to no other image.
+
+    map.tif.msk belongs to map.tif alone, whereas map.tfw may also belong to map.tiff.
+    """
     return side.name.removeprefix(image.name) in _OWN
 
 
 def path_beside_result(side: Path, image: Path, result: Path) -> Path:
-    """Give the path that a side file of an image has beside that image's result."""
+    """Return the path that an image's side file should have beside the image's result."""
     if side.name.startswith(image.name):
         return result.with_name(result.name + side.name.removeprefix(image.name))
     return result.with_name(result.stem + side.name.removeprefix(image.stem))
 
 
 def details_of(image: Path, used: tuple[Path, ...]) -> dict[str, object]:
-    """Describe the files that GDAL has used. A mask moves into the result itself."""
+    """Return details for the side files that GDAL used. A mask is stored in the result itself."""
     details: dict[str, object] = {USED_FILES: tuple(path.name for path in used)}
     for path in used:
         name = f"the side file {path.name}"
@@ -71,6 +74,7 @@ def details_of(image: Path, used: tuple[Path, ...]) -> dict[str, object]:
 
 
 def warn_if_unused(image: Path, beside: Sequence[Path], details: Details) -> None:
+    """Warn about side files that were neither read nor copied."""
     used = details.get(USED_FILES, ())
     assert isinstance(used, tuple)
     unused = [path.name for path in beside if path.name not in used]
@@ -79,7 +83,7 @@ def warn_if_unused(image: Path, beside: Sequence[Path], details: Details) -> Non
 
 
 def take(output: Output, keeps_bands: bool) -> None:
-    """Carry a map's side files over, for the writer of a TIFF."""
+    """Queue a map's side files for writing, without their statistics of the old pixels."""
     for own in output.take_all(SideFile):
         content = _STALE.sub(b"", own.content)
         if not keeps_bands:
@@ -88,9 +92,12 @@ def take(output: Output, keeps_bands: bool) -> None:
 
 
 def changes_beside(
-    output: Output, old: Sequence[Path], replaces_input: bool, say: Callable[[str], None]
+    output: Output, old: Sequence[Path], replaces_input: bool, warn: Callable[[str], None]
 ) -> dict[Path, bytes | None]:
-    """Decide what each side file must hold, or None if it must go. ``old`` are those it has now."""
+    """Return the new content of each side file, or None for one that must be removed.
+
+    ``old`` lists the side files that the target has now.
+    """
     name = output.path.name
     changes: dict[Path, bytes | None] = {}
     for path, content in output.beside.items():
@@ -99,7 +106,7 @@ def changes_beside(
         elif path.read_bytes() != content:
             changes[path] = content
             if not replaces_input:
-                say(f"{path} described the old {name}, and is replaced")
+                warn(f"{path} described the old {name}, and is replaced")
     for path in (path for path in old if path not in output.beside):
         ending = path.name.removeprefix(name)
         if (
@@ -108,13 +115,13 @@ def changes_beside(
             and path.name in (output.peek(USED_FILES, tuple) or ())
         ):
             changes[path] = None
-            say(f"{path} has moved into {name}")
+            warn(f"{path} has moved into {name}")
         elif ending in _OVERVIEWS or (ending in _OWN and not replaces_input):
             changes[path] = None
-            say(f"{path} described the old {name}, and is removed")
+            warn(f"{path} described the old {name}, and is removed")
         elif not replaces_input:
-            say(f"{path} is left as it was, and programs will apply it to the new {name}")
-        elif ending == _NOTES and _STALE.search(notes := path.read_bytes()):
+            warn(f"{path} is left as it was, and programs will apply it to the new {name}")
+        elif ending == _AUX_XML and _STALE.search(notes := path.read_bytes()):
             changes[path] = _STALE.sub(b"", notes)
-            say(f"{path} held statistics of the old {name}, which are removed")
+            warn(f"{path} held statistics of the old {name}, which are removed")
     return changes

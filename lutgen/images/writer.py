@@ -1,4 +1,4 @@
-"""Write frames in any format, and say what that format could not take."""
+"""Write frames in any format, and report what that format cannot store."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -36,6 +36,7 @@ def check_format_can_hold(frames: list[Frame], path: Path) -> None:
 
 
 def _converted(pixels: Array, dtype: DType, output: Output) -> Array:
+    """Convert pixels to another type, and record any clipping."""
     if pixels.dtype == dtype:
         return pixels
     if pixels.dtype.kind == "f" and dtype.kind != "f":
@@ -52,7 +53,7 @@ def _converted(pixels: Array, dtype: DType, output: Output) -> Array:
 
 
 def _fitted(frames: list[Frame], kind: Format, output: Output) -> list[Frame]:
-    """Frames of one type and one set of channels, which the format can hold."""
+    """Convert frames to one type and one set of channels that the format can store."""
     dtypes = [frame.pixels.dtype for frame in frames]
     widest = max(dtypes, key=lambda dtype: (dtype.kind == "f", dtype.itemsize))
     dtype = widest
@@ -79,7 +80,7 @@ def _fitted(frames: list[Frame], kind: Format, output: Output) -> list[Frame]:
 
 
 def write(path: Path, frames: list[Frame], place: Place | None = None) -> None:
-    """Write in the format that the name says, with a notice for whatever that format changes."""
+    """Write frames in the format of the path's suffix, and warn of anything that it changes."""
     check_format_can_hold(frames, path)
     kind = format_for(path)
     output = Output(path, [frame.details for frame in frames])
@@ -102,7 +103,10 @@ def write(path: Path, frames: list[Frame], place: Place | None = None) -> None:
 def write_differences(
     path: Path, frames: list[Frame], place: Place, unit: str, white: float | None = None
 ) -> None:
-    """As float where the format has it, else scaled so that ``white`` is 255."""
+    """Write colour differences as floats if the format allows, or else as 8-bit greys.
+
+    ``white`` is the difference that is written as 255. By default it is the largest.
+    """
     if format_for(path).bits < 64:
         values = [np.nan_to_num(frame.pixels) for frame in frames]
         white = white or max(float(one.max()) for one in values) or 1.0

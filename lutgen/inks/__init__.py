@@ -1,1 +1,1 @@
-"""Take an ink off a page: find the paper, the inks, an ink's extent, and what lay beneath."""
+"""Erase an ink from a page: find the paper, the inks, the ink's extent, and the print under it."""

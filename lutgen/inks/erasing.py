@@ -1,4 +1,4 @@
-"""Erase inks from an array, and say what was done."""
+"""Erase inks from an array, and report what was done."""
 
 from typing import NamedTuple
 
@@ -9,15 +9,17 @@ from lutgen.errors import Refusal, notice
 from lutgen.inks import beneath, names, remains
 from lutgen.inks.extent import extent
 from lutgen.inks.finding import Ink, find_inks, matching
-from lutgen.inks.page import Page, clear_of, page_of
+from lutgen.inks.page import Page, page_of, transmittance_of
 from lutmorph.internal import Array, as_image, from_any
 
-GREY_IMAGE = "the image is grey, so no ink has a hue by which to tell it from the print"
-# More than a little: of all of an ink, and of what lies in one part of the page.
+GREY_IMAGE = "the image is grey, and an ink can be told from the print only by its hue"
+# A warning is given if more than this fraction of an ink remains: overall, and in any one tile.
 _MOST_LEFT, _MOST_LEFT_IN_A_PART = 0.05, 0.5
 
 
 class Erasure(NamedTuple):
+    """The result of erasing inks from one page."""
+
     pixels: Array
     erased: list[Ink]
     changed_fraction: float  # of the pixels
@@ -25,6 +27,7 @@ class Erasure(NamedTuple):
 
 
 def described(inks: list[Ink]) -> str:
+    """List inks for a message, each with the percentage of the page that it covers."""
     return ", ".join(f"{ink} on {ink.share:.2%}" for ink in inks) or "no coloured ink"
 
 
@@ -39,32 +42,34 @@ def _page(image: Array, valid: Array | None) -> Page:
     colours = image[..., :3]
     if is_grey(image):
         raise Refusal(GREY_IMAGE)
-    shown = valid
     if image.shape[2] == 4:
-        shown = image[..., 3] > 0 if valid is None else valid & (image[..., 3] > 0)
-    return page_of(colours, shown)
+        valid = image[..., 3] > 0 if valid is None else valid & (image[..., 3] > 0)
+    return page_of(colours, valid)
 
 
 def inks_of(image: Array, valid: Array | None = None) -> list[Ink]:
+    """Return the coloured inks of an image, the commonest first."""
     return find_inks(_page(image, valid))
 
 
-def _erase_one(page: Page, ink: Ink, kept: list[Ink], pixels: Array) -> remains.Left:
+def _erase_one(page: Page, ink: Ink, kept: list[Ink], pixels: Array) -> remains.Remainder:
+    """Erase one ink from ``pixels`` in place, and return how much of it remains visible."""
     found = extent(page, ink, kept)
     paper = beneath.paper_beside(page, found.zone)
     if found.zone.any():
         beneath.redraw(page, found, paper, pixels)
-    after = clear_of(page, pixels, paper)
-    spots, hairlines = remains.spots_of(page, after, ink, found)
+    after = transmittance_of(page, pixels, paper)
+    spots, hairlines = remains.leftover_spots(page, after, ink, found)
     if spots.any():
         beneath.wipe(page, spots, paper, pixels)
         after[:, spots] = 1
-    return remains.left_of(page, after, ink, found, hairlines)
+    return remains.measure_remainder(page, after, ink, found, hairlines)
 
 
 def erase_inks(
     image: Array, requests: list[names.InkRequest], valid: Array | None = None
 ) -> Erasure:
+    """Erase the requested inks, with a warning for any that is missing or partly left."""
     page = _page(image, valid)
     inks = find_inks(page)
     chosen: list[Ink] = []
@@ -80,7 +85,7 @@ def erase_inks(
     kept = [ink for ink in inks if ink not in chosen]
     for request in requests:
         for ink in kept:
-            if names.fits(request, ink.palest, ink.hue):
+            if names.fits(request, ink.max_transmittance, ink.hue):
                 warnings.append(f"an ink near to {request.text} is left: {described([ink])}")
     result = image.copy()
     for number, ink in enumerate(chosen):
@@ -96,16 +101,16 @@ def erase_inks(
 
 
 def erase(image: ArrayLike, ink: object) -> Array:
-    """Take a pen, a stamp, a highlighter or a grid off a page, and keep the print under it.
+    """Erase a pen, a stamp, a highlighter or a grid from a page, and keep the print under it.
 
-    The pixels of the ink are redrawn, in new colours; all others keep their exact values. If the
-    page has no such ink, nothing changes, and a `Notice` lists those that it has. Another says
-    how much of an ink is left, if that is more than a little.
+    The ink's pixels are redrawn in new colours, and all other pixels keep their exact values. If
+    the page has no such ink, nothing changes, and a `Notice` lists the inks that it does have.
+    A `Notice` also warns if a noticeable part of the ink remains.
 
     Parameters
     ----------
     image : (H, W, 3) array of uint8, uint16 or float
-        RGB, or RGBA.
+        The page, in RGB or RGBA.
     ink : colour, or list of colours
         An everyday name such as ``"blue"`` or ``"pink"``, or a colour picked from the page.
 
@@ -118,8 +123,10 @@ def erase(image: ArrayLike, ink: object) -> Array:
     --------
     >>> import lutgen, numpy as np
     >>> page = np.full((60, 90, 3), 240, np.uint8)
-    >>> page[:, 40:42] = 30
-    >>> page[20:30, 10:80, 2] //= 4
+    >>> page[:, 40:42] = 30  # a printed line
+    >>> page[20:30, 10:80, 2] //= 4  # a yellow highlighter across it
+    >>> page[25, 39:41].tolist()
+    [[240, 240, 60], [30, 30, 7]]
     >>> lutgen.erase(page, "yellow")[25, 39:41].tolist()
     [[240, 240, 240], [30, 30, 30]]
     """

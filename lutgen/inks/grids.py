@@ -1,4 +1,4 @@
-"""Arrays at a page's several resolutions. Colours come first, as (3, H, W), for speed."""
+"""Resample and smooth arrays at a page's several resolutions. Colours are (3, H, W), for speed."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ GREY = lutmorph.Marginal()
 
 
 def box_sums(values: Array, step: int) -> Array:
-    """Of blocks of the last two axes, as float32. The last row and column repeat to fill them."""
+    """Sum square blocks of the last two axes, as float32, repeating the edge to fill them."""
     if step == 1:
         return values.astype(np.float32)
     missing = [(0, -length % step) for length in values.shape[-2:]]
@@ -25,7 +25,7 @@ def box_sums(values: Array, step: int) -> Array:
 
 
 def blurred(values: Array, times: int = 1) -> Array:
-    """Blur by 1, 2, 1 along the last two axes, which is two sums of neighbours along each."""
+    """Blur the last two axes with the kernel (1, 2, 1), computed as two sums of neighbours."""
     for _ in range(times):
         values = np.pad(values, [(0, 0)] * (values.ndim - 2) + [(1, 1), (1, 1)], "edge")
         for _ in range(2):
@@ -36,14 +36,14 @@ def blurred(values: Array, times: int = 1) -> Array:
 
 
 def _neighbours(length: int, step: int, count: int) -> tuple[Array, Array, Array]:
-    """For each fine place, the two cells around it, and the share of the second."""
+    """Return the two cells around each fine position, and the weight of the second."""
     places = ((np.arange(length, dtype=np.float32) + 0.5) / step - 0.5).clip(0, count - 1)
     first = places.astype(np.intp)
     return first, np.minimum(first + 1, count - 1), (places - first).astype(np.float32)
 
 
 def enlarged(values: Array, step: int, shape: tuple[int, ...]) -> Array:
-    """Linearly, along the last two axes."""
+    """Enlarge the last two axes by linear interpolation."""
     left, right, share = _neighbours(shape[1], step, values.shape[-1])
     wide = values.take(left, axis=-1) * (1 - share) + values.take(right, axis=-1) * share
     above, below, share = _neighbours(shape[0], step, values.shape[-2])
@@ -53,11 +53,12 @@ def enlarged(values: Array, step: int, shape: tuple[int, ...]) -> Array:
 
 
 def repeated(mask: Array, step: int, shape: tuple[int, ...]) -> Array:
+    """Enlarge a mask by repeating each cell, and crop it to ``shape``."""
     return mask.repeat(step, axis=0)[: shape[0]].repeat(step, axis=1)[:, : shape[1]]
 
 
 def spread(sums: Array, weights: Array) -> Array:
-    """Weighted means, which run smoothly across the cells of no weight (pull and push)."""
+    """Return local weighted means, interpolated across cells of no weight by pull-push."""
     if max(weights.shape) <= 2:
         mean = sums.sum(axis=(-2, -1), keepdims=True) / max(weights.sum(), 1e-9)
         return np.broadcast_to(mean, sums.shape).astype(np.float32)
@@ -67,7 +68,8 @@ def spread(sums: Array, weights: Array) -> Array:
     return (blurred(sums) + doubt * guess) / (blurred(weights) + doubt)
 
 
-def grown(mask: Array, radius: int) -> Array:
+def dilated(mask: Array, radius: int) -> Array:
+    """Dilate a mask by a disk."""
     return lutmorph.dilation(mask, lutmorph.disk(radius), order=GREY)
 
 

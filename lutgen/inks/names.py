@@ -1,4 +1,4 @@
-"""Inks by their everyday names."""
+"""Name inks by their hues, and parse the names that users give."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ _NAMES = {
     "pink": 296,
     "red": 342,
 }
-# An ink from this hue on is red, if it lets less than this through in its palest channel.
+# From the first hue on, an ink is red rather than pink if its transmittance is below the second.
 _CRIMSON, _DARK = 325, 0.75
 _NAVY = 254  # and up to this hue, such an ink is blue
 # The first and the last hue that people may mean by a word.
@@ -48,16 +48,18 @@ class InkRequest(NamedTuple):
     reach: float
 
 
-def name_of(hue: float, palest: float = 1) -> str:
-    if hue % 360 >= _CRIMSON and palest < _DARK:
+def name_of(hue: float, max_transmittance: float = 1) -> str:
+    """Return the everyday name of an ink, from its hue and its highest transmittance."""
+    if hue % 360 >= _CRIMSON and max_transmittance < _DARK:
         return "red"
-    if _NAMES["purple"] <= hue < _NAVY and palest < _DARK:
+    if _NAMES["purple"] <= hue < _NAVY and max_transmittance < _DARK:
         return "blue"
     begun = [name for name, start in _NAMES.items() if start <= hue % 360]
     return begun[-1] if begun else "red"
 
 
 def parse_ink(value: object) -> InkRequest:
+    """Parse an everyday name, or a colour picked from the page, into a range of hues."""
     word = parsing.fold(value) if isinstance(value, str) else ""
     if word in _WORDS:
         first, last = _WORDS[word]
@@ -80,12 +82,12 @@ def parse_inks(value: object) -> list[InkRequest]:
     return found
 
 
-def misses(wanted: InkRequest, *hues: float) -> float:
-    """By how much an ink of these hues is not the one wanted; over 1, it is another."""
+def hue_mismatch(wanted: InkRequest, *hues: float) -> float:
+    """Return how far the nearest of these hues is from the requested one. Over 1 is no match."""
     return float(min(hue_gap(hue, wanted.hue) for hue in hues)) / wanted.reach
 
 
-def fits(wanted: InkRequest, palest: float, *hues: float) -> bool:
-    """Say whether an ink may be the one wanted. A dark red has the hue of a pink, and is none."""
-    is_too_dark = palest < _DARK and wanted.text == "pink"
-    return misses(wanted, *hues) <= 1 and not is_too_dark
+def fits(wanted: InkRequest, max_transmittance: float, *hues: float) -> bool:
+    """Return whether an ink may be the requested one. A dark red never counts as pink."""
+    is_too_dark = max_transmittance < _DARK and wanted.text == "pink"
+    return hue_mismatch(wanted, *hues) <= 1 and not is_too_dark

@@ -1,4 +1,4 @@
-"""The colour that the bare paper has at each place of a page, under that place's light."""
+"""Estimate the colour of the bare paper across a page, which varies with the lighting."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,12 @@ import numpy as np
 import lutmorph
 from lutgen.inks import grids
 from lutgen.inks.grids import highest, lowest, saturation
-from lutgen.inks.regions import joined_to
+from lutgen.inks.regions import connected_to
 from lutmorph.internal import Array
 
 _BLOCKS = 160  # along the longer side
 _CLOSING = 15  # blocks
-# A change of tint beyond this is an edge, which light does not make.
+# A larger change of tint than this is an edge, and cannot be due to the lighting.
 _SAME_TINT = 0.06
 _DRIFT = 0.04
 # No marker leaves less than this of the paper in its palest channel.
@@ -21,13 +21,15 @@ _DARKEST = 0.01
 
 
 class Paper(NamedTuple):
+    """The colour of the bare paper, on a coarse grid of blocks."""
+
     colours: Array  # (3, rows, columns), one for each block
     on_page: Array  # False for the blocks of a desk, or whatever else lies around
     block: int  # a block's side
 
 
 def _extremes(colours: Array, block: int) -> tuple[Array, Array]:
-    """Each block's colour at the upper quartile of whiteness, and its darkest value."""
+    """Return each block's colour at the upper quartile of whiteness, and its darkest value."""
     missing = [(0, 0), *((0, -length % block) for length in colours.shape[1:])]
     padded = np.pad(colours, missing, "edge")
     rows = padded.shape[1] // block
@@ -40,14 +42,14 @@ def _extremes(colours: Array, block: int) -> tuple[Array, Array]:
 
 
 def _closed(colours: Array) -> Array:
-    """Under the order in which nearer to white is greater, so that strokes vanish."""
+    """Remove strokes by a closing, under the order in which nearer to white is greater."""
     levels = np.rint(colours.clip(0, 1) * 255).astype(np.uint8)
     closed = lutmorph.closing(levels, _CLOSING, order=lutmorph.WhiteDistance(), channel_axis=0)
     return np.maximum(closed / np.float32(255), _DARKEST)
 
 
 def _usual_tint(closed: Array) -> Array:
-    """That of most of the page. White counts for more, as a marker may cover most of it."""
+    """Return the page's commonest tint, favouring white in case a marker covers most of it."""
     colours = closed[:, ::4, ::4].reshape(3, -1)
     nearness = [np.hanning(length + 2)[1:-1] + 0.5 for length in closed[0, ::4, ::4].shape]
     weights = lowest(colours) ** 2 * np.outer(*nearness).ravel()
@@ -57,7 +59,10 @@ def _usual_tint(closed: Array) -> Array:
 
 
 def _under_the_markers(closed: Array) -> Array:
-    """A wide marker outlasts the closing. The paper is what drifts gently from the usual tint."""
+    """Fill in the paper under wide markers, which survive the closing.
+
+    Paper is whatever can be reached from the usual tint by gradual changes.
+    """
     tints = closed / highest(closed)
     expected = _usual_tint(closed)
     is_bare = np.zeros(closed.shape[1:], bool)
@@ -74,7 +79,7 @@ def _under_the_markers(closed: Array) -> Array:
 
 
 def _around_the_page(white: Array, darkest: Array, paper: Array) -> Array:
-    """What reaches the picture's edge, and is neither paper nor a marker over print."""
+    """Return the blocks that reach the image's edge and are neither paper nor marked print."""
     seen = white / paper
     is_pale = highest(seen) > _PALE
     is_unlike = (saturation(seen) > 2 * _SAME_TINT) | ~is_pale
@@ -84,18 +89,19 @@ def _around_the_page(white: Array, darkest: Array, paper: Array) -> Array:
     is_foreign = lutmorph.opening(is_foreign, 5, order=grids.GREY)
     edge = np.ones(is_foreign.shape, bool)
     edge[1:-1, 1:-1] = False
-    return grids.grown(joined_to(edge, is_foreign), 2)
+    return grids.dilated(connected_to(edge, is_foreign), 2)
 
 
-def find_paper(colours: Array, shown: Array | None) -> Paper:
+def find_paper(colours: Array, valid: Array | None) -> Paper:
+    """Estimate the paper's colour in each block, and which blocks lie on the page."""
     block = max(-(-max(colours.shape[1:]) // _BLOCKS), 3)
-    white, darkest = _extremes(colours if shown is None else colours * shown, block)
+    white, darkest = _extremes(colours if valid is None else colours * valid, block)
     rough = grids.blurred(_under_the_markers(_closed(white)))
-    # A closing leans to the brightest, so the pixels that are like it have the last word.
+    # A closing is biased towards bright pixels, so refine it with the pixels that resemble it.
     seen = colours / grids.enlarged(rough, block, colours.shape[1:])
     is_bare = (lowest(seen) > 0.92) & (highest(seen) - lowest(seen) < _SAME_TINT)
-    if shown is not None:
-        is_bare &= shown
+    if valid is not None:
+        is_bare &= valid
     sums = grids.box_sums(seen * is_bare, block) / block**2
     weights = grids.box_sums(is_bare, block) / block**2
     # Where there is little paper, that little is stained by its neighbours.

@@ -1,4 +1,7 @@
-"""The connected marks of a mask. Importing SciPy for this would take a quarter of a page's time."""
+"""Label the connected marks of a mask.
+
+Importing SciPy for this would take a quarter of the time needed to erase a page.
+"""
 
 import numpy as np
 
@@ -6,14 +9,14 @@ from lutmorph.internal import Array, roots_of
 
 
 def _runs(mask: Array) -> tuple[Array, Array, int]:
-    """Give where each run of a row starts and ends, along rows of the width that is given too."""
+    """Return where each run starts and ends in the padded, flattened mask, and the padded width."""
     padded = np.pad(mask, ((0, 0), (1, 1))).ravel()
     edges = np.flatnonzero(padded[1:] != padded[:-1])
     return edges[::2], edges[1::2], mask.shape[1] + 2
 
 
 def _roots(starts: Array, ends: Array, width: int) -> Array:
-    """Give each run the first run of its mark. Runs that touch at a corner are joined."""
+    """Return the first run of each run's mark. Runs that touch at a corner are joined."""
     first = np.searchsorted(ends, starts + width)
     counts = np.searchsorted(starts, ends + width, "right") - first
     above = np.repeat(np.arange(len(starts)), counts)
@@ -22,7 +25,7 @@ def _roots(starts: Array, ends: Array, width: int) -> Array:
 
 
 class Regions:
-    """A mask's marks, for judging each as a whole. Arrays of marks have one entry for each."""
+    """The connected marks of a mask. Its methods take or return one value for each mark."""
 
     def __init__(self, mask: Array) -> None:
         starts, ends, width = _runs(mask)
@@ -32,19 +35,21 @@ class Regions:
         self._sizes = np.bincount(self._numbers)
 
     def means(self, values: Array) -> Array:
-        """Average values that are given for the cells of the mask, in their order."""
+        """Return each mark's mean of values that are given for the mask's cells, in order."""
         return np.bincount(self._numbers, values) / self._sizes
 
-    def share_in(self, other: Array) -> Array:
+    def fraction_in(self, other: Array) -> Array:
+        """Return the fraction of each mark that lies in another mask."""
         return self.means(other[self.mask])
 
     def cells_of(self, chosen: Array) -> Array:
+        """Return a mask of the chosen marks."""
         cells = np.zeros(self.mask.shape, bool)
         cells[self.mask] = chosen[self._numbers]
         return cells
 
 
-def joined_to(seeds: Array, mask: Array) -> Array:
-    """Keep the marks of the mask that hold a seed: its reconstruction from them."""
+def connected_to(seeds: Array, mask: Array) -> Array:
+    """Return the marks of a mask that contain a seed, which is a binary reconstruction."""
     marks = Regions(mask)
-    return marks.cells_of(marks.share_in(seeds) > 0)
+    return marks.cells_of(marks.fraction_in(seeds) > 0)

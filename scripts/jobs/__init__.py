@@ -1,1 +1,1 @@
-"""Real jobs, each with its rival beside it."""
+"""The evaluations behind docs/jobs.md, each comparing lutgen with the usual tool for the job."""

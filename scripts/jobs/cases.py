@@ -1,4 +1,4 @@
-"""The jobs' inputs, made so that the truth is known."""
+"""Make the jobs' synthetic inputs, for which the correct result is known."""
 
 import cv2
 import numpy as np
@@ -9,7 +9,7 @@ IMPULSES = ("random colours", "salt and pepper", "salt and pepper in each channe
 
 
 def photographs() -> dict[str, np.ndarray]:
-    """Those that come with scikit-image."""
+    """Return eight of the photographs that come with scikit-image, by name."""
     names = [
         "astronaut",
         "coffee",
@@ -25,6 +25,7 @@ def photographs() -> dict[str, np.ndarray]:
 
 
 def with_impulses(image: np.ndarray, share: float, kind: str = IMPULSES[0]) -> np.ndarray:
+    """Return an image with the given fraction of its pixels replaced by seeded noise."""
     rng = np.random.default_rng(0)
     hit = rng.random(image.shape[:2])[..., None] < share
     noise = rng.integers(0, 256, image.shape, np.uint8)
@@ -37,7 +38,7 @@ def with_impulses(image: np.ndarray, share: float, kind: str = IMPULSES[0]) -> n
 
 
 def label_map(side: int = 600) -> tuple[np.ndarray, np.ndarray]:
-    """A map of eight classes and thin roads; and the same with specks of 1 to 25 pixels."""
+    """Return a map of eight classes and thin roads, and a copy with specks of 1 to 25 pixels."""
     rng = np.random.default_rng(0)
     palette = np.uint8(
         [

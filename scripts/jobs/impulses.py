@@ -1,4 +1,4 @@
-"""Impulse noise, which is made up, on real photographs."""
+"""Compare despeckle with median filters, on real photographs with synthetic impulse noise."""
 
 from pathlib import Path
 
@@ -12,14 +12,17 @@ DESPECKLE = "lutgen morph despeckle noisy/ -o clean/"
 
 
 def switching_median(image: np.ndarray) -> np.ndarray:
-    """The median, only where a pixel is far from it."""
+    """Replace only the pixels that are far from their median."""
     median = cv2.medianBlur(image, 5)
     is_far = cv2.absdiff(image, median).max(axis=2, keepdims=True) > 40
     return np.where(is_far, cv2.medianBlur(image, 3), image)
 
 
 def adaptive_median(image: np.ndarray) -> np.ndarray:
-    """Of Hwang and Haddad: widen the window until its median is no extreme; replace extremes."""
+    """Apply Hwang and Haddad's adaptive median filter.
+
+    The window grows until its median is not an extreme, and only extreme pixels are replaced.
+    """
     result = cv2.medianBlur(image, 7)
     for side in 7, 5, 3:
         square = np.ones((side, side), np.uint8)
@@ -60,9 +63,9 @@ def impulses(work: Path) -> None:
                 )
                 for name, ways in RIVALS.items()
             }
-            said = "; ".join(f"{name}: {value:.1f} dB" for name, value in theirs.items())
+            summary = "; ".join(f"{name}: {value:.1f} dB" for name, value in theirs.items())
             met = ours >= next(iter(theirs.values())) + 2
-            row(f"Impulses: {share:.0%}, {kind}", "Mean PSNR", f"{ours:.1f} dB", said, met)
+            row(f"Impulses: {share:.0%}, {kind}", "Mean PSNR", f"{ours:.1f} dB", summary, met)
     pairs = zip(_despeckled(clean, work), clean, strict=True)
     changed = max((result != photo).any(axis=2).mean() for result, photo in pairs)
     row("No impulses", "Most of a photograph changed", f"{changed:.2%}", "", changed < 0.005)

@@ -1,4 +1,4 @@
-"""The score of a cleaned page: how much ink is left, print is kept, and clean paper has moved."""
+"""Score an erased page by the ink that is left, the print that is kept, and changes elsewhere."""
 
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ def _within(mask: np.ndarray, pixels: int) -> np.ndarray:
 
 
 def paper_of(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Give the paper's colour in a box, as RGB and as L*a*b*."""
+    """Return the paper's colour in a box, as RGB and as L*a*b*."""
     lab = rgb2lab(pixels)
     whiteness = pixels.min(axis=2)
     whitest = np.median(lab[whiteness >= np.percentile(whiteness, 95)], axis=0)
@@ -43,7 +43,11 @@ def paper_of(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def score(
     before: np.ndarray, after: np.ndarray, marked: Box, clean: Box | None, dark: float
 ) -> Score:
-    """Print is what is under ``dark`` times the paper, in the channel that the ink spares."""
+    """Score an erasure by comparing the page before and after it.
+
+    A pixel counts as print if it is below ``dark`` times the paper's level, in the channel that the
+    ink absorbs least.
+    """
     old = cut(before, marked)
     new = cut(after, marked)
     lab = rgb2lab(old)

@@ -1,4 +1,4 @@
-"""Inks on real pages, as they are and as another scanner or camera might have given them."""
+"""Compare erase with other methods on real pages, and on rescaled and degraded copies of them."""
 
 import csv
 import io
@@ -46,7 +46,7 @@ def _box(text: str, factor: float) -> Box | None:
 
 
 def thresholded(page: np.ndarray, ink: str, marked: Box) -> np.ndarray:
-    """Keep what is dark in the ink's palest channel. The rest gets the paper's colour, to score."""
+    """Keep what is dark in the ink's palest channel, and paint the rest in the paper's colour."""
     channel = page[..., _PALEST[ink], None]
     return np.uint8((channel > threshold_otsu(channel)) * paper_of(cut(page, marked))[0])
 
@@ -54,9 +54,9 @@ def thresholded(page: np.ndarray, ink: str, marked: Box) -> np.ndarray:
 def _scores(
     page: np.ndarray, case: dict[str, str], factor: float, work: Path
 ) -> tuple[list[Score], bool]:
-    """Score each tool, and say whether `erase` told of ink that is left."""
+    """Score each tool on a page, and return whether `erase` warned that ink was left."""
     save(work / "scan.png", page)
-    said = run(ERASE.format(ink=case["ink"]), work)
+    messages = run(ERASE.format(ink=case["ink"]), work)
     marked, clean = _box(case["marked"], factor), _box(case["clean"], factor)
     dark = float(case["dark"])
     painted = inpainted(np.ascontiguousarray(page[..., ::-1]), case["ink"])[..., ::-1]
@@ -66,7 +66,7 @@ def _scores(
         score(page, thresholded(page, case["ink"], marked), marked, None, dark),
         score(page, painted, marked, clean, dark),
     ]
-    return scores, " left" in said
+    return scores, " left" in messages
 
 
 def _rivals(texts: list[object]) -> str:
@@ -78,9 +78,9 @@ def inks(boxes: Path, work: Path) -> None:
         cases = list(csv.DictReader(file, delimiter="\t"))
     pages = [load(boxes.parent / case["file"]) for case in cases]
     for page, case in zip(pages, cases, strict=True):
-        scores, has_told = _scores(page, case, 1, work)
+        scores, has_warned = _scores(page, case, 1, work)
         job = f"Ink: {Path(case['file']).name}, {case['ink']}"
-        ours = f"{scores[0]}, {'with a' if has_told else 'no'} notice"
+        ours = f"{scores[0]}, {'with a' if has_warned else 'no'} warning"
         row(job, "The score", ours, _rivals(scores), scores[0].passes)
     for name, vary in VARIANTS.items():
         passes = np.zeros(len(TOOLS), int)

@@ -1,11 +1,11 @@
-"""The usual way to take an ink off a page with OpenCV: python inpainting.py IN INK OUT."""
+"""Remove an ink in the usual way with OpenCV. Usage: python inpainting.py IN INK OUT."""
 
 import sys
 
 import cv2
 import numpy as np
 
-# On OpenCV's circle of 180.
+# OpenCV's hues run from 0 to 180.
 HUES = {"red": 0, "orange": 14, "yellow": 32, "green": 55, "blue": 112, "purple": 138, "pink": 162}
 
 

@@ -1,4 +1,4 @@
-"""A label map with specks, both made up."""
+"""Compare sieve with GDAL's sieve, on a synthetic label map with specks."""
 
 from pathlib import Path
 
@@ -20,4 +20,4 @@ def labels(work: Path) -> None:
     results = specked, load(work / "clean.png"), by_gdal
     before, ours, theirs = (int((one != truth).any(axis=2).sum()) for one in results)
     measure = f"Wrong pixels, of {before:,}"
-    row("Labels: a made-up map", measure, f"{ours:,}", f"`rasterio.features.sieve`: {theirs:,}")
+    row("Labels: a synthetic map", measure, f"{ours:,}", f"`rasterio.features.sieve`: {theirs:,}")

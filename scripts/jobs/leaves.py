@@ -1,6 +1,7 @@
-"""The severity of leaves. A folder holds images/NAME.jpg and masks/NAME_mask.png.
+"""Compare two tables with pixel classifiers, at measuring the diseased fraction of leaves.
 
-In a mask, red is lesion, #00b000 is leaf, and black is the ground.
+The folder holds images/NAME.jpg and masks/NAME_mask.png. In a mask, red marks a lesion, #00b000
+the leaf, and black the background.
 """
 
 import csv
@@ -17,13 +18,13 @@ from sklearn.ensemble import RandomForestClassifier
 from jobs.board import fill, load, row, run
 
 COMMANDS = (
-    "lutgen build --examples taught/ --labels masks/ --classes 'red,#00b000:black' -o leaf.h5",
-    "lutgen build --examples taught/ --labels masks/ --classes 'red:#00b000' -o lesion.h5",
+    "lutgen build --examples training/ --labels masks/ --classes 'red,#00b000:black' -o leaf.h5",
+    "lutgen build --examples training/ --labels masks/ --classes 'red:#00b000' -o lesion.h5",
     "lutgen morph select leaves/ --lut lesion.h5 --within leaf.h5 --measure severity.csv "
     "--overlay checks/",
 )
-GROUND, LEAF, LESION = range(3)
-_TURNS = 4
+BACKGROUND, LEAF, LESION = range(3)
+_FOLDS = 4
 _SAMPLES = 6000  # of each image
 # From an RGB image to the class of each pixel.
 Classifier = Callable[[np.ndarray], np.ndarray]
@@ -35,17 +36,17 @@ def _mask_of(image: Path) -> Path:
 
 def _classes(image: Path) -> np.ndarray:
     mask = load(_mask_of(image))
-    return np.where(mask[..., 0] > 128, LESION, np.where(mask[..., 1] > 128, LEAF, GROUND))
+    return np.where(mask[..., 0] > 128, LESION, np.where(mask[..., 1] > 128, LEAF, BACKGROUND))
 
 
 def _severity(classes: np.ndarray) -> float:
-    return 100 * (classes == LESION).sum() / max((classes != GROUND).sum(), 1)
+    return 100 * (classes == LESION).sum() / max((classes != BACKGROUND).sum(), 1)
 
 
-def _samples(taught: list[Path]) -> tuple[np.ndarray, np.ndarray]:
+def _samples(training: list[Path]) -> tuple[np.ndarray, np.ndarray]:
     rng = np.random.default_rng(0)
     colours, classes = [], []
-    for path in taught:
+    for path in training:
         own = _classes(path).ravel()
         places = rng.choice(len(own), _SAMPLES, replace=False)
         colours.append(load(path).reshape(-1, 3)[places])
@@ -53,16 +54,16 @@ def _samples(taught: list[Path]) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate(colours)[None], np.concatenate(classes)
 
 
-def _forest(taught: list[Path]) -> Classifier:
-    colours, classes = _samples(taught)
+def _forest(training: list[Path]) -> Classifier:
+    colours, classes = _samples(training)
     forest = RandomForestClassifier(50, min_samples_leaf=10, n_jobs=-1, random_state=0)
     forest.fit(rgb2lab(colours)[0], classes)
     return lambda image: forest.predict(rgb2lab(image).reshape(-1, 3))
 
 
-def _bayes(taught: list[Path], has_priors: bool) -> Classifier:
-    """On histograms of H, S and V. PlantCV's has no priors."""
-    colours, classes = _samples(taught)
+def _bayes(training: list[Path], has_priors: bool) -> Classifier:
+    """Train naive Bayes on histograms of H, S and V. PlantCV's version uses no priors."""
+    colours, classes = _samples(training)
     hsv = cv2.cvtColor(colours, cv2.COLOR_RGB2HSV)[0]
     counts = [[np.bincount(one, minlength=256) for one in hsv[classes == k].T] for k in range(3)]
     smooth = ndimage.gaussian_filter1d(np.array(counts, float), 2) + 1e-6
@@ -76,9 +77,9 @@ def _bayes(taught: list[Path], has_priors: bool) -> Classifier:
     return classify
 
 
-def _by_tables(taught: list[Path], tested: list[Path], work: Path) -> tuple[list[float], ...]:
-    fill(work / "taught", taught)
-    fill(work / "masks", [_mask_of(path) for path in taught])
+def _by_tables(training: list[Path], tested: list[Path], work: Path) -> tuple[list[float], ...]:
+    fill(work / "training", training)
+    fill(work / "masks", [_mask_of(path) for path in training])
     fill(work / "leaves", tested)
     seconds = []
     for line in COMMANDS:
@@ -91,36 +92,36 @@ def _by_tables(taught: list[Path], tested: list[Path], work: Path) -> tuple[list
 
 
 def _by_rival(
-    teach: Callable[[list[Path]], Classifier], taught: list[Path], tested: list[Path]
+    train: Callable[[list[Path]], Classifier], training: list[Path], tested: list[Path]
 ) -> tuple[list[float], ...]:
     start = time.perf_counter()
-    classify = teach(taught)
+    classify = train(training)
     middle = time.perf_counter()
     found = [_severity(classify(load(path))) for path in tested]
     return found, [middle - start, time.perf_counter() - middle]
 
 
 def leaves(folder: Path, work: Path) -> None:
-    """Measure each quarter of the leaves by what the other three have taught."""
+    """Evaluate each method by four-fold cross-validation."""
     images = sorted((folder / "images").glob("*.jpg"))
-    turns = [(sorted({*images} - {*images[i::_TURNS]}), images[i::_TURNS]) for i in range(_TURNS)]
-    truth = np.array([_severity(_classes(path)) for _, tested in turns for path in tested])
+    folds = [(sorted({*images} - {*images[i::_FOLDS]}), images[i::_FOLDS]) for i in range(_FOLDS)]
+    truth = np.array([_severity(_classes(path)) for _, tested in folds for path in tested])
     methods = {
-        "two tables": lambda *turn: _by_tables(*turn, work),
-        "a random forest": lambda *turn: _by_rival(_forest, *turn),
-        "naive Bayes": lambda *turn: _by_rival(lambda own: _bayes(own, False), *turn),
-        "naive Bayes with priors": lambda *turn: _by_rival(lambda own: _bayes(own, True), *turn),
+        "two tables": lambda *fold: _by_tables(*fold, work),
+        "a random forest": lambda *fold: _by_rival(_forest, *fold),
+        "naive Bayes": lambda *fold: _by_rival(lambda own: _bayes(own, False), *fold),
+        "naive Bayes with priors": lambda *fold: _by_rival(lambda own: _bayes(own, True), *fold),
     }
     sickest = np.argsort(truth)[-3:]
     for name, method in methods.items():
-        found, seconds = zip(*(method(*turn) for turn in turns), strict=True)
+        found, seconds = zip(*(method(*fold) for fold in folds), strict=True)
         errors = np.concatenate(found) - truth
-        teaching, measuring = np.mean(seconds, axis=0)
+        training_time, measuring = np.mean(seconds, axis=0)
         text = (
             f"{np.abs(errors).mean():.2f}, with a median of {np.median(np.abs(errors)):.2f} and "
-            f"{np.abs(errors).max():.1f} at most; on the three sickest, "
-            f"{errors[sickest].round(1)} of {truth[sickest].round(1)}; {teaching:.1f} s to teach, "
-            f"{measuring:.2f} s for {len(turns[0][1])} leaves"
+            f"{np.abs(errors).max():.1f} at most; on the three most diseased, "
+            f"{errors[sickest].round(1)} of {truth[sickest].round(1)}; "
+            f"{training_time:.1f} s to train, {measuring:.2f} s for {len(folds[0][1])} leaves"
         )
         cells = (text, "") if name == "two tables" else ("", text)
         row(

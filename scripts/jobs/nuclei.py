@@ -1,4 +1,7 @@
-"""The nuclei of stained cells. A folder holds NAME.png and NAME-mask.png, where 255 marks one."""
+"""Compare a learned table with Otsu's threshold, at finding the nuclei of stained cells.
+
+The folder holds NAME.png and NAME-mask.png. In a mask, 255 marks a nucleus.
+"""
 
 from pathlib import Path
 
@@ -27,7 +30,7 @@ def _images(folder: Path) -> list[Path]:
 
 
 def _dice(found: list[np.ndarray], tested: list[Path]) -> float:
-    """The mean over the images."""
+    """Return the mean Dice score of the masks that were found for the tested images."""
     pairs = zip(found, (load(_mask_of(path), "L") == 255 for path in tested), strict=True)
     return float(np.mean([2 * (a & b).sum() / (a.sum() + b.sum()) for a, b in pairs]))
 
@@ -37,7 +40,7 @@ def _sieved_by_gdal(mask: np.ndarray) -> np.ndarray:
 
 
 def _by_otsu(image: Path) -> np.ndarray:
-    """The darkest of three classes in the green channel, cleaned as ours is. It needs no labels."""
+    """Return the darkest of three Otsu classes of the green channel, cleaned as our mask is."""
     green = load(image)[..., 1]
     for step in cv2.MORPH_OPEN, cv2.MORPH_CLOSE:
         green = cv2.morphologyEx(green, step, DISK)
@@ -59,9 +62,9 @@ def nuclei(folder: Path, other_stain: Path | None, work: Path) -> None:
     trials.append(
         ("every third", cells[::3], [one for one in cells if one not in cells[::3]], 0.955)
     )
-    for name, taught, tested, target in trials:
-        fill(work / "images", taught)
-        fill(work / "masks", [_mask_of(path) for path in taught])
+    for name, training, tested, target in trials:
+        fill(work / "images", training)
+        fill(work / "masks", [_mask_of(path) for path in training])
         fill(work / "cells", tested)
         dices = []
         for build in BUILD.replace(" --stretch", ""), BUILD:
@@ -69,7 +72,7 @@ def nuclei(folder: Path, other_stain: Path | None, work: Path) -> None:
             dices.append(_dice(_found(MORPH, tested, work), tested))
         ours = f"{dices[1]:.3f}; without `--stretch`, {dices[0]:.3f}"
         theirs = f"three-class Otsu: {_dice([_by_otsu(path) for path in tested], tested):.3f}"
-        row(f"Nuclei, taught on {name}", "Dice", ours, theirs, dices[1] >= target)
+        row(f"Nuclei, trained on {name}", "Dice", ours, theirs, dices[1] >= target)
 
     raw = _found("lutgen morph select cells/ -o found/ --lut nuclei.h5", tested, work)
     sieved = _found("lutgen morph sieve found/ -o found/ --overwrite", tested, work)

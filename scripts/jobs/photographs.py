@@ -1,4 +1,4 @@
-"""What the README says of invented colours, of steadiness, and of compact tables."""
+"""Measure invented colours, sensitivity to noise, and the accuracy of compact tables."""
 
 import numpy as np
 
@@ -24,7 +24,13 @@ def photographs() -> None:
     for label, options in orders.items():
         table = lutgen.table(**options)
         moved = [picture_measures.moved_by_noise(photo, table) for photo in photos]
-        row(f"Steadiness, {label}", "Moved by one level of noise", spread(moved, ".1%"), "", None)
+        row(
+            f"Sensitivity to noise, {label}",
+            "Moved by one level of noise",
+            spread(moved, ".1%"),
+            "",
+            None,
+        )
         compact = compact_table(table)
         changed = [
             (lm.dilation(photo, order=table) != lm.dilation(photo, order=compact))

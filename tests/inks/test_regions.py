@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import ndimage
 
-from lutgen.inks.regions import joined_to
+from lutgen.inks.regions import connected_to
 
 
 @pytest.mark.parametrize("share", [0, 0.2, 0.4, 0.6, 1])
@@ -12,4 +12,4 @@ def test_marks_are_joined_as_scipy_joins_them(rng, share, shape):
     mask = rng.random(shape) < share
     seeds = rng.random(shape) < 0.01
     wanted = ndimage.binary_propagation(seeds & mask, np.ones((3, 3)), mask)
-    assert_array_equal(joined_to(seeds, mask), wanted)
+    assert_array_equal(connected_to(seeds, mask), wanted)

@@ -1,1 +1,1 @@
-"""One module for each format, as ``formats.Codec`` describes; and the parts that they share."""
+"""One module for each format, with the interface ``formats.Codec``, and their shared parts."""

@@ -8,11 +8,13 @@ import numpy as np
 from lutgen.images.channels import with_alpha
 from lutmorph.internal import Array, peak
 
-# What becomes of a frame's place once it has been shown, by APNG's numbers.
+# Disposal methods, numbered as in APNG: what happens to a frame's rectangle after it is shown.
 KEEP, CLEAR, RESTORE = range(3)
 
 
 class Patch(NamedTuple):
+    """The rectangle that one frame of an animation draws."""
+
     pixels: Array
     top: int
     left: int
@@ -21,6 +23,7 @@ class Patch(NamedTuple):
 
 
 def _over(above: Array, below: Array) -> Array:
+    """Blend one image over another, with straight alpha."""
     full = peak(above.dtype)
     alpha = above[..., -1:] / full
     through = below[..., -1:] / full * (1 - alpha)
@@ -30,7 +33,7 @@ def _over(above: Array, below: Array) -> Array:
 
 
 def composited(height: int, width: int, patches: Iterable[Patch]) -> list[Array]:
-    """Whole frames, with alpha only if a patch has it or a pixel is left clear."""
+    """Return whole frames. They have alpha only if a patch has it, or a pixel is transparent."""
     shown: list[Array] = []
     canvas = None
     had_alpha = False

@@ -19,7 +19,7 @@ from lutmorph.internal import Array, threads
 
 # An item's extents: whether they lie in the meta box's own data, and each offset and length.
 Locations = dict[int, tuple[bool, list[tuple[int, int]]]]
-# Codes of primaries and curve, of which 2 says nothing.
+# The codes of primaries and transfer curve that are read as sRGB. Code 2 means unspecified.
 MEANING_SRGB = ((1, 13), (2, 2), (2, 13), (1, 2))
 _HIGH_DEPTH, _TWELVE_BITS = 64, 32
 _NAMED = {
@@ -31,6 +31,7 @@ _NAMED = {
 
 
 def _locations(body: bytes) -> Locations:
+    """Parse the ``iloc`` box, which says where each item's data lies."""
     stream = io.BytesIO(body[6:])
     version = body[0]
 
@@ -56,7 +57,7 @@ def _locations(body: bytes) -> Locations:
 
 
 def _associations(body: bytes) -> dict[int, list[int]]:
-    """Each item's properties, by their numbers from 1. A top bit marks one as essential."""
+    """Return each item's property numbers, from 1. The top bit marks an essential property."""
     stream = io.BytesIO(body[8:])
     found = {}
     while item := int.from_bytes(stream.read(4 if body[0] else 2)):
@@ -66,7 +67,7 @@ def _associations(body: bytes) -> dict[int, list[int]]:
 
 
 def _properties(meta: dict[bytes, bytes]) -> list[Box]:
-    """The main image's."""
+    """Return the property boxes of the primary image."""
     inner = dict(boxes(meta[b"iprp"]))
     known = list(boxes(inner[b"ipco"]))
     numbers = _associations(inner[b"ipma"])[int.from_bytes(meta[b"pitm"][4:])]
@@ -75,7 +76,7 @@ def _properties(meta: dict[bytes, bytes]) -> list[Box]:
 
 
 def _items(meta: dict[bytes, bytes], data: bytes) -> dict[bytes, bytes]:
-    """The content of the items, by their types."""
+    """Return the content of each item, keyed by the item's type."""
     locations = _locations(meta[b"iloc"])
     found = {}
     for _, body in boxes(meta[b"iinf"][8 if meta[b"iinf"][0] else 6 :]):
@@ -129,12 +130,13 @@ def read(source: Input) -> list[Frame]:
         elif kind in _NAMED:
             details[_NAMED[kind]] = Lost()
     if ICC in details:
-        details.pop(CICP, None)  # here the profile comes first
+        details.pop(CICP, None)  # in AVIF the profile takes precedence
     tags = exif.from_box(items.get(b"Exif", b""))
     return [exif.with_exif(Frame(pixels, details, samples), tags, turns=False)]
 
 
 def at_8_10_or_12_bits(frame: Frame, output: Output) -> tuple[Array, int]:
+    """Return a frame's values at a depth that AVIF and HEIC store, and that depth."""
     values, bits = at_bits(frame.pixels, frame.samples)
     if bits in (8, 10, 12):
         return values, bits
@@ -144,7 +146,7 @@ def at_8_10_or_12_bits(frame: Frame, output: Output) -> tuple[Array, int]:
 
 
 def _with_items(data: bytes, profile: bytes | None, extra: dict[bytes, bytes]) -> bytes:
-    """libavif's file with a profile and further items. All contents move to one box at the end."""
+    """Add a profile and metadata items to libavif's file, moving all data to one final box."""
     top = dict(boxes(data))
     meta = dict(boxes(top[b"meta"][4:]))
     main = int.from_bytes(meta[b"pitm"][4:])

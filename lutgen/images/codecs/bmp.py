@@ -1,4 +1,4 @@
-"""BMP."""
+"""BMP, through Pillow, with its resolution and ICC profile."""
 
 import struct
 from dataclasses import replace
@@ -36,7 +36,7 @@ def read(source: Input) -> list[Frame]:
 
 
 def _with_profile(data: bytearray, profile: bytes) -> bytearray:
-    """The same file with a header of version 5, which has a place for a profile."""
+    """Return the file with a version 5 header and an embedded ICC profile."""
     pixels_at, size = struct.unpack_from("<II", data, 10)
     header = data[14 : 14 + size].ljust(124, b"\0")
     rest = data[14 + size :]

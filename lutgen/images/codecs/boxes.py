@@ -10,6 +10,7 @@ Box = tuple[bytes, bytes]
 
 
 def boxes(data: bytes) -> Iterator[Box]:
+    """Yield the type and the content of each box."""
     at = 0
     while at + 8 <= len(data):
         size, kind = struct.unpack_from(">I4s", data, at)
@@ -26,7 +27,10 @@ def boxes(data: bytes) -> Iterator[Box]:
 
 
 def unread_boxes(data: bytes) -> dict[str, object]:
-    """Of AVIF or HEIC: those at the top that no image needs, such as a motion photo's video."""
+    """Return details for the top-level boxes of an AVIF or HEIC file that no image uses.
+
+    The video of a motion photo is one example.
+    """
     found: dict[str, object] = {}
     try:
         for kind, _ in boxes(data):

@@ -1,4 +1,4 @@
-"""CMYK to RGB."""
+"""Convert CMYK to RGB."""
 
 import io
 
@@ -12,7 +12,7 @@ INKS = "the CMYK inks"
 
 
 def to_rgb(inks: Array, icc: bytes | None, name: str) -> Array:
-    """To sRGB through the file's profile or, without one, as (1 − ink)(1 − black)."""
+    """Convert CMYK to sRGB through the file's profile or, without one, as (1 − ink)(1 − black)."""
     if icc:
         from PIL import Image, ImageCms
 

@@ -1,4 +1,4 @@
-"""EXIF: apply its orientation, and keep the rest byte for byte, the maker's note included."""
+"""Apply the EXIF orientation, and keep the rest byte for byte, including the maker's note."""
 
 import io
 import struct
@@ -14,13 +14,13 @@ THUMBNAIL = "the EXIF thumbnail"
 _ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION, _UNIT, _EXIF_DIRECTORY = 274, 282, 283, 296, 0x8769
 _INTEROPERABILITY, _INDEX = 0xA005, 1
 # The exposure time, the f-number, the ISO speed, the shutter speed and the focal length.
-_OF_A_LENS = {33434, 33437, 34855, 37377, 37386}
+_CAMERA_TAGS = {33434, 33437, 34855, 37377, 37386}
 _THUMBNAIL_OFFSET, _THUMBNAIL_SIZE = 513, 514
 _ACROSS_AND_DOWN = (256, 257), (_X_RESOLUTION, _Y_RESOLUTION), (0xA002, 0xA003)
 
 
 def from_box(body: bytes) -> bytes:
-    """In a box, four bytes give the offset of the TIFF header."""
+    """Return the EXIF in a box, whose first four bytes give the offset of the TIFF header."""
     return body[4 + int.from_bytes(body[:4]) :]
 
 
@@ -37,7 +37,10 @@ def resolution_of(exif: bytes) -> Resolution | None:
 
 
 def marks_adobe_rgb(exif: object) -> bool:
-    """Cameras embed no profile for it, but set the interoperability index to R03 (DCF 2.0)."""
+    """Return whether the EXIF marks the image as Adobe RGB.
+
+    Cameras embed no profile for it, but set the interoperability index to R03 (DCF 2.0).
+    """
     if isinstance(exif, Subdirectory):
         return any(inner.values.get(_INDEX, (0, b""))[1][:3] == b"R03" for inner in exif.inner)
     if not isinstance(exif, bytes):
@@ -53,9 +56,9 @@ def marks_adobe_rgb(exif: object) -> bool:
 
 
 def is_of_a_camera(exif: object) -> bool:
-    """Tell a photograph from a scan, which may name its device too, by the tags of a lens."""
+    """Return whether the EXIF has lens or exposure tags, which a scanner does not write."""
     if isinstance(exif, Subdirectory):
-        return not _OF_A_LENS.isdisjoint(exif.values)
+        return not _CAMERA_TAGS.isdisjoint(exif.values)
     if not isinstance(exif, bytes):
         return False
     try:
@@ -63,11 +66,11 @@ def is_of_a_camera(exif: object) -> bool:
         inner = tiff.entries(tiff.value(tiff.entries(tiff.first)[_EXIF_DIRECTORY]))
     except (struct.error, KeyError):
         return False
-    return not _OF_A_LENS.isdisjoint(inner)
+    return not _CAMERA_TAGS.isdisjoint(inner)
 
 
-def _upright(tiff: Directories) -> int | None:
-    """Remove the orientation, and return it."""
+def _remove_orientation(tiff: Directories) -> int | None:
+    """Remove the orientation tag, swap width and height if needed, and return the tag."""
     entries = tiff.entries(tiff.first)
     if _ORIENTATION not in entries:
         return None
@@ -88,7 +91,7 @@ def _upright(tiff: Directories) -> int | None:
 
 
 def _erase_thumbnail(tiff: Directories, size: int) -> bool:
-    """It would go on showing what the filter took away. Returns whether there was one."""
+    """Erase the thumbnail, which shows the unfiltered image. Return whether there was one."""
     second = tiff.following(tiff.first)
     entries = tiff.entries(second) if second else {}
     if _THUMBNAIL_OFFSET not in entries or _THUMBNAIL_SIZE not in entries:
@@ -102,7 +105,10 @@ def _erase_thumbnail(tiff: Directories, size: int) -> bool:
 
 
 def with_exif(frame: Frame, exif: bytes | None, turns: bool = True) -> Frame:
-    """The frame with its EXIF, and upright unless the format ``turns`` by other means."""
+    """Attach EXIF to a frame, and apply its orientation.
+
+    Pass ``turns=False`` for a format whose decoder has already oriented the pixels.
+    """
     if not turns:
         frame = frame.upright(1)
     if not exif:
@@ -116,7 +122,7 @@ def with_exif(frame: Frame, exif: bytes | None, turns: bool = True) -> Frame:
         details[RESOLUTION] = resolution
     try:
         tiff = Directories(file)
-        orientation = _upright(tiff)
+        orientation = _remove_orientation(tiff)
         if _erase_thumbnail(tiff, len(exif)):
             details[THUMBNAIL] = Lost(is_preview=True)
         is_empty = not tiff.entries(tiff.first)
@@ -128,7 +134,7 @@ def with_exif(frame: Frame, exif: bytes | None, turns: bool = True) -> Frame:
 
 
 def take_with_resolution(output: Output, frame: int = 0) -> bytes | None:
-    """The EXIF, for a format that has no other place for the resolution."""
+    """Take the EXIF with the resolution added, for a format that stores it nowhere else."""
     exif = output.take(EXIF, bytes, frame)
     dots = output.take(RESOLUTION, Resolution, frame)
     if dots is None or (exif and resolution_of(exif) == dots):

@@ -1,4 +1,4 @@
-"""OpenEXR: linear light, with alpha multiplied in."""
+"""OpenEXR, which stores linear light with premultiplied alpha."""
 
 import io
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import premultiply, straighten
 from lutmorph.internal import Array, peak
 
-_OF_STORAGE = (
+_STORAGE_ATTRIBUTES = (
     "channels",
     "compression",
     "lineOrder",
@@ -27,15 +27,15 @@ _USUAL = {"pixelAspectRatio": 1, "screenWindowCenter": (0, 0), "screenWindowWidt
 
 
 @dataclass(frozen=True, eq=False)
-class Own:
-    """What only an EXR file has a place for."""
+class Extras:
+    """Attributes and channels that only an EXR file can store."""
 
     attributes: dict[str, object]
     channels: dict[str, Array]
 
 
 def _unusual(attributes: dict[str, object], width: int, height: int) -> list[str]:
-    """The names of those that say more than any other format would."""
+    """Return the names of the attributes that differ from their defaults."""
     whole = (0, 0), (width - 1, height - 1)
     usual = _USUAL | {"dataWindow": whole, "displayWindow": whole}
     names = []
@@ -46,7 +46,7 @@ def _unusual(attributes: dict[str, object], width: int, height: int) -> list[str
 
 
 def _image_channels(channels: dict[str, Array]) -> tuple[str, list[str]]:
-    """The layer that is the image, and its channels: the unnamed layer, or else the only one."""
+    """Return the layer to filter and its channels: the unnamed layer, or else the only one."""
     found: dict[str, list[str]] = {}
     for layer in dict.fromkeys(name[: name.rfind(".") + 1] for name in channels):
         for colour in "RGB", "Y":
@@ -95,12 +95,12 @@ def read(source: Input) -> list[Frame]:
     if "chromaticities" in header:
         xy = [round(float(value), 6) for value in header["chromaticities"]]
         details[CHROMATICITIES] = (*xy[6:], *xy[:6])
-    own = {name: value for name, value in header.items() if name not in _OF_STORAGE}
+    own = {name: value for name, value in header.items() if name not in _STORAGE_ATTRIBUTES}
     unusual = _unusual(own, width, height)
     if unusual:
-        details[f"the EXR attributes {', '.join(unusual)}"] = Own(own, {})
+        details[f"the EXR attributes {', '.join(unusual)}"] = Extras(own, {})
     if channels:
-        details[f"the channels {', '.join(channels)}"] = Own({}, channels)
+        details[f"the channels {', '.join(channels)}"] = Extras({}, channels)
     return [Frame(straighten(stored) if stored.shape[2] % 2 == 0 else stored, details)]
 
 
@@ -130,7 +130,7 @@ def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
     xy = output.take(CHROMATICITIES, tuple)
     if xy:
         header["chromaticities"] = (*xy[2:], *xy[:2])
-    for own in output.take_all(Own):
+    for own in output.take_all(Extras):
         header |= own.attributes
         channels |= own.channels
     buffer = io.BytesIO()

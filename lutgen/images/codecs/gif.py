@@ -26,15 +26,15 @@ _COMMENT = b"!\xfe"
 _LOOP = b"!\xff\x0bNETSCAPE2.0"
 _NO_CONTROL = bytes(7)
 _INTERLACED = 64
-_HAS_CLEAR_INDEX = 1
-_CLEARED_AWAY = 2 << 2
+_HAS_TRANSPARENT_INDEX = 1
+_DISPOSE_TO_BACKGROUND = 2 << 2
 # Any palette that is not grey keeps Pillow from changing the indices.
 _NUMBERED = bytes(value for index in range(256) for value in (index, 0, 1))
 _AFTERWARDS = {2: animation.CLEAR, 3: animation.RESTORE, 4: animation.RESTORE}
 
 
 class Extensions(NamedTuple):
-    """That only a GIF has a place for."""
+    """Extension blocks, which only a GIF can store."""
 
     blocks: bytes
 
@@ -44,7 +44,10 @@ def _palette_size(flags: int) -> int:
 
 
 def _blocks(data: bytes) -> Iterator[bytes]:
-    """The last is the trailer with all that follows it. Decoders pass over stray bytes."""
+    """Yield a GIF's blocks. The last is the trailer, with everything that follows it.
+
+    Stray bytes between blocks are yielded one at a time, since decoders skip them.
+    """
     has_strayed = False
     start = 0
     try:
@@ -74,7 +77,7 @@ def _blocks(data: bytes) -> Iterator[bytes]:
 
 
 def _indices(block: bytes) -> Array:
-    """Of an image block, which Pillow is given as a file of its own."""
+    """Decode the palette indices of an image block, by giving it to Pillow as a separate file."""
     size = block[5:9]
     flags = block[9]
     screen = b"GIF89a" + size + b"\xf7\0\0" + _NUMBERED
@@ -84,7 +87,7 @@ def _indices(block: bytes) -> Array:
 
 
 def _canvas(data: bytes, images: list[bytes], source: Input) -> tuple[int, int]:
-    """A browser widens it to the first frame, and cuts the others to it."""
+    """Return the canvas's height and width, enlarged to fit the first frame as in a browser."""
     places = [struct.unpack_from("<4H", block, 1) for block in images]
     width, height = struct.unpack_from("<HH", data, 6)
     left, top, across, down = places[0]
@@ -99,7 +102,7 @@ def _patch(
 ) -> tuple[animation.Patch, Palette]:
     table = block[10 : 10 + _palette_size(block[9])] or shared_table
     colours = with_alpha(np.frombuffer(table.ljust(768, b"\0"), np.uint8).reshape(1, 256, 3))[0]
-    if control[3] & _HAS_CLEAR_INDEX:
+    if control[3] & _HAS_TRANSPARENT_INDEX:
         colours[control[6], 3] = 0
     indices = _indices(block)
     pixels = colours[indices]
@@ -153,7 +156,7 @@ def read(source: Input) -> list[Frame]:
 
 
 def _indexed(pixels: Array, output: Output) -> tuple[Array, Array]:
-    """An exact palette where one fits; Pillow's own choice may move colours."""
+    """Return a palette and indices, which are exact if the image has few enough colours."""
     rgba = with_alpha(as_colour(pixels))
     hidden = rgba[..., 3] < 128
     codes = to_codes(rgba)
@@ -178,19 +181,19 @@ def _frame_blocks(colours: Array, indices: Array, timing: Timing | None, output:
     delay = round(timing.milliseconds / 10) if timing else 0
     if delay > 65535:
         output.changes.append("GIF holds delays of up to 655.35 seconds")
-    clear = np.flatnonzero(colours[:, 3] == 0).tolist()
-    flags = _CLEARED_AWAY if timing else 0  # since each frame is whole
-    clear_index = 0
-    if clear:
-        flags |= _HAS_CLEAR_INDEX
-        clear_index = clear[0]
-    control = _CONTROL + struct.pack("<BBHBx", 4, flags, min(delay, 65535), clear_index)
+    transparent = np.flatnonzero(colours[:, 3] == 0).tolist()
+    flags = _DISPOSE_TO_BACKGROUND if timing else 0  # since each frame is whole
+    transparent_index = 0
+    if transparent:
+        flags |= _HAS_TRANSPARENT_INDEX
+        transparent_index = transparent[0]
+    control = _CONTROL + struct.pack("<BBHBx", 4, flags, min(delay, 65535), transparent_index)
     table = colours[:, :3].tobytes().ljust(768, b"\0")
     return control + block[:9] + b"\x87" + table + block[10 + _palette_size(block[9]) :]
 
 
 def _fits(palette: Palette | None) -> bool:
-    """A GIF's entries are opaque, but for one that may be clear."""
+    """Return whether a GIF can store a palette: all entries opaque, or all but one transparent."""
     if palette is None:
         return False
     alpha = with_alpha(palette.colours[None])[0, :, 3]

@@ -24,12 +24,12 @@ _XMP = b"http://ns.adobe.com/xap/1.0/\0"
 _ICC = b"ICC_PROFILE\0"
 _INDEX = b"MPF\0"
 # The index of the pictures that follow the first, and a gain map's parameters.
-_OF_FURTHER_PICTURES = (_INDEX, b"urn:iso:std:iso:ts:21496")
+_EXTRA_IMAGE_PREFIXES = (_INDEX, b"urn:iso:std:iso:ts:21496")
 _PHOTOSHOP = b"Photoshop 3.0\0"
-_OF_TABLES = (0xC4, 0xC8, 0xCC)  # among the markers of frame headers
+_TABLE_MARKERS = (0xC4, 0xC8, 0xCC)  # among the markers of frame headers
 _ARITHMETIC = 0xC9
 _MODES = {1: "GRAY", 3: "RGB", 4: "CMYK"}
-_MOST = 65533  # bytes in a segment
+_MAX_SEGMENT = 65533  # bytes in a segment
 _NO_DENSITY = (0, 1, 1)
 _ENDS_EARLY = "the JPEG's data ends early: the file is cut short or damaged"
 _NAMES = {b"Photoshop": "IPTC and Photoshop data", b"http://ns.adobe.com/xmp/ext": "extended XMP"}
@@ -39,13 +39,13 @@ Segment = tuple[int, bytes, int]
 
 
 class Segments(NamedTuple):
-    """That only a JPEG has a place for."""
+    """Metadata segments that only a JPEG can store."""
 
     found: tuple[tuple[int, bytes], ...]
 
 
 def _segments(data: bytes) -> Iterator[Segment]:
-    """Walk the header, up to the first scan."""
+    """Yield the segments of the header, up to the first scan."""
     at = 2
     marker = 0
     while marker != _SCAN:
@@ -63,7 +63,7 @@ def _packed(marker: int, body: bytes) -> bytes:
 
 
 def _tidied(data: bytes, segments: list[Segment]) -> bytes:
-    """Drop the stray bytes between the segments of the header, and those that only describe."""
+    """Return the file without its metadata, and without stray bytes between header segments."""
     needed = [
         _packed(marker, body)
         for marker, body, _ in segments
@@ -73,9 +73,9 @@ def _tidied(data: bytes, segments: list[Segment]) -> bytes:
 
 
 def _header(segments: list[Segment]) -> tuple[int, int, int, int]:
-    """The kind of coding, the height, the width and the number of channels."""
+    """Return the coding process, the height, the width and the number of channels."""
     for marker, body, _ in segments:
-        if 0xC0 <= marker <= 0xCF and marker not in _OF_TABLES:
+        if 0xC0 <= marker <= 0xCF and marker not in _TABLE_MARKERS:
             bits, height, width, channels = struct.unpack_from(">BHHB", body)
             if bits != 8:
                 raise Refusal(f"JPEG of {bits} bits is not supported")
@@ -94,17 +94,19 @@ def _decode(data: bytes, segments: list[Segment], source: Input) -> tuple[Array,
     mode = _MODES[channels]
     for is_tidy in False, True:
         try:
-            # The decoder tells only of its first complaint, which stray bytes must not be.
+            # The decoder reports only the first problem, so retry without stray header bytes.
             return simplejpeg.decode_jpeg(_tidied(data, segments) if is_tidy else data, mode), mode
         except ValueError as error:
             complaint = str(error)
         if re.search("(?i)premature|bad (huffman|arithmetic)|instead of RST", complaint):
             raise Refusal(_ENDS_EARLY)
     if "extraneous" in complaint:
-        source.say(f"the JPEG may be damaged, so look at the result; its decoder says: {complaint}")
+        source.warn(
+            f"the JPEG may be damaged, so look at the result; its decoder says: {complaint}"
+        )
     from PIL.JpegImagePlugin import JpegImageFile
 
-    # What is left are harmless oddities, such as rare samplings.
+    # Pillow handles the remaining cases, such as rare chroma subsamplings.
     pixels = np.atleast_3d(np.asarray(JpegImageFile(io.BytesIO(data))))
     return 255 - pixels if mode == "CMYK" else pixels, mode
 
@@ -121,7 +123,7 @@ def _of_photoshop(resources: bytes) -> dict[str, object]:
     details: dict[str, object] = {}
     if kept != resources:
         details[photoshop.THUMBNAIL] = Lost(is_preview=True)
-    room = _MOST - len(_PHOTOSHOP)
+    room = _MAX_SEGMENT - len(_PHOTOSHOP)
     parts = [(_APP13, _PHOTOSHOP + kept[at : at + room]) for at in range(0, len(kept), room)]
     if parts:
         details[_NAMES[b"Photoshop"]] = Segments(tuple(parts))
@@ -153,7 +155,7 @@ def _frame(data: bytes, segments: list[Segment], source: Input) -> Frame:
             details["content credentials and other JUMBF boxes"] = Lost()
         elif marker == _APP0:
             details["the JFIF thumbnail"] = Lost(is_preview=True)
-        elif marker > _APP0 and marker != _APP14 and not body.startswith(_OF_FURTHER_PICTURES):
+        elif marker > _APP0 and marker != _APP14 and not body.startswith(_EXTRA_IMAGE_PREFIXES):
             others.setdefault(_name(marker, body), []).append((marker, body))
     details |= {name: Segments(tuple(found)) for name, found in others.items()}
     if resources:
@@ -168,7 +170,7 @@ def _frame(data: bytes, segments: list[Segment], source: Input) -> Frame:
 
 
 def _indexed_views(index: bytes) -> list[tuple[int, int]]:
-    """The offset and size of each picture of the class "multi-frame", by CIPA DC-007."""
+    """Return the offset and size of each image of the class "multi-frame" (CIPA DC-007)."""
     tiff = Directories(io.BytesIO(index))
     entry = tiff.entries(tiff.first)[0xB002]
     count = struct.unpack_from(tiff.order + "I", entry, 2)[0] // 16
@@ -182,7 +184,7 @@ def _indexed_views(index: bytes) -> list[tuple[int, int]]:
 
 
 def _other_views(data: bytes, segments: list[Segment]) -> list[tuple[int, int]]:
-    """Where the further views of a stereo or panorama file lie."""
+    """Return the offset and size of each further view in a stereo or panorama file."""
     for marker, body, end in segments:
         if marker != _APP2 or not body.startswith(_INDEX):
             continue
@@ -215,7 +217,10 @@ def read(source: Input) -> list[Frame]:
 
 
 def _density(output: Output) -> tuple[int, int, int]:
-    """JFIF holds whole numbers under 65536, with no unit, per inch or per centimetre."""
+    """Return the JFIF unit and densities, taking the resolution if JFIF can store it.
+
+    JFIF stores whole numbers below 65536, per inch, per centimetre or with no unit.
+    """
     dots = output.peek(RESOLUTION, Resolution)
     if dots is None:
         return _NO_DENSITY
@@ -231,11 +236,11 @@ def _density(output: Output) -> tuple[int, int, int]:
     return _NO_DENSITY
 
 
-def _described(output: Output, is_grey: bool) -> list[tuple[int, bytes]]:
-    """The segments of all details that fit theirs."""
+def _metadata_segments(output: Output, is_grey: bool) -> list[tuple[int, bytes]]:
+    """Return a segment for each detail that is small enough to store."""
     density = _density(output)
     segments = [(_APP0, struct.pack(">5sHBHHH", b"JFIF", 0x101, *density, 0))]
-    if len(output.peek(EXIF, bytes) or b"") < _MOST - 200:
+    if len(output.peek(EXIF, bytes) or b"") < _MAX_SEGMENT - 200:
         if density == _NO_DENSITY:
             tags = exif.take_with_resolution(output)
         else:
@@ -243,10 +248,10 @@ def _described(output: Output, is_grey: bool) -> list[tuple[int, bytes]]:
         if tags:
             segments.append((_APP1, exif.PREFIX + tags))
     xmp = output.peek(XMP, bytes)
-    if xmp and len(xmp) <= _MOST - len(_XMP):
+    if xmp and len(xmp) <= _MAX_SEGMENT - len(_XMP):
         output.take(XMP, bytes)
         segments.append((_APP1, _XMP + xmp))
-    room = _MOST - len(_ICC) - 2
+    room = _MAX_SEGMENT - len(_ICC) - 2
     if len(output.peek(ICC, bytes) or b"") <= 255 * room:
         profile = output.take_profile(is_grey) or b""
         parts = [profile[at : at + room] for at in range(0, len(profile), room)]
@@ -261,7 +266,7 @@ def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
     output.remarks.append("JPEG is lossy, so it makes new colours; PNG or TIFF would not")
     output.tolerance = 0.05
     frame = frames[0]
-    segments = _described(output, frame.is_grey)
+    segments = _metadata_segments(output, frame.is_grey)
     mode, sampling = ("GRAY", "Gray") if frame.is_grey else ("RGB", "444")
     pixels = np.ascontiguousarray(frame.pixels)
     data = simplejpeg.encode_jpeg(pixels, 95, mode, sampling, fastdct=False)

@@ -30,17 +30,17 @@ _XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _GEO = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
 _GREY = 17  # among the colour spaces
 _OPACITY, _PREMULTIPLIED, _OTHER = 1, 2, 65535  # types of channel
-_OF_PIXELS = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c")
+_IMAGE_BOXES = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c")
 
 
 class Boxes(NamedTuple):
-    """That only a JP2 file has a place for."""
+    """Metadata boxes that only a JP2 file can store."""
 
     found: tuple[Box, ...]
 
 
 class Stored(NamedTuple):
-    """An image with more bands than its frames show."""
+    """The stored samples of an image that has more bands than its frames hold."""
 
     bands: Bands
     samples: Array
@@ -67,7 +67,7 @@ def _header_details(header: bytes) -> dict[str, object]:
 
 
 def _definitions(header: bytes) -> list[tuple[int, ...]]:
-    """Each channel's number, its type and the colour that it belongs to."""
+    """Return each channel's number, its type and the colour that it belongs to."""
     return list(struct.iter_unpack(">3H", dict(boxes(header)).get(b"cdef", b"")[2:]))
 
 
@@ -82,7 +82,7 @@ def _bands(source: Input, header: bytes, count: int, full: int | None, is_map: b
     elif count in (2, 4) and not (is_map or _definitions(header) or source.bands):
         alpha = count - 1
         if header:
-            source.say("it does not define its channels, so the last is taken for alpha")
+            source.warn("it does not define its channels, so the last is taken for alpha")
     groups = choose_groups(source, count, alpha, [0, 1, 2] if is_rgb else None)
     is_premultiplied = any(one[1] == _PREMULTIPLIED for one in opacities)
     return Bands(groups, alpha, full, premultiplied=is_premultiplied)
@@ -96,7 +96,7 @@ def _box_details(found: list[Box]) -> dict[str, object]:
     for kind, body in found:
         if kind == b"uuid" and body.startswith(_XMP):
             details[XMP] = body[16:]
-        elif kind not in _OF_PIXELS:
+        elif kind not in _IMAGE_BOXES:
             is_geo = body.startswith(_GEO) or b"gml.data" in body[:40]
             name = GEOREFERENCING if is_geo else f"the box {kind.decode('latin-1')}"
             others.setdefault(name, []).append((kind, body))
@@ -128,7 +128,7 @@ def read(source: Input) -> list[Frame]:
 
 
 def _samples(frames: list[Frame], output: Output) -> tuple[Array, int, list[tuple[int, ...]], bool]:
-    """With their bits, their channels' definitions, and whether they are of no colour."""
+    """Return the samples, their depth, the channel definitions, and whether they are grey."""
     stored = output.peek(LAYOUT, Stored)
     values = stored.bands.restored(stored.samples, frames) if stored else None
     if stored and values is not None:
@@ -155,7 +155,7 @@ def _samples(frames: list[Frame], output: Output) -> tuple[Array, int, list[tupl
 
 
 def _per_metre(per_inch: float) -> tuple[int, int]:
-    """As a 16-bit number and a power of ten."""
+    """Convert dots per inch to dots per metre, as a 16-bit number and a power of ten."""
     value = per_inch / 0.0254
     power = math.ceil(math.log10(value / 65535))
     return round(value / 10.0**power), power

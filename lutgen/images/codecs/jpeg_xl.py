@@ -15,14 +15,14 @@ from lutgen.images.frame import Frame, Input
 from lutgen.images.samples import at_bits, from_samples, straighten
 from lutmorph.internal import threads
 
-_OF_PIXELS = (b"JXL ", b"ftyp", b"jxlc", b"jxlp", b"jxll", b"jxli", b"Exif")
-_OWN_SPACE = "its ICC profile or own colour space, which did not choose the table either"
+_IMAGE_BOXES = (b"JXL ", b"ftyp", b"jxlc", b"jxlp", b"jxll", b"jxli", b"Exif")
+_OWN_SPACE = "its ICC profile or custom colour space, which was not used to choose the table"
 _LINEAR = bytes([1, 8, 0, 1])
 _NAMED = {b"jbrd": "the data that rebuilds its JPEG", b"jhgm": "the gain map"}
 
 
 def _unpacked(data: bytes) -> tuple[bytes, dict[bytes, bytes]]:
-    """The codestream, and the boxes by their types."""
+    """Return the codestream, and the boxes keyed by their types."""
     if data.startswith(b"\xff\x0a"):
         return data, {}
     found = {}
@@ -59,7 +59,7 @@ def read(source: Input) -> list[Frame]:
     for kind, body in found.items():
         if kind == b"xml ":
             details[XMP] = body
-        elif kind not in _OF_PIXELS:
+        elif kind not in _IMAGE_BOXES:
             details[_NAMED.get(kind, f"the box {kind.decode('latin-1')}")] = Lost()
     frame = Frame(straighten(pixels) if header.is_premultiplied else pixels, details, samples)
     return [exif.with_exif(frame, exif.from_box(found.get(b"Exif", b"")), turns=False)]

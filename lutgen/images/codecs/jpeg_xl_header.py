@@ -1,4 +1,4 @@
-"""What the start of a JPEG XL codestream says (ISO/IEC 18181-1, annex D)."""
+"""Parse the header of a JPEG XL codestream (ISO/IEC 18181-1, annex D)."""
 
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ class Header(NamedTuple):
 
 
 class _Bits:
+    """A reader of the header's bit fields."""
+
     def __init__(self, data: bytes) -> None:
         self.rest = int.from_bytes(data[2:4096], "little")
         self.place = 16
@@ -32,7 +34,7 @@ class _Bits:
         return value
 
     def choice(self, *ways: tuple[int, int]) -> int:
-        """Two bits choose an offset, and a number of further bits to add to it."""
+        """Read a number whose first two bits choose an offset and a count of further bits."""
         offset, count = ways[self.take(2)]
         return offset + self.take(count)
 
@@ -123,7 +125,10 @@ def header_of(codestream: bytes) -> Header:
 
 
 def with_transfer(codestream: bytes, transfer: int) -> bytes:
-    """A lossless image under another curve. The codes from 2 to 17 all take the same bits."""
+    """Return a lossless codestream with another transfer curve in its header.
+
+    The codes from 2 to 17 all have the same length, so one can replace another in place.
+    """
     header = header_of(codestream)
     if not (header.cicp and header.transfer_at and {header.cicp[1], transfer} <= {*range(2, 18)}):
         return codestream

@@ -1,6 +1,6 @@
-"""What GDAL says of a TIFF page: its samples, which of them are valid, and its side files.
+"""Read a TIFF page's samples, valid pixels, position and side files through GDAL.
 
-GDAL defines what a GeoTIFF means, so it is asked. It is slow to import, and only a map needs it.
+GDAL defines what a GeoTIFF means. It is slow to import, so it is used only for maps.
 """
 
 import functools
@@ -31,7 +31,7 @@ Dataset = Any
 
 
 def _rasterio() -> ModuleType:
-    """An install lacks it on the few systems for which it has no wheel."""
+    """Import rasterio, which is not installed on the few systems for which it has no wheel."""
     try:
         return importlib.import_module("rasterio")
     except ImportError as error:
@@ -47,7 +47,7 @@ def _dataset_class(mode: str) -> type:
 
     class Tolerant(DatasetReader if mode == "r" else DatasetWriter):  # type: ignore[misc]
         def _has_gcps_or_rpcs(self) -> bool:
-            """Spare the warning for an image with no place, which no thread can safely filter."""
+            """Suppress rasterio's "not georeferenced" warning in a thread-safe way."""
             return True
 
         def read_crs(self) -> object:
@@ -60,8 +60,8 @@ def _dataset_class(mode: str) -> type:
 
 
 @contextmanager
-def _plainly_named(path: Path) -> Iterator[Path]:
-    """Give a path that rasterio can take: it needs UTF-8, so any other is reached by links."""
+def _with_utf8_name(path: Path) -> Iterator[Path]:
+    """Yield a path that rasterio accepts, using temporary links if the name is not UTF-8."""
     if str(path).encode(errors="ignore").decode() == str(path):
         yield path
         return
@@ -80,7 +80,7 @@ def _opened(
         proj_database.gdal_environment(
             GDAL_NUM_THREADS=str(threads()), GDAL_TIFF_INTERNAL_MASK=True
         ),
-        _plainly_named(path.absolute()) as plain,
+        _with_utf8_name(path.absolute()) as plain,
     ):
         name = f"GTIFF_DIR:{page + 1}:{plain}" if page else str(plain)
         arguments = () if mode == "r" else (mode,)
@@ -94,6 +94,8 @@ def _window(dataset: Dataset, rows: slice, columns: slice) -> tuple[tuple[int, i
 
 @dataclass(frozen=True)
 class Map:
+    """One page of a TIFF that GDAL reads."""
+
     path: Path
     page: int
     dtype: DType  # as the file has it; GDAL widens single bits and half floats
@@ -111,7 +113,7 @@ class Map:
     def read(
         self, rows: slice = slice(None), columns: slice = slice(None)
     ) -> tuple[Array, Array | None]:
-        """The samples as (H, W, bands), and which of them are valid if some may not be."""
+        """Return the samples as (H, W, bands), and which are valid, or None if all must be."""
         with _opened(self.path, self.page) as dataset:
             window = _window(dataset, rows, columns)
             shape = [end - start for start, end in window]
@@ -127,11 +129,14 @@ class Map:
         return samples.astype(self.dtype, copy=False), valid
 
     def mask(self, rows: slice = slice(None)) -> Array:
-        """Where every band is valid; the bands of a colour are, if any of them is."""
+        """Return where every band is valid. A colour's bands are valid if any of them is."""
         return np.asarray(self.valid_samples(rows).all(axis=0))
 
     def valid_samples(self, rows: slice) -> Array:
-        """GDAL caches what it has read until the file is closed, so it is opened for each band."""
+        """Return the validity masks of some rows, as (bands, H, W).
+
+        The file is opened for each call, because GDAL caches what it reads until it is closed.
+        """
         with _opened(self.path, self.page) as dataset:
             valid = dataset.read_masks(window=_window(dataset, rows, slice(None)))
         if self.colour:
@@ -164,7 +169,7 @@ def checked_georeference(place: Georeference, keys: Mapping[int, int]) -> Georef
 
 
 def georeference_of(source: Input, details: Details) -> Georeference | None:
-    """Ask GDAL for the place of an image that it has not read, such as a PNG with a world file."""
+    """Ask GDAL for the position of an image that it did not decode, such as a PNG."""
     beside = [path for path in source.side_files() if path.suffix.lower() not in (".xmp", ".ovr")]
     if not (beside or GEOREFERENCING in details) or source.path.is_dir():
         return None
@@ -177,7 +182,7 @@ def georeference_of(source: Input, details: Details) -> Georeference | None:
 
 
 def map_of(path: Path, page: int, dtype: DType) -> Map | None:
-    """None if this build of GDAL cannot open the page, as when it lacks its codec."""
+    """Describe a page through GDAL, or return None if GDAL cannot open it."""
     unreadable = _rasterio().errors.RasterioIOError
     try:
         with _opened(path, page) as dataset:
@@ -195,7 +200,7 @@ def map_of(path: Path, page: int, dtype: DType) -> Map | None:
 
 
 def keep_valid(source: Map, written: Path) -> bool:
-    """Give a result the source's mask, if any valid pixel of it has become nodata."""
+    """Give a result the source's mask if a valid pixel became nodata. Return whether it did."""
     result = replace(source, path=written, page=0)
     with _opened(written) as after:
         bands = [slice(y, y + _ROWS_AT_A_TIME) for y in range(0, after.height, _ROWS_AT_A_TIME)]

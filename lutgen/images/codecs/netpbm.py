@@ -1,4 +1,4 @@
-"""PBM, PGM, PPM and PAM, through netpbmfile: Pillow reads 16-bit colour as 8."""
+"""PBM, PGM, PPM and PAM, through netpbmfile, because Pillow reduces 16-bit colour to 8 bits."""
 
 import io
 import math
@@ -18,18 +18,18 @@ _COMMENT = "the header's comment"
 
 
 def _samples_in(text: bytes, bilevel: bool) -> int:
-    """Bits need no spaces between them."""
+    """Count the samples of a text file. Those of a bilevel file need no spaces between them."""
     words = text.split()
     return sum(map(len, words)) if bilevel else len(words)
 
 
 def _after_text(text: bytes, count: int, bilevel: bool) -> bytes:
-    """Something, if it holds more than that many samples."""
+    """Return a placeholder for trailing data if the text has more than ``count`` samples."""
     return b"more" if _samples_in(re.sub(rb"#.*", b"", text), bilevel) > count else b""
 
 
 def read(source: Input) -> list[Frame]:
-    """A binary file may hold several images, each with its own header."""
+    """Return every image of the file. A binary file may hold several, each with its own header."""
     frames: list[Frame] = []
     rest = source.path.read_bytes()
     while re.match(rb"P[1-7]\s", rest):

@@ -15,7 +15,7 @@ from lutmorph.internal import Array, DType
 
 
 def frames_shape(shape: tuple[int, ...], dtype: DType) -> tuple[int, ...]:
-    """An array's shape as (frames, H, W, channels)."""
+    """Return an array's shape as (frames, H, W, channels), or refuse it if it is no image."""
     found = {2: (1, *shape, 1), 3: (1, *shape), 4: shape}.get(len(shape))
     if found is None or found[3] > 4 or 0 in found:
         raise Refusal(f"expected an array of shape (height, width, 1 to 4); got {shape}")
@@ -25,6 +25,8 @@ def frames_shape(shape: tuple[int, ...], dtype: DType) -> tuple[int, ...]:
 
 
 def array_of(frames: list[Frame]) -> Array:
+    """Return frames as one array, converted back to a signed or wide type if they had one."""
+
     def stored(frame: Frame) -> Array:
         is_signed_or_wide = frame.pixels.dtype.kind == "f"
         return to_samples(frame.pixels, frame.samples if is_signed_or_wide else None)
@@ -34,7 +36,7 @@ def array_of(frames: list[Frame]) -> Array:
 
 
 def read(source: Input) -> list[Frame]:
-    """Not mapped, since Windows could then not replace the file."""
+    """Read the array into memory. Mapping it would stop Windows from replacing the file."""
     with open(source.path, "rb") as file:
         major, _ = np.lib.format.read_magic(file)
         if major == 1:

@@ -7,7 +7,7 @@ _THUMBNAILS = (1033, 1036)
 
 
 def without_thumbnails(resources: bytes) -> bytes:
-    """They would go on showing what the filter took away."""
+    """Return the resources without their thumbnails, which show the unfiltered image."""
     kept = b""
     at = 0
     while resources.startswith(b"8BIM", at) and at + 12 <= len(resources):

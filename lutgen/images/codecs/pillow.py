@@ -1,4 +1,4 @@
-"""What the formats that Pillow decodes have in common."""
+"""Functions shared by the formats that Pillow decodes."""
 
 import io
 from collections.abc import Callable
@@ -27,7 +27,7 @@ def pixels_of(image: Image.Image) -> Array:
 
 
 def read_single(opener: Opener, source: Input) -> tuple[Frame, dict[str, object]]:
-    """The frame with its palette, and what else Pillow found."""
+    """Return a file's only frame with its palette, and Pillow's other information about it."""
     with opener(source.path) as image:
         source.check_size(image.width * image.height)
         pixels = pixels_of(image)
@@ -40,7 +40,7 @@ def read_single(opener: Opener, source: Input) -> tuple[Frame, dict[str, object]
 
 
 def image_of(frame: Frame, output: Output) -> Image.Image:
-    """With its palette, if it had one."""
+    """Convert a frame to a Pillow image, with its original palette if that still fits."""
     indexed = None if frame.has_alpha else take_indexed(output, frame.pixels)
     if indexed is None:
         return Image.fromarray(without_lone_channel(frame.pixels))
@@ -50,7 +50,7 @@ def image_of(frame: Frame, output: Output) -> Image.Image:
 
 
 def encoded(image: Image.Image, kind: str, **options: object) -> bytes:
-    """In memory: given a file, Pillow overlooks a short last write, as on a full disk."""
+    """Encode an image in memory, because Pillow misses a short final write on a full disk."""
     buffer = io.BytesIO()
     image.save(buffer, kind, **options)
     return buffer.getvalue()

@@ -21,15 +21,25 @@ from lutmorph.internal import Array
 
 _XMP = b"XML:com.adobe.xmp\0"
 _MOST_INFLATED = 64 << 20
-_OF_PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND", b"acTL", b"fcTL", b"fdAT", b"iDOT")
+_IMAGE_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND", b"acTL", b"fcTL", b"fdAT", b"iDOT")
 _TEXT = (b"tEXt", b"zTXt", b"iTXt")
 _AFTER_PALETTE = (b"bKGD",)
-# A capital at the end says that a chunk depends on the pixels. A filter leaves these true.
-_STILL_TRUE = (b"bKGD", b"sBIT", b"sPLT", b"tIME", b"pCAL", b"sCAL", b"sTER", b"mDCV", b"cLLI")
+# A final capital marks a chunk as unsafe to copy, but these remain correct after filtering.
+_SAFE_AFTER_FILTERING = (
+    b"bKGD",
+    b"sBIT",
+    b"sPLT",
+    b"tIME",
+    b"pCAL",
+    b"sCAL",
+    b"sTER",
+    b"mDCV",
+    b"cLLI",
+)
 
 
 class Chunks(NamedTuple):
-    """That only a PNG has a place for; some only at the depth and colour type that they had."""
+    """Chunks that only a PNG can store. Some are valid only at their original depth and type."""
 
     found: tuple[Chunk, ...]
     layout: tuple[int, int] | None
@@ -68,7 +78,7 @@ def _known_detail(kind: bytes, body: bytes) -> tuple[str, object] | None:
 
 
 def _layout_for(kind: bytes, header: bytes) -> tuple[int, int] | None:
-    """The depth and colour type, as far as a chunk of that kind depends on them."""
+    """Return the depth and colour type, as far as this kind of chunk depends on them."""
     depth, colour_type = header[8:10]
     if kind not in (b"bKGD", b"sBIT"):
         return None
@@ -81,7 +91,7 @@ def _details(found: list[Chunk]) -> dict[str, object]:
     details: dict[str, object] = {}
     others: dict[str, list[Chunk]] = {}
     for kind, body in found:
-        if kind in _OF_PIXELS or kind == b"eXIf":
+        if kind in _IMAGE_CHUNKS or kind == b"eXIf":
             continue
         label = kind.decode("latin-1")
         try:
@@ -94,7 +104,7 @@ def _details(found: list[Chunk]) -> dict[str, object]:
             known = "content credentials and signatures", Lost()
         elif kind == b"hIST":
             known = "the palette's histogram", Lost(is_preview=True)
-        elif not known and kind[3:].isupper() and kind not in _STILL_TRUE:
+        elif not known and kind[3:].isupper() and kind not in _SAFE_AFTER_FILTERING:
             known = f"PNG chunk {label}, which is marked as unsafe to copy", Lost()
         if known:
             details.setdefault(*known)
@@ -128,7 +138,7 @@ def _palette(found: list[Chunk], is_still: bool) -> Palette:
 
 
 def _animated_parts(found: list[Chunk]) -> Iterator[tuple[bytes, list[Chunk]]]:
-    """Each frame's control chunk, and its data."""
+    """Yield each frame's control chunk and its data chunks."""
     starts = [i for i, (kind, _) in enumerate(found) if kind == b"fcTL"]
     for start, stop in zip(starts, [*starts[1:], len(found)], strict=True):
         data = []
@@ -214,7 +224,8 @@ def _resolution_chunk(output: Output) -> list[Chunk]:
     return [(b"pHYs", struct.pack(">IIB", x, y, dots.per_inch))]
 
 
-def _described(output: Output, header: bytes, is_grey: bool) -> list[Chunk]:
+def _metadata_chunks(output: Output, header: bytes, is_grey: bool) -> list[Chunk]:
+    """Return a chunk for each detail that a PNG can store."""
     parts = _resolution_chunk(output)
     cicp = output.take(names.CICP, bytes)
     if cicp:
@@ -243,7 +254,7 @@ def _described(output: Output, header: bytes, is_grey: bool) -> list[Chunk]:
 
 
 def _as_indices(frames: list[Frame], output: Output) -> tuple[list[Array], list[Chunk]]:
-    """The frames' indices and their palette's chunks; or nothing, if that no longer serves."""
+    """Return the frames' indices and palette chunks, or empty lists if the palette is lost."""
     palette = output.peek(names.PALETTE, Palette)
     if palette is None:
         return [], []
@@ -265,7 +276,7 @@ def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
     planes = indices or [frame.pixels for frame in frames]
     encoded = [encode(pixels, is_indexed=bool(indices)) for pixels in planes]
     header, body = encoded[0]
-    described = _described(output, header[1], frames[0].is_grey)
+    described = _metadata_chunks(output, header[1], frames[0].is_grey)
     before = [chunk for chunk in described if chunk[0] not in _AFTER_PALETTE]
     after = [chunk for chunk in described if chunk[0] in _AFTER_PALETTE]
     if len(frames) > 1 or output.peek(names.TIMING, Timing) is not None:
@@ -274,7 +285,7 @@ def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
 
 
 def _delay(milliseconds: float, output: Output) -> tuple[int, int]:
-    """Seconds as a fraction of two 16-bit numbers."""
+    """Return a delay in seconds, as a fraction of two 16-bit numbers."""
     if milliseconds > 65_535_000:
         output.changes.append("PNG holds delays of up to 65,535 seconds")
     seconds = Fraction(min(milliseconds, 65_535_000)) / 1000
@@ -283,7 +294,7 @@ def _delay(milliseconds: float, output: Output) -> tuple[int, int]:
 
 
 def _animated(size: bytes, bodies: list[list[Chunk]], output: Output) -> list[Chunk]:
-    """Of whole frames, so that equal ones stay apart."""
+    """Return the chunks of an animation. Frames are written whole, so equal ones are not merged."""
     timings = output.take_timings()
     parts = [(b"acTL", struct.pack(">II", len(bodies), timings[0].plays))]
     serial = 0

@@ -1,4 +1,4 @@
-"""PNG's container, and its compression on several threads."""
+"""Read and write PNG chunks, and compress pixels on several threads."""
 
 import struct
 import zlib
@@ -18,9 +18,9 @@ SIGNATURE = b"\x89PNG\r\n\x1a\n"
 Chunk = tuple[bytes, bytes]
 _NONE, _SUB, _UP = range(3)
 _BAND_BYTES = 1 << 20
-# Each filter, whether to code runs alone, and a factor on the size for being four times as slow.
-_WAYS = ((_UP, False, 1.0), (_SUB, False, 1.0), (_NONE, False, 1.0), (_UP, True, 1.3))
-# One row in this many is tried, so that choosing costs a like share at every size.
+# Each strategy's row filter, whether it uses run-length coding, and a size penalty if it is slow.
+_STRATEGIES = ((_UP, False, 1.0), (_SUB, False, 1.0), (_NONE, False, 1.0), (_UP, True, 1.3))
+# One row in this many is tried, so that choosing takes the same fraction of the time at any size.
 _ROWS_FOR_A_SAMPLE = 48
 _MOST_SAMPLES = 12
 
@@ -42,6 +42,7 @@ def write_chunks(file: BinaryIO, parts: Iterable[Chunk]) -> None:
 
 
 def _filtered(rows: Array, band: slice, kind: int, step: int) -> Array:
+    """Apply one of PNG's row filters to a band of rows."""
     part = rows[band]
     out = np.empty((len(part), rows.shape[1] + 1), np.uint8)
     out[:, 0] = kind
@@ -57,7 +58,7 @@ def _filtered(rows: Array, band: slice, kind: int, step: int) -> Array:
 
 
 def _deflated(data: Array, by_runs: bool) -> bytes:
-    """Blocks that end on a byte, so that those of several bands can be joined."""
+    """Compress data into blocks that end on a byte, so that several bands can be joined."""
     if by_runs:
         runs = zlib.compressobj(1, wbits=-15, strategy=zlib.Z_RLE)
         return runs.compress(data.data) + runs.flush(zlib.Z_SYNC_FLUSH)
@@ -65,26 +66,26 @@ def _deflated(data: Array, by_runs: bool) -> bytes:
     return stream.compress(data.data) + stream.flush(isal_zlib.Z_SYNC_FLUSH)
 
 
-def _best_way(rows: Array, step: int) -> tuple[int, bool]:
-    """The filter and the coding that do best on a sample."""
+def _best_strategy(rows: Array, step: int) -> tuple[int, bool]:
+    """Return the row filter and the coding that compress a sample of rows best."""
     count = min(len(rows) // (2 * _ROWS_FOR_A_SAMPLE) + 1, _MOST_SAMPLES)
     starts = [len(rows) * (2 * number + 1) // (2 * count) for number in range(count)]
     samples = {
         kind: np.vstack([_filtered(rows, slice(y, y + 2), kind, step) for y in starts])
         for kind in (_UP, _SUB, _NONE)
     }
-    return min(_WAYS, key=lambda way: way[2] * len(_deflated(samples[way[0]], way[1])))[:2]
+    return min(_STRATEGIES, key=lambda way: way[2] * len(_deflated(samples[way[0]], way[1])))[:2]
 
 
 def encode(pixels: Array, is_indexed: bool = False) -> tuple[Chunk, list[Chunk]]:
-    """The header, and the chunks of pixels."""
+    """Return the header chunk and the compressed data chunks of an image."""
     height, width, channels = pixels.shape
     kind = 3 if is_indexed else (0, 4, 2, 6)[channels - 1]
     header = struct.pack(">IIBBBBB", width, height, 8 * pixels.itemsize, kind, 0, 0, 0)
     big_endian = np.ascontiguousarray(pixels, pixels.dtype.newbyteorder(">"))
     rows = big_endian.reshape(height, -1).view(np.uint8)
     step = channels * pixels.itemsize
-    way, by_runs = _best_way(rows, step)
+    way, by_runs = _best_strategy(rows, step)
 
     def compress(band: slice) -> tuple[bytes, int, int]:
         data = _filtered(rows, band, way, step)

@@ -1,4 +1,4 @@
-"""TGA."""
+"""TGA, through Pillow."""
 
 from dataclasses import replace
 from typing import BinaryIO

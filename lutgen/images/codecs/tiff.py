@@ -19,7 +19,7 @@ from lutmorph.internal import Array
 
 @dataclass(frozen=True, eq=False)
 class Stored:
-    """A scene with its samples. Each of its frames has this as its layout."""
+    """A scene with its stored samples. Each of its frames has this as its LAYOUT detail."""
 
     scene: Scene
     samples: Array
@@ -35,7 +35,7 @@ def scene_details(scene: Scene) -> dict[str, object]:
 
 
 def _layers(file: TiffFile, page: Page) -> tuple[Array, Array | None]:
-    """The samples as (depth, H, W, bands), and which of (H, W, bands) are valid."""
+    """Return a page's samples as (depth, H, W, bands), and which of (H, W, bands) are valid."""
     if page.map:
         samples, valid = page.map.read()
         return samples[None], valid
@@ -43,7 +43,8 @@ def _layers(file: TiffFile, page: Page) -> tuple[Array, Array | None]:
     return np.moveaxis(stored, 0, -1).reshape(*stored.shape[1:4], -1), None
 
 
-def _side_by_side(file: TiffFile, scene: Scene) -> tuple[Array, Array | None]:
+def _joined_bands(file: TiffFile, scene: Scene) -> tuple[Array, Array | None]:
+    """Return the samples and validity of a scene's pages, joined along the band axis."""
     parts = [_layers(file, page) for page in scene.pages]
     if len(parts) == 1:
         return parts[0]
@@ -52,7 +53,7 @@ def _side_by_side(file: TiffFile, scene: Scene) -> tuple[Array, Array | None]:
     return np.concatenate([samples for samples, _ in parts], axis=-1), valid
 
 
-def _from_inks(frame: Frame, source: Input) -> Frame:
+def _from_cmyk(frame: Frame, source: Input) -> Frame:
     found = frame.details.get(ICC)
     profile = found if isinstance(found, bytes) else None
     colours = cmyk.to_rgb(frame.pixels[..., :4], profile, str(source.path))
@@ -63,7 +64,7 @@ def _from_inks(frame: Frame, source: Input) -> Frame:
 def _frames(file: TiffFile, scene: Scene, source: Input) -> Iterator[Frame]:
     first = scene.pages[0].directory(file)
     details = scene_details(scene)
-    layers, valid = _side_by_side(file, scene)
+    layers, valid = _joined_bands(file, scene)
     mask = scene.pages[0].mask(source.path) if scene.pages[0].has_mask else None
     if mask is not None:
         valid = mask[..., None] if valid is None else valid & mask[..., None]
@@ -75,7 +76,7 @@ def _frames(file: TiffFile, scene: Scene, source: Input) -> Iterator[Frame]:
         layout = {LAYOUT: Stored(scene, samples, mask)} if stays else {}
         for frame in scene.bands.cut(samples, details | layout, valid):
             if first.photometric == PHOTOMETRIC.SEPARATED:
-                frame = _from_inks(frame, source)
+                frame = _from_cmyk(frame, source)
             yield frame.upright(orientation)
 
 
@@ -88,8 +89,8 @@ def read(source: Input) -> list[Frame]:
         return [frame for scene in scenes for frame in _frames(file, scene, source)]
 
 
-def _in_their_pages(frames: list[Frame]) -> list[tuple[Page, Array, Array | None]] | None:
-    """Each page with its samples and its mask, in order; None if a frame has no place."""
+def _restored_pages(frames: list[Frame]) -> list[tuple[Page, Array, Array | None]] | None:
+    """Return each page with its new samples and mask, or None if a frame no longer fits."""
     pages = []
     start = 0
     while start < len(frames):
@@ -109,7 +110,7 @@ def _in_their_pages(frames: list[Frame]) -> list[tuple[Page, Array, Array | None
 
 
 def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
-    pages = _in_their_pages(frames)
+    pages = _restored_pages(frames)
     arrays = [samples for _, samples, _ in pages] if pages else [one.pixels for one in frames]
     size = sum(array.nbytes for array in arrays)
     with writing(file, frames[0].details, size, output) as writer:

@@ -1,4 +1,4 @@
-"""A TIFF's EXIF and GPS directories. tifffile writes neither, so they are appended to its file."""
+"""Read a TIFF's EXIF and GPS directories, and append them to a file, which tifffile cannot do."""
 
 import os
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from lutgen.errors import Refusal
 from lutgen.images.codecs.directories import Directories
 
 NAMES = {34665: "EXIF", 34853: "the GPS tags"}
-# It holds offsets into the file that it came from, in a layout that only its maker knows.
+# This cannot be copied: it holds offsets into the original file, in an undocumented layout.
 MAKERS_NOTE = 37500
 _INTEROPERABILITY = 40965
 # The bytes of one value, by TIFF's numbers for types.
@@ -16,6 +16,8 @@ _MOST_BYTES = 1 << 20
 
 
 class Subdirectory(NamedTuple):
+    """An EXIF, GPS or interoperability directory, with its values."""
+
     code: int  # of the tag that points to it
     byte_order: str
     values: dict[int, tuple[int, bytes]]  # each tag's type and data
@@ -23,12 +25,12 @@ class Subdirectory(NamedTuple):
 
     @property
     def stand_in(self) -> int:
-        """A private tag that holds its place in the page's directory."""
+        """The private tag that reserves an entry for this in the page's directory."""
         return 65400 + list(NAMES).index(self.code)
 
 
 def read(tiff: Directories, code: int, place: int) -> Subdirectory:
-    """Raises ValueError, KeyError or struct.error if it is damaged."""
+    """Read a subdirectory. Raise ValueError, KeyError or struct.error if it is damaged."""
     values = {}
     inner = []
     for tag, entry in tiff.entries(place).items():
@@ -49,14 +51,14 @@ def read(tiff: Directories, code: int, place: int) -> Subdirectory:
 
 
 def _end_of_file(tiff: Directories) -> int:
-    """Everything in a TIFF starts at an even offset."""
+    """Pad the file to an even length, as TIFF offsets require, and return that length."""
     end = tiff.file.seek(0, os.SEEK_END)
     tiff.file.write(bytes(end % 2))
     return end + end % 2
 
 
 def append(tiff: Directories, directory: Subdirectory) -> bytes:
-    """Returns the entry that points to it."""
+    """Write a subdirectory at the end of the file, and return the entry that points to it."""
     entries = {inner.code: append(tiff, inner) for inner in directory.inner}
     for tag, (kind, data) in directory.values.items():
         field = data

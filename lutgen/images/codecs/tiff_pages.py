@@ -1,4 +1,4 @@
-"""What the pages of a TIFF are, and which of them make one image. The tags decide."""
+"""Work out from a TIFF's tags what each page is, and which pages form one image."""
 
 import itertools
 import math
@@ -29,14 +29,14 @@ _SLIDES = ("svs", "ndpi", "scn", "bif", "qpi", "philips")
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 _FOR_GDAL = (COMPRESSION.OJPEG, COMPRESSION.LERC)
 _GREYS = (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.PALETTE)
-_FOR_LIBTIFF = 16 << 20  # bytes; on more, tifffile's threads make up for its time
+_FOR_LIBTIFF = 16 << 20  # bytes; above this, tifffile's threads make it the faster
 _RAW = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
 _GEO_KEY_DIRECTORY = 34735
 
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """All of a page but its pixels."""
+    """The description of one page, without its pixels."""
 
     index: int
     details: Details
@@ -61,7 +61,7 @@ class Page:
         return page_at(file, self.index if self.is_listed else 0)
 
     def samples(self, file: TiffFile) -> Array:
-        """Of shape (separate samples, depth, H, W, contiguous samples)."""
+        """Decode the page into an array of (separate samples, depth, H, W, contiguous samples)."""
         page = self.directory(file)
         if self.is_listed:
             quick = _by_libtiff(file, page)
@@ -74,14 +74,14 @@ class Page:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """Pages whose samples, side by side, are the bands of one image."""
+    """The pages whose samples together form the bands of one image."""
 
     pages: list[Page]
     bands: Bands
 
 
 def _by_libtiff(file: TiffFile, page: TiffPage) -> Array | None:
-    """Decode a small plain LZW page in a third of tifffile's time, which goes strip by strip."""
+    """Decode a small LZW page in a third of tifffile's time. Return None for other pages."""
     is_plain = (
         page.compression == COMPRESSION.LZW
         and page.photometric in (PHOTOMETRIC.RGB, PHOTOMETRIC.MINISBLACK)
@@ -106,7 +106,7 @@ def page_at(file: TiffFile, index: int) -> TiffPage:
 
 
 def is_rgb(page: TiffPage) -> bool:
-    """tifffile turns YCbCr into RGB only where JPEG holds it."""
+    """Return whether a page decodes to RGB. tifffile converts YCbCr only inside JPEG."""
     from_jpeg = page.photometric == PHOTOMETRIC.YCBCR and page.compression in _JPEG
     return bool(page.photometric == PHOTOMETRIC.RGB or (from_jpeg and page.planarconfig == 1))
 
@@ -117,7 +117,7 @@ def _bits(page: TiffPage) -> int:
 
 
 def _colour_samples(page: TiffPage) -> int | None:
-    """None for a kind of colour that is not supported."""
+    """Return the number of colour samples, or None for an unsupported colour model."""
     if page.photometric in _GREYS:
         return 1
     if is_rgb(page):
@@ -136,7 +136,7 @@ def _check(file: TiffFile, page: TiffPage) -> None:
 
 
 def _palette(colormap: Array) -> Array:
-    """TIFF palettes have 16 bits, but most were made from 8."""
+    """Return a TIFF's 16-bit palette as (n, 3) colours, in 8 bits if it was made from those."""
     if colormap.max() < 256:
         return colormap.T.astype(np.uint8)
     from_8_bits = not (colormap % 257).any() or not (colormap % 256).any()
@@ -144,7 +144,7 @@ def _palette(colormap: Array) -> Array:
 
 
 def _extra_samples(page: TiffPage) -> list[int]:
-    """With no tag, one extra sample is alpha."""
+    """Return the meaning of each extra sample. A single undeclared one is taken as alpha."""
     extra = page.samplesperpixel - (_colour_samples(page) or 0)
     stated = [int(meaning) for meaning in page.extrasamples]
     if not stated and extra == 1:
@@ -195,6 +195,7 @@ def _bands(
 
 
 def _options(page: TiffPage) -> dict[str, object]:
+    """Return the arguments with which tifffile writes a page in the same layout."""
     assert page.dtype is not None
     options: dict[str, object] = {
         "photometric": PHOTOMETRIC.RGB if is_rgb(page) else page.photometric,
@@ -215,7 +216,7 @@ def _options(page: TiffPage) -> dict[str, object]:
 
 
 def _channel_groups(file: TiffFile) -> dict[int, list[int]]:
-    """The pages that are the channels of one image, under the first. Series decide."""
+    """Return the lists of pages that are channels of one image, keyed by their first page."""
     groups: dict[int, list[int]] = {}
     for series in file.series:
         # An axis of length 1 may be missing, even that of the rows.
@@ -235,7 +236,7 @@ def _channel_groups(file: TiffFile) -> dict[int, list[int]]:
 
 
 def _main_pages(file: TiffFile, pages: list[TiffPage]) -> tuple[list[TiffPage], dict[str, object]]:
-    """And what the others are."""
+    """Return the full-size pages, and a description of the other pages."""
     main = [page for page in pages if not page.is_mask and not page.is_reduced] or pages[:1]
     if file.series[0].kind in _SLIDES:
         first = {page.index for page in file.series[0].pages if page is not None}
@@ -249,7 +250,7 @@ def _main_pages(file: TiffFile, pages: list[TiffPage]) -> tuple[list[TiffPage], 
 
 
 def _mask_index(pages: list[TiffPage], page: TiffPage) -> int | None:
-    """A page's mask comes next, and has its size."""
+    """Return the index of a page's mask, which must be the next page and of the same size."""
     if page.index + 1 == len(pages):
         return None
     following = pages[page.index + 1]
@@ -258,14 +259,14 @@ def _mask_index(pages: list[TiffPage], page: TiffPage) -> int | None:
 
 
 def _as_map(file: TiffFile, source: Input, page: TiffPage, pages: list[TiffPage]) -> Map | None:
-    """GDAL reads maps, and the compressions that tifffile misreads."""
+    """Open a page through GDAL if it is a map, or has a compression that tifffile misreads."""
     assert page.dtype is not None
     is_jpeg_by_band = page.compression == COMPRESSION.JPEG and page.planarconfig == 2
     is_beyond_tifffile = is_jpeg_by_band or page.compression in _FOR_GDAL
     is_stack = len(pages) > 1 and (file.is_imagej or file.is_ome)
     is_alone = page.index == 0 and not is_stack and not file.series[0].is_truncated
     has_more = is_alone and (any(one.is_mask for one in pages) or source.side_files())
-    # GDAL would turn inks into RGB, and knows no volumes.
+    # GDAL would convert CMYK to RGB, and cannot read volumes.
     is_plain = page.photometric != PHOTOMETRIC.SEPARATED and page.imagedepth == 1
     if is_plain and (tiff_tags.is_of_a_map(page) or is_beyond_tifffile or has_more):
         return map_of(source.path, page.index, page.dtype.newbyteorder("="))
@@ -273,7 +274,7 @@ def _as_map(file: TiffFile, source: Input, page: TiffPage, pages: list[TiffPage]
 
 
 def _ends_early(file: TiffFile, last: TiffPage) -> bool:
-    """tifffile stops without a word at a directory that it cannot read."""
+    """Return whether tifffile silently stopped at a directory that it could not read."""
     if file.is_ndpi or file.is_scanimage:  # whose offsets are not the standard's
         return False
     try:
@@ -283,7 +284,7 @@ def _ends_early(file: TiffFile, last: TiffPage) -> bool:
 
 
 def _unlisted_pages(file: TiffFile, source: Input, first: Page) -> list[Page]:
-    """Those that have no directory, as in MetaMorph's stacks and in ImageJ's of over 4 GB."""
+    """Return the pages that have no directory, as in MetaMorph and large ImageJ stacks."""
     if not any(series.is_truncated for series in file.series):
         if (file.imagej_metadata or {}).get("images", 1) > file.series[0].size // _area(file):
             raise Refusal("the ImageJ stack is cut short or damaged")
@@ -295,7 +296,7 @@ def _unlisted_pages(file: TiffFile, source: Input, first: Page) -> list[Page]:
     source.check_size(count * _area(file))
     if page.dataoffsets[0] + count * page.nbytes > file.filehandle.size:
         raise Refusal("the TIFF file is cut short")
-    # What describes the whole stack stands on its first page alone.
+    # Metadata about the whole stack belongs on the first page only.
     details = {
         name: value for name, value in first.details.items() if name in (ICC, RESOLUTION, SCALE)
     }
@@ -315,14 +316,15 @@ def _area(file: TiffFile) -> int:
     return page.imagelength * page.imagewidth
 
 
-def _knowing(page: Page, bands: Bands) -> Page:
-    """Tell a map which of its bands are one colour."""
+def _with_colour_bands(page: Page, bands: Bands) -> Page:
+    """Return the page with its map told which bands form a colour."""
     if page.map and len(bands.groups[0]) == 3 and page.options["planarconfig"]:
         return replace(page, map=replace(page.map, colour=bands.groups[0]))
     return page
 
 
 def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
+    """Group a TIFF's full-size pages into scenes, and describe each page."""
     pages = [page_at(file, index) for index in range(len(file.pages))]
     if not pages:
         raise Refusal("the TIFF file holds no page")
@@ -372,5 +374,7 @@ def scenes_of(file: TiffFile, source: Input) -> list[Scene]:
             bands = _bands(
                 source, directory, described[index].map, len(group), intensities or len(group) > 1
             )
-            scenes.append(Scene([_knowing(described[one], bands) for one in group], bands))
+            scenes.append(
+                Scene([_with_colour_bands(described[one], bands) for one in group], bands)
+            )
     return scenes

@@ -1,4 +1,4 @@
-"""The sides of a TIFF's pixel, as a microscope's or a scanner's software gives them."""
+"""Read the pixel size that a microscope's or a scanner's software stored in a TIFF."""
 
 import re
 
@@ -9,7 +9,7 @@ from lutgen.images.details import RESOLUTION, Lengths
 
 # Electron microscopes keep their scale in a tag of their own, and give a screen's resolution:
 # TVIPS, Zeiss, FEI twice, Olympus SIS twice, FEI Titan, Tescan, and Fibics.
-_OF_ELECTRON_MICROSCOPES = (37706, 34118, 34680, 34682, 33560, 33471, 34683, 50431, 51023)
+_ELECTRON_MICROSCOPE_TAGS = (37706, 34118, 34680, 34682, 33560, 33471, 34683, 50431, 51023)
 
 
 def _number(value: object) -> float:
@@ -20,7 +20,7 @@ def _number(value: object) -> float:
 
 
 def _of_ome(file: TiffFile) -> dict[int, Lengths]:
-    """Each image of the OME-XML is a series, and has a scale of its own."""
+    """Return each page's pixel size. Each image in the OME-XML is a series with its own scale."""
     found: dict[int, Lengths] = {}
     images = re.findall(r"<(?:\w+:)?Pixels\b[^>]*>", file.ome_metadata or "")
     if len(images) != len(file.series) and len(set(map(_sizes_in, images))) == 1:
@@ -41,7 +41,7 @@ def _of_electron_microscope(file: TiffFile, page: TiffPage) -> Lengths:
     source = "the electron microscope's tag"
     fei = file.fei_metadata or {}
     scan = fei.get("Scan", {})
-    # The tag outlives a resizing, which it then no longer describes.
+    # The tag survives resizing, so trust it only if its width matches the image's.
     if scan and fei.get("Image", {}).get("ResolutionX", page.imagewidth) == page.imagewidth:
         x, y = (1e6 * _number(scan.get(side)) for side in ("PixelWidth", "PixelHeight"))
         return Lengths(x, y, "um", "um", source)
@@ -63,7 +63,7 @@ def _of_page(file: TiffFile, page: TiffPage) -> Lengths | None:
     # ImageJ also records a screen's dots per inch as a calibration, so inches are judged as those.
     if (unit or y_unit) and (unit, y_unit) != ("inch", "inch"):
         return Lengths(x, y, unit, y_unit, "ImageJ's calibration")
-    if any(code in page.tags for code in _OF_ELECTRON_MICROSCOPES):
+    if any(code in page.tags for code in _ELECTRON_MICROSCOPE_TAGS):
         return _of_electron_microscope(file, page)
     if file.is_lsm:
         x, y = (1e6 * (file.lsm_metadata or {}).get(f"VoxelSize{axis}", 0) for axis in "XY")
@@ -73,7 +73,7 @@ def _of_page(file: TiffFile, page: TiffPage) -> Lengths | None:
 
 
 def lengths_of(file: TiffFile, pages: list[TiffPage]) -> dict[int, Lengths | None]:
-    """Give the lengths of each page, by its index."""
+    """Return the pixel size of each page, keyed by the page's index."""
     if file.is_ome:
         found = _of_ome(file)
         return {page.index: found.get(page.index, _sizes_in("")) for page in pages}

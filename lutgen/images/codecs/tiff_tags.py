@@ -1,4 +1,4 @@
-"""A TIFF page's tags as details. They are copied as they are, unless a filter makes them stale."""
+"""Turn a TIFF page's tags into details. Tags are copied unless filtering makes them out of date."""
 
 import re
 import struct
@@ -21,7 +21,7 @@ _STALE_ITEMS = re.compile(
 )
 _TRUNCATED = b', "truncated": true'
 # These say how the pixels were stored, and the writer gives its own.
-_OF_STORAGE = {
+_STORAGE_TAGS = {
     *(254, 255, 330),  # subfiles
     *(256, 257, 32997),  # the size
     *(258, 266, 277, 284, 338, 339),  # samples
@@ -39,8 +39,8 @@ _LOST = {
     **dict.fromkeys(range(33628, 33632), "the MetaMorph metadata"),
     52545: "content credentials",
 }
-# These describe the bands and pages as they lie, and so hold only for the same layout.
-_OF_LAYOUT = {
+# These describe the arrangement of bands and pages, so they are kept only if that is unchanged.
+_LAYOUT_TAGS = {
     GDAL_METADATA: "the GDAL metadata",
     NODATA: NODATA_NAME,
     50838: "the ImageJ metadata",
@@ -54,7 +54,7 @@ RawTag = tuple[int, int, int | None, object, bool]
 
 
 class Tags(NamedTuple):
-    """That only a TIFF of that byte order has a place for."""
+    """Raw tags, which only a TIFF of the same byte order can store."""
 
     raw: tuple[RawTag, ...]
     byte_order: str
@@ -62,7 +62,7 @@ class Tags(NamedTuple):
 
 
 def slide_microns(description: str) -> float:
-    """Give the side of a pixel from Aperio's description, which may have a decimal comma; or 0."""
+    """Return the pixel size in Aperio's description, or 0. It may have a decimal comma."""
     found = re.search(r"\|\s*MPP\s*=\s*(\d*[.,]?\d+(?:[eE][-+]?\d+)?)", description)
     return float(found[1].replace(",", ".")) if found else 0
 
@@ -84,6 +84,7 @@ def resolution_of(page: TiffPage) -> Resolution | None:
 
 
 def _description_name(page: TiffPage) -> tuple[str, bool]:
+    """Return the name of a page's description, and whether it depends on the layout."""
     kinds = {
         "the ImageJ metadata": page.is_imagej,
         "the OME-XML": page.is_ome,
@@ -111,7 +112,7 @@ def details_of(file: TiffFile, page: TiffPage) -> dict[str, object]:
     grouped: dict[tuple[str, bool], list[RawTag]] = {}
     for tag in page.tags:
         code = tag.code
-        if code in _OF_STORAGE or code in (ORIENTATION, *RESOLUTION_TAGS):
+        if code in _STORAGE_TAGS or code in (ORIENTATION, *RESOLUTION_TAGS):
             continue
         if code in tiff_exif.NAMES:
             details |= _subdirectory(file, page, code)
@@ -128,8 +129,8 @@ def details_of(file: TiffFile, page: TiffPage) -> dict[str, object]:
             group = _description_name(page)
         elif code in _GEO:
             group = GEOREFERENCING, False
-        elif code in _OF_LAYOUT:
-            group = _OF_LAYOUT[code], True
+        elif code in _LAYOUT_TAGS:
+            group = _LAYOUT_TAGS[code], True
         else:
             group = f"the TIFF tag {tag.name}", False
         own: RawTag = code, int(raw[1]), raw[2], raw[3], raw[4]
@@ -156,5 +157,5 @@ def is_of_a_map(page: TiffPage) -> bool:
 
 
 def text_tag(code: int, text: bytes) -> RawTag:
-    """tifffile ends the text with a null, and GDAL warns of a second one."""
+    """Return a text tag without its final null, since tifffile adds one and GDAL warns of two."""
     return code, 2, None, text.rstrip(b"\0"), True

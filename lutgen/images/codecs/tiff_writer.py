@@ -37,7 +37,7 @@ _PHOTOMETRIC, _COLORMAP, _SHORT = 262, 320, 3
 
 
 class _Written(NamedTuple):
-    """What is left to do for a page."""
+    """The corrections that a page needs after tifffile has written it."""
 
     has_resolution: bool
     subdirectories: list[Subdirectory]
@@ -45,7 +45,7 @@ class _Written(NamedTuple):
 
 
 class Writer:
-    """Writes pages with their details."""
+    """A writer of TIFF pages with their details."""
 
     def __init__(self, writer: TiffWriter, byte_order: str, output: Output) -> None:
         self.writer = writer
@@ -55,7 +55,7 @@ class Writer:
         self._source: maps.Map | None = None  # of the first page, if that is stored as it was
 
     def finish(self, file: BinaryIO) -> None:
-        """Once tifffile is done: it gives every page a resolution, and none its EXIF."""
+        """Correct what tifffile wrote: remove invented resolutions, and add EXIF and palettes."""
         tiff = Directories(file)
         place = tiff.first
         for has_resolution, subdirectories, poses_as_grey in self._written:
@@ -80,8 +80,8 @@ class Writer:
                 "some results equal the nodata value, so a mask takes that value's place"
             )
 
-    def _own_name(self, tag: RawTag) -> RawTag:
-        """OME-XML names the file that holds the pixels."""
+    def _with_output_name(self, tag: RawTag) -> RawTag:
+        """Return a tag with the file name in any OME-XML changed to the output's."""
         code, _, _, text, _ = tag
         if code != tiff_tags.DESCRIPTION or not isinstance(text, bytes) or b"<OME" not in text:
             return tag
@@ -135,7 +135,7 @@ class Writer:
             tags.append((_COLORMAP, _SHORT, len(colours), colours.tolist(), True))
             options["photometric"] = PHOTOMETRIC.MINISBLACK
         self._written.append(_Written("resolution" in options, subdirectories, poses_as_grey))
-        options["extratags"] = [self._own_name(tag) for tag in tags]
+        options["extratags"] = [self._with_output_name(tag) for tag in tags]
         if not isinstance(data, np.ndarray):
             self.writer.write(iter(data), dtype=dtype, **options)
         elif data.dtype == bool and options.get("colormap") is not None:
@@ -146,7 +146,7 @@ class Writer:
     def stored_page(
         self, data: Array | Iterable[Array], dtype: DType, page: Page, **more: object
     ) -> None:
-        """As it was, with other pixels."""
+        """Write a page with its original layout and tags, and new pixels."""
         if not self._written:
             self._source = page.map
         tags = [tag for own in page.details.values() if isinstance(own, Tags) for tag in own.raw]
@@ -162,7 +162,7 @@ class Writer:
     def new_page(
         self, data: Array | Iterable[Array], frame: Frame, number: int, **more: object
     ) -> None:
-        """For a frame that has no layout to go back to."""
+        """Write a frame that has no original TIFF layout to return to."""
         output = self.output
         options: Options = {
             "photometric": "minisblack" if frame.is_grey else "rgb",
@@ -192,13 +192,14 @@ class Writer:
 
 
 def marks_by_nan(frame: Frame) -> bool:
+    """Return whether every invalid pixel of a frame is NaN, so that no mask is needed."""
     if frame.valid is None or frame.pixels.dtype.kind != "f":
         return False
     return bool(np.isnan(frame.pixels[~frame.valid]).all())
 
 
 def take_layout(output: Output, count: int) -> None:
-    """For a writer that has put all frames back in their pages."""
+    """Mark the details that depend on the layout as written, once all pages are restored."""
     take_bands(output, count)
     for frame in range(count):
         for kind in Tags, Subdirectory, Resolution, bytes, bool:
@@ -207,7 +208,7 @@ def take_layout(output: Output, count: int) -> None:
 
 @contextmanager
 def writing(file: BinaryIO, details: Details, size: int, output: Output) -> Iterator[Writer]:
-    """Tags are copied as bytes, so the byte order is that of their file."""
+    """Open a writer in the byte order of the original file, since tags are copied as bytes."""
     copied = [own for own in details.values() if isinstance(own, Tags | Subdirectory)]
     byte_order = copied[0].byte_order if copied else "<"
     is_big = size > 3_800_000_000

@@ -14,12 +14,12 @@ from lutgen.images.details import ICC, TIMING, XMP, Lost, Output, Timing, unread
 from lutgen.images.frame import Frame, Input
 
 _PROFILE, _ALPHA, _EXIF, _XMP, _ANIMATED = 32, 16, 8, 4, 2
-_OF_PIXELS = (b"VP8X", b"VP8 ", b"VP8L", b"ALPH", b"ANIM", b"ANMF", b"EXIF")
+_IMAGE_CHUNKS = (b"VP8X", b"VP8 ", b"VP8L", b"ALPH", b"ANIM", b"ANMF", b"EXIF")
 _NO_BLENDING = b"\2"
 
 
 class Chunks(NamedTuple):
-    """That only a WebP has a place for."""
+    """Chunks that only a WebP file can store."""
 
     data: bytes
 
@@ -42,7 +42,7 @@ def read(source: Input) -> list[Frame]:
             details[ICC if kind == b"ICCP" else XMP] = body
         elif kind == b"C2PA":
             details["content credentials"] = Lost()
-        elif kind not in _OF_PIXELS:
+        elif kind not in _IMAGE_CHUNKS:
             details[f"WebP chunk {kind.decode('latin-1')}"] = Chunks(_chunk(kind, body))
     frames = []
     with WebPImageFile(source.path) as image:
@@ -71,7 +71,7 @@ def _pixels_chunk(frame: Frame) -> bytes:
 
 
 def write(file: BinaryIO, frames: list[Frame], output: Output) -> None:
-    """Frames are encoded alone: libwebp's animator merges equal ones and clears hidden colours."""
+    """Encode frames one by one: libwebp's animator merges equal ones and drops hidden colours."""
     first = frames[0]
     height, width = first.pixels.shape[:2]
     icc = output.take_profile(is_grey=False)

@@ -1,4 +1,4 @@
-"""Zarr arrays, by their named axes or else as in ``.npy``; and OME-Zarr images."""
+"""Zarr arrays and OME-Zarr images. An array without named axes is read like a ``.npy`` file."""
 
 import base64
 import ctypes
@@ -36,14 +36,14 @@ from lutmorph.internal import Array, DType, beside, inherit
 CHUNK = 1024
 # zarr is optional, so its arrays and groups have no type here.
 Node = Any
-_OF_CHANNELS = ("c", "channel", "channels", "band", "bands", "rgb", "s")
-_OF_MAPS = {"lat": "y", "latitude": "y", "lon": "x", "longitude": "x"}
+_CHANNEL_AXES = ("c", "channel", "channels", "band", "bands", "rgb", "s")
+_MAP_AXES = {"lat": "y", "latitude": "y", "lon": "x", "longitude": "x"}
 _METADATA = ("zarr.json", ".zarray", ".zattrs")
 
 
 @dataclass(frozen=True, eq=False)
 class Store:
-    """All of an image but its pixels."""
+    """The description of a Zarr image, without its pixels."""
 
     path: Path
     levels: list[str]  # the arrays under the path, largest first
@@ -51,7 +51,7 @@ class Store:
     bands: Bands
 
     def as_scenes(self, array: Array) -> Array:
-        """A view of shape (..., H, W, bands)."""
+        """Return a view of the array with shape (..., H, W, bands)."""
         rows, columns, channels = self.axes
         if channels is None:
             return np.moveaxis(array, (rows, columns), (-2, -1))[..., None]
@@ -64,10 +64,10 @@ def open_node(path: Path, mode: str = "r") -> Node:
 
 
 def _named_axes(names: list[str]) -> tuple[int, int, int | None] | None:
-    lowered = [_OF_MAPS.get(str(name).lower(), str(name).lower()) for name in names]
+    lowered = [_MAP_AXES.get(str(name).lower(), str(name).lower()) for name in names]
     if "y" not in lowered or "x" not in lowered:
         return None
-    channels = [i for i, name in enumerate(lowered) if name in _OF_CHANNELS]
+    channels = [i for i, name in enumerate(lowered) if name in _CHANNEL_AXES]
     return lowered.index("y"), lowered.index("x"), channels[-1] if channels else None
 
 
@@ -78,7 +78,7 @@ def _axis_name(axis: str | dict[str, str]) -> str:
 
 
 def _multiscale(group: Node) -> tuple[list[str], list[str]]:
-    """An OME-Zarr image's arrays, and the names of their axes."""
+    """Return the paths of an OME-Zarr image's arrays, and the names of their axes."""
     images = dict(group.attrs).get("ome", dict(group.attrs)).get("multiscales")
     if not images:
         raise Refusal(f"a Zarr group; name one of its arrays or images: {', '.join(group.keys())}")
@@ -92,7 +92,7 @@ def _multiscale(group: Node) -> tuple[list[str], list[str]]:
 
 
 def _nodata(array: Node, is_level: bool) -> tuple[float, ...]:
-    """As xarray and GDAL mark it. In OME-Zarr a fill value is only the format's default."""
+    """Return the nodata values that xarray or GDAL recorded. An OME-Zarr fill value is not one."""
     attributes = dict(array.attrs)
     given = [attributes.get(name) for name in ("_FillValue", "nodata", "missing_value")]
     if "_ARRAY_DIMENSIONS" in attributes and given[0] is None and not is_level:
@@ -115,7 +115,7 @@ def _is_level(path: Path) -> bool:
 
 
 def _lengths(image: dict[str, Any], axes: tuple[int, int]) -> Lengths | None:
-    """Give the sides of a pixel of an OME-Zarr image's largest level."""
+    """Return the pixel size of an OME-Zarr image's largest level."""
     named = [axis for axis in image.get("axes", []) if isinstance(axis, dict)]
     if len(named) <= max(axes):
         return None
@@ -127,7 +127,7 @@ def _lengths(image: dict[str, Any], axes: tuple[int, int]) -> Lengths | None:
 
 
 def _refuse_a_draft(path: Path) -> None:
-    """GDAL writes version 3 without the fill value that its standard demands."""
+    """Refuse GDAL's Zarr 3, which lacks the fill value that the standard requires."""
     for about in path / "zarr.json", *path.glob("*/zarr.json"):
         if about.is_file() and re.search(rb'"fill_value"\s*:\s*null', about.read_bytes()):
             raise Refusal(
@@ -137,7 +137,7 @@ def _refuse_a_draft(path: Path) -> None:
 
 
 def store_of(source: Input) -> tuple[Store, Node, dict[str, object]]:
-    """With its largest array, and its details."""
+    """Open a Zarr image, and return its description, its largest array and its details."""
     _refuse_a_draft(source.path)
     node = open_node(source.path)
     attributes = dict(node.attrs)
@@ -209,7 +209,7 @@ def _is_image(path: Path) -> bool:
 
 
 def _is_copy(path: Path, original: Path) -> bool:
-    """Tell whether everything in a file or folder is also in the original."""
+    """Return whether everything in a file or folder is also in the original."""
     if not path.is_dir():
         return original.is_file() and filecmp.cmp(path, original, shallow=False)
     return original.is_dir() and all(_is_copy(one, original / one.name) for one in path.iterdir())
@@ -238,12 +238,12 @@ def lost_if_replaced(path: Path, source: Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing_folder(path: Path) -> Iterator[Path]:
-    """A new folder that takes the place of ``path`` if the block ends well."""
+    """Yield the path of a new folder, which replaces ``path`` if the block succeeds."""
     extra_package("zarr")
     target = path.resolve()
     is_empty = not target.exists() or (target.is_dir() and not any(target.iterdir()))
     if not is_empty and not (is_zarr(target) and _is_image(target)):
-        raise Refusal(f"{path} exists and is no Zarr image, so it is not replaced")
+        raise Refusal(f"{path} exists and is not a Zarr image, so it is not replaced")
     part = beside(target)
     try:
         yield part
@@ -257,7 +257,7 @@ def replacing_folder(path: Path) -> Iterator[Path]:
 
 
 def create_like(folder: Path, store: Store, output: Output, count: int) -> list[Node]:
-    """A copy of all but the image's chunks, so that nothing else changes. Returns its arrays."""
+    """Copy everything in a store except the image's chunks, and return the empty arrays."""
     arrays = {(store.path / level).resolve() for level in store.levels}
 
     # shutil.copytree would fail on a share that refuses chmod.

@@ -1,1 +1,1 @@
-"""Tables and their file formats, the orders that need none, and the gamut."""
+"""Tables and their file formats, the orders that need no table, and the gamut."""

@@ -1,4 +1,4 @@
-"""A small grid that is interpolated in integers: a total order of its own, with no ranks."""
+"""The compact table: a small grid, interpolated in integers, that orders colours by value."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ from .table import Table
 
 
 class CompactTable(Table):
+    """A table that orders colours by an interpolated value, and then by their code."""
+
     def __init__(self, data: bytes, path: Path | None = None) -> None:
         import hashlib
 
@@ -31,11 +33,11 @@ class CompactTable(Table):
 
     @property
     def rank(self) -> Array:
-        self._check_ranks("this")
+        self._check_ranks("this operation")
 
     @property
     def colour(self) -> Array:
-        self._check_ranks("this")
+        self._check_ranks("this operation")
 
     @property
     def threshold(self) -> int | None:
@@ -65,6 +67,7 @@ class CompactTable(Table):
         return Lookup(COMPACT, nodes=compact.nodes, marks=compact.marks, levels=compact.levels)
 
     def _values(self, colours: Array) -> Array:
+        """Return the interpolated value of each colour, after rounding it to 8 bits."""
         nearest = nearest_8_bit(colours).reshape(-1, 3)
         compact = self.parts
         values = np.empty(len(nearest), np.int64)
@@ -79,7 +82,7 @@ class CompactTable(Table):
         return self._values(colours) > compact_file.value_at_rank(self.parts.marks, rank)
 
     def keys(self, colours: Array) -> Array:
-        """Whole numbers that rise with the order."""
+        """Return integers that sort in the same order as the colours."""
         return (self._values(colours) << 24) | to_codes(nearest_8_bit(colours))
 
     def _sort(self, colours: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The compact table's file, and its values. docs/exports.md describes both."""
+"""Read, write and interpolate a compact table. docs/exports.md describes the format."""
 
 import json
 import math
@@ -43,6 +43,8 @@ _HEADER = np.dtype(
 
 
 class Compact(NamedTuple):
+    """The decoded parts of a compact table."""
+
     nodes: Array  # uint16 (size, size, size, fields), with two fields if there are levels
     levels: int
     marks: Array
@@ -57,6 +59,7 @@ class Compact(NamedTuple):
 
 
 def encode(compact: Compact) -> bytes:
+    """Return the bytes of a compact table's file."""
     text = json.dumps(compact.about).encode()
     gamut = compact.gamut
     header = np.zeros((), _HEADER)
@@ -76,6 +79,7 @@ def encode(compact: Compact) -> bytes:
 
 
 def decode(data: bytes) -> Compact:
+    """Check the whole of a compact table's file, and return its parts."""
     damaged = TableError("the compact table is cut short or damaged")
     if len(data) < _HEADER.itemsize or not data.startswith(MAGIC):
         raise damaged
@@ -118,7 +122,7 @@ def decode(data: bytes) -> Compact:
 
 
 def _about(text: bytes) -> Mapping[str, object]:
-    """The C library does not read this text, so no table is refused for it."""
+    """Parse the JSON text. Bad text is ignored, because the C library never reads it."""
     with suppress(ValueError, RecursionError):
         about = json.loads(text)
         if isinstance(about, dict) and isinstance(about.get("recipe"), dict):
@@ -127,7 +131,10 @@ def _about(text: bytes) -> Mapping[str, object]:
 
 
 def tetrahedral(nodes: Array, places: Array, unit: int) -> Array:
-    """``unit`` times the (n, fields) values at (n, 3) places, which are in nodes / ``unit``."""
+    """Interpolate a grid at (n, 3) positions, and return (n, fields) integers.
+
+    Both the positions and the results are multiplied by ``unit``.
+    """
     size = len(nodes)
     flat = nodes.reshape(size**3, -1)
     strides = np.array([size * size, size, 1])
@@ -141,7 +148,7 @@ def tetrahedral(nodes: Array, places: Array, unit: int) -> Array:
 
 
 def values_of(nodes: Array, levels: int, colours: Array) -> Array:
-    """The first key of (n, 3) 8-bit colours; the code is the second."""
+    """Return the value by which each of (n, 3) 8-bit colours is ordered. Codes break ties."""
     fields = tetrahedral(nodes, colours.astype(np.int64) * (len(nodes) - 1), 255)
     if not levels:
         return fields[:, 0]
@@ -150,6 +157,7 @@ def values_of(nodes: Array, levels: int, colours: Array) -> Array:
 
 
 def value_at_rank(marks: Array, rank: int) -> int:
+    """Estimate the value of the colour that has a given rank, by interpolating the marks."""
     i = math.isqrt(rank // 256)
     rise = int(marks[i + 1]) - int(marks[i])
     return int(marks[i]) + rise * (rank - 256 * i * i) // (256 * (2 * i + 1))

@@ -1,4 +1,4 @@
-"""What RGB values mean: a decoding curve, a matrix to XYZ and a white."""
+"""The meaning of RGB values: a decoding curve, a matrix to XYZ, and a white point."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ CURVE_SAMPLES = 65536
 
 @dataclass(frozen=True, eq=False)
 class Gamut:
-    """A table's colour space.
+    """The colour space of a table, which converts its RGB values to L*a*b*.
 
     Attributes
     ----------
@@ -43,7 +43,7 @@ class Gamut:
     white: Array
 
     def to_lab(self, colours: ArrayLike) -> Array:
-        """L*a*b* of uint8, uint16 or float colours of shape (..., 3), as float64."""
+        """Convert uint8, uint16 or float colours of shape (..., 3) to float64 L*a*b*."""
         array = np.asarray(colours)
         if array.shape[-1:] != (3,):
             raise Refusal(f"expected colours of shape (..., 3); got {array.shape}")
@@ -57,7 +57,7 @@ class Gamut:
         return lab.reshape(array.shape)
 
     def delta_e(self, first: Array, second: Array) -> Array:
-        """ΔE*ab between two RGB images of one size, as float32 of shape (height, width)."""
+        """Return the ΔE*ab between two RGB images of one size, as float32 (height, width)."""
         check_layout(first)
         check_layout(second)
         if first.shape[:2] != second.shape[:2]:
@@ -72,10 +72,10 @@ class Gamut:
         map_rows(fill, out.shape)
         return out
 
-    # A sampled grid answers the rest in its own way; see sampled_gamut.py.
+    # A sampled gamut overrides the methods below; see sampled_gamut.py.
 
     def _encoded(self, values: Array) -> Array:
-        """Turn channel values into the float64 numbers that `_to_lab` starts from."""
+        """Convert channel values to the float64 numbers that `_to_lab` takes."""
         return _linear_light(self.curve, values)
 
     def _to_lab(self, values: Array) -> None:
@@ -110,7 +110,7 @@ def _linear_light(curve: Array, values: Array) -> Array:
         return np.take(curve, values)
     if not np.isfinite(values).all():
         raise Refusal("an infinite value has no L*a*b*; expected finite colours")
-    # Past 0 and 1 the end segments go on straight.
+    # Outside 0 to 1, the curve is extrapolated linearly.
     place = np.ascontiguousarray(values, np.float64) * (CURVE_SAMPLES - 1)
     below = np.clip(np.floor(place), 0, CURVE_SAMPLES - 2).astype(np.intp)
     start = curve[below]
@@ -125,7 +125,7 @@ def lab_rows(gamut: Gamut, colours: Array) -> Array:
 
 
 def lab_planes(gamut: Gamut) -> Callable[[int], Array]:
-    """Give a function from a red value to the L*a*b* rows of all 8-bit colours that have it."""
+    """Return a function that converts all 8-bit colours with one red value to L*a*b* rows."""
     levels = gamut._encoded(np.arange(256, dtype=np.uint8))
     plane = np.array([np.zeros(256 * 256), np.repeat(levels, 256), np.tile(levels, 256)])
 
@@ -139,24 +139,24 @@ def lab_planes(gamut: Gamut) -> Callable[[int], Array]:
 
 
 def with_neutral_greys(gamut: Gamut) -> Gamut:
-    """Give the gamut as the potential sees it, in which R = G = B alone has no chroma."""
+    """Return the gamut adjusted for the potential, so that only R = G = B has no chroma."""
     return gamut._neutral
 
 
 def surface_levels(gamut: Gamut) -> Array:
-    """Give the 16-bit channel values between which a gamut's surface is nearly flat."""
+    """Return 16-bit channel values between which a gamut's surface is nearly flat."""
     return gamut._surface_levels
 
 
 def distance_between(first: Gamut, second: Gamut) -> tuple[float, float]:
-    """Give the mean and the largest ΔE between what two gamuts make of the same RGB values."""
+    """Return the mean and the largest ΔE between the same RGB values in two gamuts."""
     colours = (np.indices((18,) * 3).reshape(3, -1).T * 15).astype(np.uint8)
     gaps = np.linalg.norm(lab_rows(first, colours) - lab_rows(second, colours), axis=0)
     return float(gaps.mean()), float(gaps.max())
 
 
 def are_alike(first: Gamut, second: Gamut) -> bool:
-    """Tell whether two gamuts differ no more than two profiles of one space do."""
+    """Return whether two gamuts are as close as two profiles of the same colour space."""
     if not (first._is_matrix and second._is_matrix):
         return distance_between(first, second)[0] < 0.5
     pairs = (first.matrix, second.matrix), (first.curve, second.curve)
@@ -164,13 +164,13 @@ def are_alike(first: Gamut, second: Gamut) -> bool:
 
 
 def srgb_curve(values: Array) -> Array:
-    """IEC 61966-2-1."""
+    """Decode sRGB values to linear light, as IEC 61966-2-1 defines."""
     return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
 
 
 @functools.cache
 def srgb() -> Gamut:
-    """The gamut that is assumed where no table gives one."""
+    """Return the sRGB gamut, which is assumed where no table gives one."""
     matrix = np.array(
         [
             [506752 / 1228815, 87881 / 245763, 12673 / 70218],
@@ -183,12 +183,15 @@ def srgb() -> Gamut:
 
 
 EPSILON = 216 / 24389
-# The intermediate arrays of so many colours stay in the cache.
-_TWIN_BLOCK = 16384
+# The NumPy version converts this many colours at a time, so that its arrays stay in the cache.
+_NUMPY_BLOCK = 16384
 
 
 def cube_root(x: Array) -> Array:
-    """A first guess from a third of the exponent, two steps of Halley and one of Newton."""
+    """Return cube roots using only arithmetic, so that every machine gives the same bits.
+
+    The first guess divides the exponent by three. Two Halley steps and one Newton step follow.
+    """
     guess = x.astype(np.float32).view(np.uint32) // 3 + np.uint32(709921077)
     y = guess.view(np.float32).astype(np.float64)
     for _ in range(2):
@@ -202,12 +205,12 @@ def _compress(t: Array) -> Array:
 
 
 def linear_to_lab(matrix: Array, values: Array) -> None:
-    """Overwrite contiguous (3, n) values. The matrix takes white to (1, 1, 1)."""
+    """Convert (3, n) linear RGB to L*a*b* in place. ``matrix`` must map white to (1, 1, 1)."""
     if native.compiled():
         native.call_brief("lmi_lab", matrix, values, values.shape[1])
         return
-    for start in range(0, values.shape[1], _TWIN_BLOCK):
-        _convert(matrix, values[:, start : start + _TWIN_BLOCK])
+    for start in range(0, values.shape[1], _NUMPY_BLOCK):
+        _convert(matrix, values[:, start : start + _NUMPY_BLOCK])
 
 
 def _convert(matrix: Array, values: Array) -> None:

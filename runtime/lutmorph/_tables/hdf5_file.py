@@ -1,4 +1,4 @@
-"""The table file. docs/tables.md describes it."""
+"""Read and write the HDF5 table. docs/tables.md describes the format."""
 
 from __future__ import annotations
 
@@ -46,13 +46,15 @@ class TableError(Refusal):
 
 
 class Content(NamedTuple):
+    """Everything that a table stores: its arrays by name, its recipe and its digest."""
+
     arrays: Mapping[str, Array]
     recipe: Mapping[str, Any]
     digest: str
 
 
-class _Patient:
-    """HDF5 recovers badly from a failed write, so this file keeps the error until HDF5 is done."""
+class _DeferredErrorFile:
+    """A file that holds back a write error until HDF5 is done, since HDF5 recovers badly."""
 
     def __init__(self, file: BinaryIO) -> None:
         self.file = open(file.fileno(), "r+b", buffering=0, closefd=False)  # noqa: SIM115
@@ -80,23 +82,24 @@ class _Patient:
 
 
 def version_for(recipe: Mapping[str, Any]) -> int:
-    """Give the earliest version that holds a table: 2 adds stretching, and 3 a sampled gamut."""
+    """Return the earliest version that can hold a table: 2 adds stretching, 3 a sampled gamut."""
     if "grid" in recipe:
         return 3
     return 2 if recipe.get("stretch") else 1
 
 
 def write(path: PathLike, content: Content, compress: bool) -> None:
+    """Write a table, replacing the file only once the new one is complete."""
     with replacing(path) as file:
-        patient = _Patient(file)
+        deferred = _DeferredErrorFile(file)
         try:
-            _write(patient, content, compress)
+            _write(deferred, content, compress)
         finally:
-            if patient.error:
-                raise patient.error
+            if deferred.error:
+                raise deferred.error
 
 
-def _write(file: _Patient, content: Content, compress: bool) -> None:
+def _write(file: _DeferredErrorFile, content: Content, compress: bool) -> None:
     import h5py
 
     version = version_for(content.recipe)
@@ -113,8 +116,9 @@ def _write(file: _Patient, content: Content, compress: bool) -> None:
 
 
 def read(file: BinaryIO) -> Content:
-    # One open file serves the header and the mapping: no lock is taken, and a table
-    # that is replaced meanwhile cannot give one of each.
+    """Check a table's layout and return its content, memory-mapped where possible."""
+    # One open file serves the header and the mapping: no lock is taken, and both
+    # come from the same table even if the file is replaced meanwhile.
     import h5py
 
     try:
@@ -168,8 +172,9 @@ def _read(h5: h5py.File, file: BinaryIO) -> Content:
 
 
 def map_file(file: BinaryIO) -> mmap.mmap | None:
+    """Map a file into memory for reading, or return None if it should be read instead."""
     if sys.platform == "win32":
-        return None  # there a mapped file cannot be replaced, so no table could be built again
+        return None  # Windows cannot replace a mapped file, which would block a rebuild
     try:
         mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except OSError:
@@ -180,6 +185,7 @@ def map_file(file: BinaryIO) -> mmap.mmap | None:
 
 
 def _array(dataset: object, name: str, mapping: mmap.mmap | None) -> Array:
+    """Check one dataset, and return it as a view of the mapping or else as a copy."""
     import h5py
 
     dtype = np.dtype(_DATASETS[name][0])

@@ -41,12 +41,16 @@ def load(path: PathLike | bytes | bytearray | memoryview) -> Table:
 
     Examples
     --------
-    >>> import lutgen, lutmorph
-    >>> path = lutgen.table(levels=8).path
-    >>> lutmorph.load(path).recipe["levels"]
-    8
-    >>> lutmorph.load(path.read_bytes()).recipe["levels"]
-    8
+    >>> import lutgen, lutmorph, numpy as np
+    >>> path = lutgen.table().path  # the default table, in the cache
+    >>> table = lutmorph.load(path)
+    >>> image = np.full((3, 4, 3), 128, np.uint8)
+    >>> image[0, 0] = 255, 0, 0
+    >>> dilated = lutmorph.dilation(image, 3, order=table)
+    >>> (dilated == (255, 0, 0)).all(axis=2).astype(int)
+    array([[1, 1, 0, 0],
+           [1, 1, 0, 0],
+           [0, 0, 0, 0]])
     """
     if not isinstance(path, str | os.PathLike):
         return _from_bytes(path)

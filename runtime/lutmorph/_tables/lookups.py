@@ -1,4 +1,7 @@
-"""Look 8-bit colours up and back. The structures are lm_table and lmi_gamut of ``c/internal.h``."""
+"""Convert 8-bit colours to sort keys and back.
+
+The ctypes structures mirror lm_table and lmi_gamut in ``c/internal.h``.
+"""
 
 import ctypes
 from ctypes import c_float, c_int, c_void_p
@@ -18,7 +21,7 @@ BY_CODE, FULL, COMPACT, WHITE_DISTANCE, MARGINAL, GREY = range(6)
 
 
 class _Table(ctypes.Structure):
-    """As far as Python's kernels read it."""
+    """The leading fields of lm_table, which are all that the kernels read from Python."""
 
     _fields_ = (
         ("kind", c_int),
@@ -33,6 +36,8 @@ class _Table(ctypes.Structure):
 
 @dataclass(frozen=True, eq=False)
 class Lookup:
+    """The arrays with which the kernels convert between colours and keys."""
+
     kind: int
     rank: Array | None = None
     colour: Array | None = None
@@ -64,6 +69,7 @@ _gamuts: WeakKeyDictionary[Gamut, _Gamut] = WeakKeyDictionary()
 
 
 def gamut_structure(gamut: Gamut) -> ctypes.Structure:
+    """Return a gamut as the structure that the kernels take, cached for each gamut."""
     if gamut not in _gamuts:
         curve = np.ascontiguousarray(gamut.curve, np.float64)
         matrix = gamut.matrix / gamut.white[:, None]
@@ -74,7 +80,7 @@ def gamut_structure(gamut: Gamut) -> ctypes.Structure:
 
 
 def _convert(source: Pixels | Plane, lookup: Lookup, out: Pixels | Plane) -> None:
-    """With no step, the fused kernel only looks colours up, or back."""
+    """Convert pixels to keys, or keys to pixels, by running the fused kernel with no steps."""
     views = view_of(source), view_of(Pixels(out.rgb) if isinstance(out, Pixels) else out)
     nothing = None, c_int(0), c_int(0), None
     holes = c_int(isinstance(source, Pixels) and has_holes(source))
@@ -83,7 +89,7 @@ def _convert(source: Pixels | Plane, lookup: Lookup, out: Pixels | Plane) -> Non
 
 
 def look_up(pixels: Pixels, lookup: Lookup) -> Plane:
-    """The plane of an 8-bit image."""
+    """Return the keys of an 8-bit image: each pixel's rank plus one, or 0 where it is ignored."""
     plane = np.empty(pixels.shape, np.uint32)
 
     def fill(rows: slice) -> None:
@@ -100,7 +106,7 @@ def look_up(pixels: Pixels, lookup: Lookup) -> Plane:
 
 
 def look_back(plane: Plane, lookup: Lookup, out: Pixels) -> None:
-    """Write a plane's 8-bit colours. Holes get an arbitrary one."""
+    """Write the 8-bit colour of each key into ``out``. A key of 0 gets an arbitrary colour."""
 
     def fill(rows: slice) -> None:
         ranks = (plane[rows] - 1) % COLOURS

@@ -1,4 +1,4 @@
-"""What ``order=`` takes, besides a table."""
+"""The orders that ``order=`` accepts besides a table."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -17,14 +17,19 @@ class Order:
 
     @property
     def gamut(self) -> Gamut:
-        """The space in which ΔE is measured: sRGB, unless the order has its own."""
+        """The colour space in which ΔE is measured: sRGB, unless the order has its own."""
         return srgb()
 
 
 class TotalOrder(Order, ABC):
+    """An order under which any two different colours can be compared."""
+
     @abstractmethod
     def _sort(self, colours: Array) -> Array:
-        """Indices that put (n, 3) distinct colours, given by R, then G, then B, lowest first."""
+        """Return the indices that sort (n, 3) distinct colours, lowest first.
+
+        The colours arrive sorted by R, then G, then B.
+        """
 
 
 class SortingOrder(TotalOrder):
@@ -35,11 +40,11 @@ class SortingOrder(TotalOrder):
 
     @abstractmethod
     def foreground(self, colours: Array) -> Array:
-        """Which of (n, 3) colours lie on the foreground's side."""
+        """Return which of (n, 3) colours belong to the foreground."""
 
     @abstractmethod
     def sort(self, colours: Array) -> Array:
-        """Indices that put (n, 3) distinct colours lowest first, and keep ties as they are."""
+        """Return the indices of a stable sort of (n, 3) distinct colours, lowest first."""
 
     def _sort(self, colours: Array) -> Array:
         return self.sort(colours)
@@ -47,19 +52,20 @@ class SortingOrder(TotalOrder):
 
 @dataclass(frozen=True)
 class LES(Order):
-    """The log-exp-supremum of each window (Kahra and Breuß). It makes new colours."""
+    """Take the log-exp-supremum of each window (Kahra and Breuß), which creates new colours."""
 
 
 @dataclass(frozen=True)
 class DLES(Order):
-    """The window's colour nearest to its log-exp-supremum (Kahra and Breuß).
+    """Choose the colour of each window that is nearest to its log-exp-supremum (Kahra and Breuß).
 
-    The reference changes with the window, so this is no order on colours, and its
-    openings and closings are only nearly idempotent.
+    The reference colour changes from window to window, so this is not a fixed order on colours,
+    and its openings and closings are only approximately idempotent.
 
     Parameters
     ----------
     distance : {"mhyab", "polar", "1h"}
+        The colour distance, named as in the paper.
     """
 
     distance: str = "mhyab"
@@ -72,12 +78,12 @@ class DLES(Order):
 
 @dataclass(frozen=True)
 class Marginal(Order):
-    """Filter channels one by one, as grey images. It makes new colours.
+    """Filter each channel separately as a grey image, which can create new colours.
 
     Parameters
     ----------
     channels : str
-        Letters of ``"rgb"``. The other channels are left as they are.
+        The channels to filter, as letters from ``"rgb"``. The others are left unchanged.
     """
 
     channels: str = "rgb"
@@ -89,9 +95,10 @@ class Marginal(Order):
 
 @dataclass(frozen=True)
 class WhiteDistance(TotalOrder):
-    """The DLES paper's baseline: nearer to white in RGB is greater.
+    """Order colours by their RGB distance from white, with white greatest.
 
-    Ties go to higher lightness, higher chroma, a hue nearer red, then the side.
+    This is the baseline in Kahra and Breuß's paper. Ties go to the higher lightness, then the
+    higher chroma, then the hue nearer to red, and finally the hue on the yellow side of red.
     """
 
     def _sort(self, colours: Array) -> Array:
@@ -104,15 +111,17 @@ class WhiteDistance(TotalOrder):
 
 
 def finite(colours: Array) -> Array:
+    """Return colours as contiguous float64, and refuse any that are not finite."""
     if colours.dtype.kind == "f" and not np.isfinite(colours).all():
         raise Refusal("distances between colours need finite values; the image holds infinity")
     return np.ascontiguousarray(colours, np.float64)
 
 
 def hue_arc(r: Array, g: Array, b: Array) -> tuple[Array, Array, Array]:
-    """Largest and smallest channel, and the hue in sixths of a turn times their difference.
+    """Return the largest channel, the smallest, and the hue multiplied by their difference.
 
-    Signed whole numbers give whole numbers. Greys have hue 0.
+    The hue is in sixths of a turn, and is 0 for greys. Signed integer inputs give exact integer
+    results.
     """
     high = np.maximum(np.maximum(r, g), b)
     low = np.minimum(np.minimum(r, g), b)
@@ -123,13 +132,13 @@ def hue_arc(r: Array, g: Array, b: Array) -> tuple[Array, Array, Array]:
 
 
 def hexcone(colours: Array) -> tuple[Array, Array, Array]:
-    """Largest channel, smallest channel and hue in sixths of a turn, of float colours."""
+    """Return the largest channel, the smallest, and the hue in sixths of a turn."""
     high, low, arc = hue_arc(*np.moveaxis(colours, -1, 0))
     return high, low, arc / np.where(high > low, high - low, 1)
 
 
 def from_hexcone(high: Array, low: Array, hue: Array, whole: bool) -> Array:
-    """The inverse of `hexcone`, rounded if ``whole``."""
+    """Convert the results of `hexcone` back to colours, rounding them if ``whole`` is set."""
     away = np.abs(hue[..., None] - (0, 2, 4))
     share = 2 - np.minimum(away, 6 - away)
     high = high[..., None]

@@ -1,4 +1,4 @@
-"""The gamut of a real device: L*a*b* at every fifth 8-bit value, and tetrahedra between those.
+"""The gamut of a real device: L*a*b* at every fifth 8-bit value, interpolated in tetrahedra.
 
 Only +, -, * and / are used, in the order of ``c/grid.c``, so every machine gives the same bits.
 """
@@ -21,14 +21,16 @@ from .gamut import Gamut
 NODES = 52
 GRID_SHAPE = (NODES, NODES, NODES, 3)
 _STRIDES = np.array([NODES * NODES, NODES, 1])
-# Clipping can put a colour that is no grey on the axis, where it would rank among the greys.
+# Clipping can put a non-grey colour on the neutral axis, where it would rank among the greys.
 _LEAST_CHROMA = 1e-9
-# As text, a grid holds hundredths.
+# As text, a grid is stored in hundredths.
 _UNIT = 100
 
 
 @dataclass(frozen=True, eq=False)
 class SampledGamut(Gamut):
+    """A gamut that is defined by a grid. Its matrix and curve are only a fit to that grid."""
+
     grid: Array  # float64, indexed [R, G, B] and then by L*, a* and b*
 
     def _encoded(self, values: Array) -> Array:
@@ -59,14 +61,14 @@ class SampledGamut(Gamut):
 
 
 class _NeutralGamut(SampledGamut):
-    """One whose grey ramp has no tint, and never falls."""
+    """A sampled gamut whose greys have no tint, and never darken as their value rises."""
 
     def _to_lab(self, values: Array) -> None:
         is_grey = (values[0] == values[1]) & (values[1] == values[2])
         places = values[0, is_grey]
         interpolate(self.grid, values)
         values[1, np.abs(values[1]) + np.abs(values[2]) < 2 * _LEAST_CHROMA] = 2 * _LEAST_CHROMA
-        values[0, is_grey] = _between(places, np.arange(float(NODES)), _ramp(self.grid)[0])
+        values[0, is_grey] = _interpolate_1d(places, np.arange(float(NODES)), _ramp(self.grid)[0])
         values[1:, is_grey] = 0
 
     @property
@@ -74,8 +76,8 @@ class _NeutralGamut(SampledGamut):
         return self
 
 
-def _between(x: Array, known_x: Array, known_y: Array) -> Array:
-    """Interpolate as np.interp does, whose last bit depends on the processor."""
+def _interpolate_1d(x: Array, known_x: Array, known_y: Array) -> Array:
+    """Interpolate like np.interp, but with results that do not depend on the processor."""
     below = (np.searchsorted(known_x, x, "right") - 1).clip(0, len(known_x) - 2)
     span = np.diff(known_x)[below]
     part = np.where(span > 0, (x - known_x[below]) / np.where(span > 0, span, 1), x >= known_x[-1])
@@ -83,7 +85,7 @@ def _between(x: Array, known_x: Array, known_y: Array) -> Array:
 
 
 def _ramp(grid: Array) -> Array:
-    """Give the rows L*, a* and b* of the nodes at R = G = B, with L* made to rise."""
+    """Return the rows L*, a* and b* of the nodes at R = G = B, with L* made monotonic."""
     ramp = np.einsum("iiic->ci", grid).copy()
     ramp[0] = np.maximum.accumulate(ramp[0])
     return ramp
@@ -95,13 +97,13 @@ def _without_tint(grid: Array) -> Array:
     neutral = grid.copy()
     greys = np.arange(NODES)
     for axis in 1, 2:
-        neutral[..., axis] -= _between(grid[..., 0], ramp[0], ramp[axis])
+        neutral[..., axis] -= _interpolate_1d(grid[..., 0], ramp[0], ramp[axis])
         neutral[greys, greys, greys, axis] = 0
     return neutral
 
 
 def interpolate(grid: Array, places: Array) -> None:
-    """Overwrite contiguous (3, n) places, from 0 to 51, with the grid's values there."""
+    """Overwrite contiguous (3, n) positions, from 0 to 51, with the grid's values there."""
     if native.compiled():
         native.call_brief("lmi_grid", grid, places, places.shape[1])
         return
@@ -127,7 +129,7 @@ def gamut_of(arrays: Mapping[str, Array]) -> Gamut:
 
 
 def best_fit(gamut: Gamut) -> Gamut:
-    """Give a gamut's matrix and curve alone, as C and JavaScript use them."""
+    """Return the gamut defined by the matrix and curve alone, as C and JavaScript use it."""
     return Gamut(gamut.curve, gamut.matrix, gamut.white)
 
 
@@ -144,6 +146,7 @@ def grid_as_text(grid: Array) -> str:
 
 @functools.lru_cache(4)
 def grid_of_text(text: str) -> Array:
+    """Unpack a grid from the text that `grid_as_text` made."""
     size = 4 * 3 * NODES**3
     try:
         stream = zlib.decompressobj()

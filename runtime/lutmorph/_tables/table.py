@@ -26,18 +26,18 @@ from .sampled_gamut import gamut_of
 
 
 class Extrema(NamedTuple):
-    """C_ext and L_ext for each whole degree of hue."""
+    """The chroma and lightness of the gamut's most colourful point at each degree of hue."""
 
     chroma: Array
     lightness: Array
 
 
 class Table(TotalOrder):
-    """The rank of each of the 256³ colours. Get one from `load` or ``lutgen.build``.
+    """The rank of each of the 256³ colours in an order. Get one from `load` or ``lutgen.build``.
 
-    A table never changes, so threads may share it. One that was loaded pickles as
-    its path and digest. A compact table orders colours without ranks, so what needs those
-    raises `TableError`.
+    A table is immutable, so threads may share it. A full table that `load` opened from a file is
+    pickled as its path and digest. A compact table orders colours without ranks, so the methods
+    that need ranks raise `TableError`.
     """
 
     def __init__(self, content: Content, path: Path | None = None) -> None:
@@ -52,22 +52,22 @@ class Table(TotalOrder):
 
     @property
     def rank(self) -> Array:
-        """uint32 (256, 256, 256), indexed [R, G, B]."""
+        """The rank of each colour, as uint32 of shape (256, 256, 256), indexed [R, G, B]."""
         return self._content.arrays["rank"]
 
     @property
     def colour(self) -> Array:
-        """uint32 (2²⁴,): the code ``R << 16 | G << 8 | B`` of each rank."""
+        """The code ``R << 16 | G << 8 | B`` of the colour at each rank, as uint32 (2²⁴,)."""
         return self._content.arrays["colour"]
 
     @property
     def weight(self) -> Array | None:
-        """float32 (256, 256, 256): the potential, if the table was built with it."""
+        """The potential of each colour, as float32 (256, 256, 256), or None if not stored."""
         return self._content.arrays.get("weight")
 
     @property
     def extrema(self) -> Extrema | None:
-        """The gamut's extrema, if the order uses them."""
+        """The gamut's extrema, or None if the order does not use them."""
         chroma = self._content.arrays.get("extrema/chroma")
         lightness = self._content.arrays.get("extrema/lightness")
         if chroma is None or lightness is None:
@@ -76,6 +76,7 @@ class Table(TotalOrder):
 
     @property
     def gamut(self) -> Gamut:
+        """The colour space in which ΔE is measured."""
         return self._gamut
 
     @property
@@ -85,27 +86,30 @@ class Table(TotalOrder):
 
     @property
     def threshold(self) -> int | None:
-        """Of a learned order, the highest rank of the background: `select` takes those above."""
+        """The highest background rank of a learned order, or None for other orders.
+
+        `select` marks the colours that rank above it.
+        """
         threshold = self._content.recipe.get("threshold")
         return threshold if isinstance(threshold, int) and 0 <= threshold < COLOURS else None
 
     @property
     def stretches(self) -> bool:
-        """Whether it was learned from stretched images, and so expects `stretch` before it."""
+        """Whether the table was trained on stretched images, and so expects `stretch` first."""
         return self._content.recipe.get("stretch") is True
 
     @property
     def digest(self) -> str:
-        """SHA-256 of the ranks, as stored. `verify` computes it anew."""
+        """The SHA-256 that identifies the table, as stored. `verify` recomputes it."""
         return self._content.digest
 
     @property
     def path(self) -> Path | None:
-        """The file that the table was loaded from."""
+        """The file that the table was loaded from, or None."""
         return self._path
 
     def to_ranks(self, image: ArrayLike) -> Array:
-        """The uint32 rank of each colour of a uint8 array of shape (..., 3)."""
+        """Return the uint32 rank of each colour in a uint8 array of shape (..., 3)."""
         self._check_ranks("to_ranks")
         colours = np.asarray(image)
         if colours.shape[-1:] != (3,):
@@ -118,7 +122,7 @@ class Table(TotalOrder):
         return keys.reshape(colours.shape[:-1])
 
     def to_colours(self, ranks: ArrayLike) -> Array:
-        """The uint8 colour, on a new last axis, of each rank."""
+        """Return the uint8 colour of each rank, on a new last axis."""
         self._check_ranks("to_colours")
         array = np.asarray(ranks)
         if array.dtype.kind not in "iu":
@@ -132,11 +136,11 @@ class Table(TotalOrder):
         return colours.reshape(*array.shape, 3)
 
     def save(self, path: PathLike, *, compress: bool = False) -> None:
-        """Write the table as HDF5. A compressed file is smaller, but is read, not mapped."""
+        """Write the table as HDF5. A compressed file is smaller, but cannot be memory-mapped."""
         hdf5_file.write(path, self._content, compress)
 
     def verify(self) -> None:
-        """Raise `TableError` unless the digest holds and the ranks are a permutation."""
+        """Raise `TableError` unless the digest matches and the ranks are a permutation."""
         try:
             if digest_of(self.rank) != self.digest:
                 raise TableError("the table is damaged: its ranks do not match its digest")
@@ -146,7 +150,7 @@ class Table(TotalOrder):
             raise TableError(f"{self._path}: {error}" if self._path else error) from None
 
     def _check_ranks(self, user: str) -> None:
-        """Raise unless the table has true ranks."""
+        """Raise `TableError` if the table has no true ranks. A full table always has them."""
 
     @cached_property
     def _lookup(self) -> Lookup:
@@ -165,7 +169,7 @@ class Table(TotalOrder):
         return packed.astype(np.uint32)
 
     def _detached(self) -> Table:
-        """The same table, for a machine that cannot see its file."""
+        """Return a copy that is pickled by value, for a machine that cannot see the file."""
         arrays = {name: array for name, array in self._content.arrays.items() if name != "weight"}
         return Table(self._content._replace(arrays=arrays))
 
@@ -187,7 +191,7 @@ def assemble(
     digest: str = "",
     path: Path | None = None,
 ) -> Table:
-    """A table from ``rank`` or ``colour``, and any other datasets by name."""
+    """Build a table from its ``rank`` or ``colour`` array, and any other datasets by name."""
     rank = arrays["rank"] if "rank" in arrays else invert(arrays["colour"])
     whole = {**arrays, **gamut._arrays, "rank": np.ascontiguousarray(rank, np.uint32).reshape(CUBE)}
     return Table(Content(whole, recipe, digest or digest_of(rank)), path)
