@@ -1,4 +1,4 @@
-"""The first release's pickles of an exact order name this module."""
+"""Load the first release's pickles of an exact order, which name this module."""
 
 from dataclasses import replace
 

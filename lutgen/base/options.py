@@ -1,4 +1,4 @@
-"""An option, declared once for recipes, keywords, flags and help; and the usual parsers."""
+"""Declare an option once, for recipes, keywords, flags and help, and parse its values."""
 
 import colorsys
 import inspect
@@ -52,10 +52,10 @@ class Option(Generic[T_co]):
     default: object = None
     repeats: bool = False  # the flag may be given several times
     is_path: bool = False
-    # The stored option that this one is measured into. It is then not stored itself.
-    fills: str = ""
-    steers: bool = False  # it is stored, and the measuring is told of it too
-    # For one that only recipes hold: the options that make it stale if they are given anew.
+    # For an input such as an image: the stored option that is measured from it, and replaces it.
+    measured_into: str = ""
+    affects_measuring: bool = False  # it is stored, and is also passed to the order's `measure`
+    # For a key that only stored recipes hold: the options that make it stale when given anew.
     follows: tuple[str, ...] = ()
 
     @property
@@ -114,11 +114,12 @@ def parse_options(keywords: Options, declared: Iterable[Option]) -> ParsedOption
 
 
 def spelt(name: str) -> str:
+    """Return an option's name for a message, as both a keyword and a flag."""
     return f"{name} ({parsing.as_flag(name)})"
 
 
 def with_options(docstring: str | None, options: Iterable[Option]) -> str:
-    """A docstring, with an entry for each option in the place of ``{options}``."""
+    """Return a docstring with ``{options}`` replaced by an entry for each option."""
     lines = []
     for option in options:
         if option.follows:
@@ -190,7 +191,7 @@ def one_of(*known: str) -> Callable[[object, str], str]:
 
 
 def _css_function(text: str) -> list[int] | None:
-    """rgb(212, 80, 90) and its kin. Any alpha is dropped."""
+    """Return the channels of a CSS ``rgb()`` or ``hsl()`` colour, ignoring any alpha."""
     found = re.fullmatch(r"(rgb|hsl)a?\s*\((.*)\)", text)
     parts = re.split(r"[,/\s]+", found[2].strip()) if found else []
     if not found or len(parts) not in (3, 4):
@@ -200,8 +201,8 @@ def _css_function(text: str) -> list[int] | None:
     except ValueError:
         return None
     if found[1] == "hsl":
-        shares = colorsys.hls_to_rgb(numbers[0] / 360 % 1, numbers[2] / 100, numbers[1] / 100)
-        numbers = [255 * share for share in shares]
+        fractions = colorsys.hls_to_rgb(numbers[0] / 360 % 1, numbers[2] / 100, numbers[1] / 100)
+        numbers = [255 * fraction for fraction in fractions]
     elif all(part.endswith("%") for part in parts[:3]):
         numbers = [number * 255 / 100 for number in numbers]
     return [round(number) for number in numbers] if all(0 <= n <= 255 for n in numbers) else None
@@ -227,7 +228,7 @@ def _channels(value: object) -> list[int] | None:
 
 
 def colour(value: object, name: str = "a colour") -> str:
-    """``#rrggbb`` from any of the spellings that docs/orders.md lists."""
+    """Parse a colour into ``#rrggbb``, from any spelling that docs/orders.md lists."""
     channels = _channels(value)
     if channels is None:
         raise OptionError(
@@ -270,4 +271,5 @@ def colours(value: object) -> list[object]:
 
 
 def rgb(hex_colour: str) -> Array:
+    """Return the three uint8 channels of ``#rrggbb``."""
     return np.frombuffer(bytes.fromhex(hex_colour[1:]), np.uint8)

@@ -12,6 +12,7 @@ from lutgen.errors import OptionError
 
 
 def fold(name: str) -> str:
+    """Return a name in lower case, without spaces or punctuation."""
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
@@ -20,13 +21,14 @@ def as_flag(option: str) -> str:
 
 
 def find(name: str, known: Iterable[str]) -> str | None:
-    """The known name that this one is, but for case and punctuation."""
+    """Return the known name that matches, ignoring case and punctuation, or None."""
     same = [one for one in known if fold(one) == fold(name)]
     # FL3.1 and FL31 would fold alike, so the closer spelling wins.
     return min(same, key=lambda one: one.casefold() != name.casefold(), default=None)
 
 
 def choose(name: object, known: Iterable[str], kind: str) -> str:
+    """Return the known name that matches, or raise an error that suggests the nearest."""
     names = list(known)
     found = find(str(name), names)
     if found is not None:
@@ -51,7 +53,7 @@ def number(value: object, what: str) -> float:
 
 
 def items(value: object) -> list[object]:
-    """The items of "a,b c", or of nested sequences."""
+    """Split text such as "a,b c" into items, or flatten nested sequences."""
     if isinstance(value, str):
         return [part for part in re.split(r"[,;\s]+", value.strip(" ()[]")) if part]
     if isinstance(value, Iterable):
@@ -60,14 +62,14 @@ def items(value: object) -> list[object]:
 
 
 def pair(value: object) -> list[object]:
-    """The parts of "a:b", or of a sequence."""
+    """Split text such as "a:b" at its colons, or list the items of a sequence."""
     if isinstance(value, str):
         return list(value.split(":"))
     return list(value) if isinstance(value, Iterable) else [value]
 
 
 def entries(value: object) -> list[object]:
-    """The entries of a list or a mapping, or the one value."""
+    """List the entries of a sequence or a mapping. Any other value is a single entry."""
     if isinstance(value, Mapping):
         return list(value.items())
     if isinstance(value, Iterable) and not isinstance(value, str):
@@ -83,12 +85,13 @@ def numbers(value: object, count: int, what: str) -> list[float]:
 
 
 def names_a_file(text: str) -> bool:
-    """Where a colour or a name could stand too."""
+    """Tell whether text is a path, in an option that also takes colours or names."""
     is_css = re.search(r"(?i)\b(rgb|hsl)a?\s*\([^)]*\)\s*$", text)
     return not is_css and bool(re.search(r"[/\\]|\.[A-Za-z]\w*$", text))
 
 
 def is_numeric(value: object) -> bool:
+    """Tell whether a value is meant as numbers rather than as a name."""
     if not isinstance(value, str):
         return True
     return bool(re.fullmatch(r"[\s(\[]*[-+.\d][-+.\deE,;\s)\]]*", value))
@@ -99,12 +102,12 @@ def are_numbers(values: Iterable[object]) -> bool:
 
 
 def as_typed(value: float) -> Fraction:
-    """The decimal that was typed, not the binary fraction nearest to it."""
+    """Return the decimal fraction that was typed, not the binary fraction nearest to it."""
     return Fraction(repr(float(value)))
 
 
 def as_integers(values: Iterable[Fraction]) -> tuple[list[int], int]:
-    """Numerators over a common denominator, and that denominator."""
+    """Return the fractions' numerators over a common denominator, and that denominator."""
     fractions = list(values)
     common = math.lcm(*(fraction.denominator for fraction in fractions))
     return [int(fraction * common) for fraction in fractions], common

@@ -23,8 +23,10 @@ MaxPixels = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-TableFile = Annotated[Path, typer.Argument(help="A table: HDF5, or an export.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+TableFile = Annotated[
+    Path, typer.Argument(help="A table: an HDF5 file, or any export that can be read back.")
+]
 
 
 def output(text: str) -> Any:
@@ -32,6 +34,7 @@ def output(text: str) -> Any:
 
 
 def recipe_panels(*left_out: str) -> dict[str, list[Option]]:
+    """Return the options of a recipe under their titles in the help, except those named."""
     panels = {"Gamut": gamut_recipe.OPTIONS, "Order": orders.all_options()}
     return {
         title: [option for option in options if option.name not in left_out]
@@ -40,7 +43,7 @@ def recipe_panels(*left_out: str) -> dict[str, list[Option]]:
 
 
 def _parameter(option: Option, panel: str) -> inspect.Parameter:
-    """Values stay text, for the option's own parser."""
+    """Return the Typer parameter of an option. Its value stays text, for the option's parser."""
     kind: type = str if option.metavar else bool
     if option.repeats:
         kind = list[str]
@@ -57,7 +60,7 @@ def _parameter(option: Option, panel: str) -> inspect.Parameter:
 
 
 def with_options(panels: Panels) -> Callable[[Command], Command]:
-    """Add flags to a command, which gets those that were given as ``options``."""
+    """Add flags to a command, which receives the ones that were given as ``options``."""
     added = []
     for title, options in panels.items():
         added += [_parameter(option, title) for option in options if not option.follows]

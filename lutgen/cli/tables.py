@@ -25,20 +25,27 @@ from lutmorph.internal import progress, version_for
 def build(
     options: Options,
     recipes: Annotated[
-        list[Path] | None, typer.Argument(help="TOML recipes. Options given here override theirs.")
+        list[Path] | None,
+        typer.Argument(help="TOML recipe files. Options on the command line override them."),
     ] = None,
     output: Annotated[
         str | None,
-        flags.output("A file or a folder. Default: luts/PRIMARIES-WHITE.h5, or beside the recipe."),
+        flags.output(
+            "The file or folder to write. Default: beside the recipe, or luts/PRIMARIES-WHITE.h5."
+        ),
     ] = None,
     compress: Annotated[
-        bool, typer.Option("--compress", help="About a quarter of the size, but slower to load.")
+        bool,
+        typer.Option(
+            "--compress",
+            help="Write a file of about a quarter of the size, which is slower to load.",
+        ),
     ] = False,
     max_recipe_size: Annotated[
-        int, typer.Option(min=1, metavar="BYTES", help="Refuse a recipe larger than this.")
+        int, typer.Option(min=1, metavar="BYTES", help="Refuse a recipe file larger than this.")
     ] = recipe_file.MAX_BYTES,
 ) -> None:
-    """Rank all 256³ colours, and write the table."""
+    """Rank all 256³ colours under an order, and save the ranks as a table."""
     keywords = {**options, "output": output, "compress": compress or None}
     requests = plan_command(recipes or [], keywords, max_recipe_size)
     for request in requests.values():
@@ -74,7 +81,7 @@ def _summary(table: Table, path: Path) -> str:
     if table.threshold is not None:
         rows["threshold"] = f"the foreground ranks above {table.threshold}"
     if table.stretches:
-        rows["stretch"] = "it expects each image stretched, as morph does before select"
+        rows["stretch"] = "images must be stretched first; morph does so before select"
     rows["digest"] = table.digest
     return _listing(path, rows)
 
@@ -101,10 +108,10 @@ def info(
     as_json: flags.AsJson = False,
     recipe: Annotated[
         bool,
-        typer.Option("--recipe", "--toml", help="Print the recipe, as TOML that builds it again."),
+        typer.Option("--recipe", "--toml", help="Print the TOML recipe that rebuilds the table."),
     ] = False,
 ) -> None:
-    """Describe a table."""
+    """Describe a table: its order, gamut, options and digest."""
     if as_json and recipe:
         raise OptionError("give --json or --recipe, not both")
     table = exports.load(file)
@@ -123,7 +130,7 @@ def info(
         console.result(_summary(table, file))
 
 
-def verify(files: Annotated[list[Path], typer.Argument(help="Tables.")]) -> None:
+def verify(files: Annotated[list[Path], typer.Argument(help="The table files to check.")]) -> None:
     """Check each table's digest, and that its ranks are a permutation."""
     failed = False
     for file in files:
@@ -140,15 +147,23 @@ def verify(files: Annotated[list[Path], typer.Argument(help="Tables.")]) -> None
 def export(
     file: flags.TableFile,
     output: Annotated[
-        Path | None, flags.output("Default: the table's name, with a new suffix.")
+        Path | None,
+        flags.output("The file to write. Default: the table's name, with the format's suffix."),
     ] = None,
     format: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help=f"{', '.join(exports.SUFFIXES)}. Default: by -o."),
+        typer.Option(
+            metavar="NAME",
+            help=f"One of {', '.join(exports.SUFFIXES)}. Default: by the suffix of -o.",
+        ),
     ] = None,
     size: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Nodes a side. Default: under 600 KB; 65 for a cube."),
+        typer.Option(
+            metavar="N",
+            help="Nodes along each axis of a compact table or a cube. Default: as many as fit in "
+            "600 KB; 65 for a cube.",
+        ),
     ] = None,
 ) -> None:
     """Write a table for apps, NumPy, GPUs or grading tools."""

@@ -36,44 +36,46 @@ KeyFunction = Callable[[Array], object]
 
 class Keys(Protocol):
     def __call__(self, colours: Array, /) -> Iterable[Array]:
-        """Arrays of n keys, for (n, 3) colours of uint8, uint16 or float.
+        """Return one or more arrays of n keys, for (n, 3) colours of uint8, uint16 or float.
 
-        They are compared in turn, greater first, and the colour's code decides last. Yielded
-        one by one, a later key is computed only where the earlier ones tie.
+        Colours are compared by each key in turn, and a greater key ranks higher. The colour's code
+        breaks any remaining tie. If the keys are yielded one by one, a later key is computed only
+        for the colours whose earlier keys tie.
         """
 
 
 @runtime_checkable
 class KeysWithDatasets(Keys, Protocol):
     def datasets(self) -> dict[str, Array]:
-        """What the table stores besides its ranks."""
+        """Return the arrays that the table stores besides its ranks."""
 
 
 @runtime_checkable
 class KeysWithForeground(Keys, Protocol):
     def foreground(self, colours: Array) -> Array:
-        """Which colours `select` takes. They rank above all others."""
+        """Mark the colours that `select` takes, which rank above all others."""
 
 
 @runtime_checkable
 class KeysWithEstimate(Keys, Protocol):
     @property
     def gamut(self) -> Gamut:
-        """The gamut whose L*a*b* `estimate` takes."""
+        """The gamut that gives the L*a*b* values for `estimate`."""
 
     @property
     def has_estimate(self) -> bool: ...
 
     def estimate(self, codes: slice, lab: Array) -> Array:
-        """For a block of the cube: a number that rises with the order from 0 to 1.
+        """Return a number from 0 to 1 that rises with the order, for a block of the RGB cube.
 
-        It may be off by ESTIMATE_ERROR. Only the colours that it cannot tell apart are then
-        given their keys.
+        The error may be up to ESTIMATE_ERROR. Exact keys are then computed only for the colours
+        whose estimates are too close to tell apart.
         """
 
 
 @functools.cache
 def known() -> tuple[str, ...]:
+    """List the names of the built-in orders."""
     files = (found for found in pkgutil.iter_modules(__path__) if not found.ispkg)
     return tuple(found.name.replace("_", "-") for found in files)
 

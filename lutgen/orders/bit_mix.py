@@ -1,4 +1,4 @@
-"""The channels' bits interleaved: high bit first, R before G before B (Chanussot and Lambert)."""
+"""Compare the channels' bits interleaved: high bits first, and R, G, B (Chanussot and Lambert)."""
 
 from collections.abc import Iterator
 
@@ -15,7 +15,7 @@ _SPREAD = np.array([int("00".join(f"{byte:08b}"), 2) for byte in range(256)], np
 def order(gamut: Gamut) -> Keys:
     def keys(colours: Array) -> Iterator[Array]:
         if colours.dtype.kind == "f":
-            # As 32-bit fixed point, cut to the nearest 16-bit value first so that those stay exact.
+            # Convert to 32-bit fixed point, whose high half is the nearest 16-bit value.
             scaled = np.clip(colours, 0, 1).astype(np.float64) * 65535 + 0.5
             colours = (scaled * 65536).astype(np.uint32)
         for shift in range(8 * colours.itemsize - 8, -1, -8):

@@ -1,4 +1,4 @@
-"""Nearer a reference colour is greater (Abraham, section 1.3.3)."""
+"""Rank colours higher the nearer they are to a reference colour (Abraham, section 1.3.3)."""
 
 from collections.abc import Iterator, Sequence
 
@@ -26,23 +26,29 @@ def _covariance(value: object, name: str) -> list[float]:
     return entries
 
 
-METRIC = Option("metric", f"One of {', '.join(METRICS)}.", "NAME", one_of(*METRICS), "euclidean")
+METRIC = Option(
+    "metric",
+    f"How distance is measured: {', '.join(METRICS)}.",
+    "NAME",
+    one_of(*METRICS),
+    "euclidean",
+)
 COVARIANCE = Option(
     "covariance",
-    "For mahalanobis: the nine entries, for channels from 0 to 255.",
+    "The nine entries of the covariance matrix for mahalanobis, with channels from 0 to 255.",
     "NUMBERS",
     _covariance,
 )
 OPTIONS = (
-    Option("reference", "The highest colour.", "COLOUR", colour, "#ffffff"),
+    Option("reference", "The colour that ranks highest.", "COLOUR", colour, "#ffffff"),
     METRIC,
     COVARIANCE,
     Option(
         "covariance_from",
-        "For mahalanobis: take the covariance from this image.",
+        "Measure the covariance for mahalanobis in this image.",
         "IMAGE",
         option_values.image,
-        fills="covariance",
+        measured_into="covariance",
     ),
 )
 
@@ -60,7 +66,7 @@ def measure(gamut: Gamut, covariance_from: object) -> Options:
 
 
 def _precision(covariance: Sequence[float]) -> Array:
-    """A multiple of the inverse, in whole numbers if they are small, so that ties are exact."""
+    """Return a multiple of the inverse covariance, in integers if they fit, for exact ties."""
     matrix = np.reshape(covariance, (3, 3))
     axes = whitening(matrix)
     if not axes.any(axis=0).all():

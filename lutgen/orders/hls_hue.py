@@ -1,4 +1,4 @@
-"""A hue nearer the origin is greater (Hanbury and Serra, HLS, section 3.3.1)."""
+"""Rank a hue higher the nearer it is to the origin (Hanbury and Serra, HLS, section 3.3.1)."""
 
 from lutgen.orders import Keys
 from lutgen.orders.common import hls

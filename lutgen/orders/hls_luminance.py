@@ -1,4 +1,4 @@
-"""Lighter is greater (Hanbury and Serra, HLS, equation 7)."""
+"""Rank lighter colours higher (Hanbury and Serra, HLS, equation 7)."""
 
 from collections.abc import Iterator
 

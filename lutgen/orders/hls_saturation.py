@@ -1,4 +1,4 @@
-"""More saturated is greater (Hanbury and Serra, HLS, equation 8)."""
+"""Rank more saturated colours higher (Hanbury and Serra, HLS, equation 8)."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""A saturated hue near the origin is greater (Hanbury and Serra, HLS, equation 10)."""
+"""Rank saturated hues near the origin highest (Hanbury and Serra, HLS, equation 10)."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -14,7 +14,7 @@ OPTIONS = (hls.HUE_ORIGIN,)
 
 
 def _weighted_nearness(origin: float, hue: hls.Hue) -> Iterator[Array]:
-    """−d(H′, 0): a pale hue is pushed towards a right angle from the origin."""
+    """Yield −d(H′, 0), where H′ pushes a pale hue towards a right angle from the origin."""
     (start,), unit = hls.whole_degrees([origin])
     distance = hls.scaled_distance(hue, start, unit)[0] / hue.divisor
     right = 90.0 * unit

@@ -1,4 +1,4 @@
-"""Like the foreground's examples is greater (supervised ordering: Velasco-Forero and Angulo)."""
+"""Rank colours by their likeness to examples (supervised ordering: Velasco-Forero and Angulo)."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -27,12 +27,12 @@ from lutmorph.internal import Array, lab_rows
 if TYPE_CHECKING:
     from lutgen.images.classes import Classes
 
-# Under this accuracy in either class, the classes are said to overlap.
-_DISTINCT = 0.85
-# The two accuracies of a guess add up to 1. Under this sum, a table is of no use.
-_USEFUL = 1.25
-_FEWEST_TO_LEAVE_OUT = 3
-_WORTH_A_CHANGE = 0.005  # of Dice
+# Below this accuracy in either class, a warning says that the classes overlap.
+_OVERLAP_ACCURACY = 0.85
+# The two accuracies of a random guess add up to 1. Below this sum, the order is useless.
+_MIN_ACCURACY_SUM = 1.25
+_MIN_IMAGES_FOR_TRIAL = 3
+_NOTABLE_DICE_GAIN = 0.005
 
 
 def _model(value: object, name: str) -> list[float]:
@@ -45,7 +45,7 @@ def _model(value: object, name: str) -> list[float]:
 
 
 def _accuracy(value: object, name: str) -> list[float]:
-    return [number_between(0, 1)(share, name) for share in parsing.numbers(value, 2, name)]
+    return [number_between(0, 1)(one, name) for one in parsing.numbers(value, 2, name)]
 
 
 def _classes(value: object, name: str) -> "Classes":
@@ -69,30 +69,36 @@ def _images(value: object, name: str) -> tuple[ImageSource, ...]:
 
 
 def _stretch(value: object, name: str) -> bool | None:
-    """A recipe holds it only where it is true, so that earlier releases read all others."""
+    """Parse false as None, so that it is not stored and earlier releases can read the recipe."""
     return switch(value, name) or None
 
 
 def _training_option(
     name: str, text: str, metavar: str, parse: Callable[[object, str], tuple[ImageSource, ...]]
 ) -> Option[tuple[ImageSource, ...]]:
-    return Option(name, f"{text} Repeatable.", metavar, parse, repeats=True, fills="model")
+    return Option(name, f"{text} Repeatable.", metavar, parse, repeats=True, measured_into="model")
 
 
 IS_AD_HOC = True
 EXAMPLES = _training_option(
-    "examples", "An image or a folder to learn from; in morph, the input.", "IMAGE|FOLDER", _images
+    "examples",
+    "An image, or a folder of images, to train on. In morph, the default is the input.",
+    "IMAGE|FOLDER",
+    _images,
 )
 LABELS = _training_option(
-    "labels", "A mask or strokes for each example, or a folder of them.", "IMAGE|FOLDER", _images
+    "labels",
+    "A mask or strokes that label an example, or a folder of them.",
+    "IMAGE|FOLDER",
+    _images,
 )
 CLASSES = Option(
     "classes",
-    "The values or colours of --labels, as 2:1,3 or red:lime. Default: white:black, or the two "
-    "that it has.",
+    "The values or colours in --labels that mark each class, such as 2:1,3 or red:lime. Default: "
+    "white:black, or the labels' only two values.",
     "FOREGROUND:BACKGROUND",
     _classes,
-    fills="model",
+    measured_into="model",
 )
 OPTIONS = (
     _training_option(
@@ -104,8 +110,13 @@ OPTIONS = (
     EXAMPLES,
     LABELS,
     CLASSES,
-    Option("stretch", "Even out each image's light and stain first.", parse=_stretch, steers=True),
-    Option("model", "What was learned, as a recipe stores it.", "NUMBERS", _model),
+    Option(
+        "stretch",
+        "Stretch each image's contrast first, to even out lighting and staining.",
+        parse=_stretch,
+        affects_measuring=True,
+    ),
+    Option("model", "A trained model, as a recipe stores it.", "NUMBERS", _model),
     Option(
         "accuracy", "The model's accuracy in each class, as a recipe stores it.", "F,B", _accuracy
     ),
@@ -117,20 +128,22 @@ def own_image_option(given: Options) -> str | None:
 
 
 def measure(gamut: Gamut, **given: Any) -> Options:
+    """Train the classifier, and return the model and its accuracy."""
     from lutgen.orders.common import classifier, examples
 
     fit = classifier.learn(gamut, examples.Examples(**given))
-    if sum(fit.accuracy) < _USEFUL:
+    if sum(fit.accuracy) < _MIN_ACCURACY_SUM:
         notice(
-            "the foreground and the background share their colours, so no order can part them: "
-            f"{_rights(fit.accuracy)}"
+            "the foreground and the background share their colours, so no order can separate them: "
+            f"{_accuracy_text(fit.accuracy)}"
         )
-    elif min(fit.accuracy) < _DISTINCT:
-        notice(f"the classes overlap in colour: {_rights(fit.accuracy)}")
+    elif min(fit.accuracy) < _OVERLAP_ACCURACY:
+        notice(f"the classes overlap in colour: {_accuracy_text(fit.accuracy)}")
     return {"model": fit.model, "accuracy": fit.accuracy if fit.held_out else None}
 
 
 def trial(gamut: Gamut, given: ParsedOptions) -> list[str]:
+    """Cross-validate over the labelled images, and advise for or against stretching."""
     from lutgen.orders.common.examples import Examples
     from lutgen.orders.common.trial import left_out_dice
 
@@ -139,11 +152,11 @@ def trial(gamut: Gamut, given: ParsedOptions) -> list[str]:
     found = Examples(
         examples=given.value(EXAMPLES), labels=given.value(LABELS), classes=given.value(CLASSES)
     ).labelled
-    if len(found) < _FEWEST_TO_LEAVE_OUT:
+    if len(found) < _MIN_IMAGES_FOR_TRIAL:
         return []
     plain, stretched = left_out_dice(gamut, found)
     stretches = bool(given.get("stretch"))
-    if abs(stretched - plain) < _WORTH_A_CHANGE:
+    if abs(stretched - plain) < _NOTABLE_DICE_GAIN:
         advice = "stretching makes little difference"
     elif stretched > plain:
         advice = "keep --stretch" if stretches else "build again with --stretch"
@@ -156,14 +169,16 @@ def trial(gamut: Gamut, given: ParsedOptions) -> list[str]:
     ]
 
 
-def _rights(accuracy: Sequence[float]) -> str:
+def _accuracy_text(accuracy: Sequence[float]) -> str:
     return f"{accuracy[0]:.1%} of the foreground and {accuracy[1]:.1%} of the background are right"
 
 
 def remark(stored: Options) -> str:
     if "accuracy" not in stored:
         return "accuracy unknown: too few examples to hold any out"
-    return f"accuracy on held-out samples: {_rights(_accuracy(stored['accuracy'], 'accuracy'))}"
+    return (
+        f"accuracy on held-out samples: {_accuracy_text(_accuracy(stored['accuracy'], 'accuracy'))}"
+    )
 
 
 @dataclass(frozen=True, eq=False)

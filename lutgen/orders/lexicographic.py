@@ -1,4 +1,4 @@
-"""Channels compared one after another (Abraham, section 1.3.1)."""
+"""Compare the channels one after another (Abraham, section 1.3.1)."""
 
 from lutgen.base import parsing
 from lutgen.base.options import Option
@@ -14,7 +14,15 @@ def _channels(value: object, name: str) -> str:
     return letters + "".join(letter for letter in "rgb" if letter not in letters)
 
 
-OPTIONS = (Option("channels", "The channels in turn, as grb.", "LETTERS", _channels, "rgb"),)
+OPTIONS = (
+    Option(
+        "channels",
+        "The order in which the channels are compared, such as grb.",
+        "LETTERS",
+        _channels,
+        "rgb",
+    ),
+)
 
 
 def order(gamut: Gamut, *, channels: str) -> Keys:

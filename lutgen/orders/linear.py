@@ -1,4 +1,4 @@
-"""A weighted sum of the channels (Abraham, equation 1.1)."""
+"""Rank colours by a weighted sum of their channels (Abraham, equation 1.1)."""
 
 from collections.abc import Iterator, Sequence
 
@@ -24,7 +24,7 @@ OPTIONS = (
 
 
 def order(gamut: Gamut, *, coefficients: Sequence[float]) -> Keys:
-    # In whole numbers, sums that are equal on paper stay equal.
+    # Integer weights keep sums equal that are mathematically equal.
     whole, _ = as_integers(map(as_typed, coefficients))
     fits = max(map(abs, whole)) < 1 << 45
 

@@ -1,4 +1,4 @@
-"""A hue nearer one of several references is greater (Aptoula and Lefèvre, eqs. 7, 8, 12)."""
+"""Rank hues near any of several references highest (Aptoula and Lefèvre, eqs. 7, 8, 12)."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -27,25 +27,30 @@ def _hues(value: object, name: str) -> list[list[float]]:
         )
     if lengths == {1}:
         pairs = [[hue, 1] for (hue,) in pairs]
-    return [[angle(hue, "a hue"), positive(share, "an importance")] for hue, share in pairs]
+    return [[angle(hue, "a hue"), positive(weight, "an importance")] for hue, weight in pairs]
 
 
 OPTIONS = (
-    Option("hues", "The references, as 240,60 or 240:0.8,60:0.2.", "LIST", _hues),
+    Option(
+        "hues",
+        "The reference hues in degrees, as 240,60, or with importances, as 240:0.8,60:0.2.",
+        "LIST",
+        _hues,
+    ),
     Option(
         "hues_from",
-        "Find the references in this image.",
+        "Find the reference hues in this image.",
         "IMAGE",
         option_values.image,
-        fills="hues",
+        measured_into="hues",
     ),
     Option(
         "hue_weight",
-        "With --hues-from: the histogram's weight.",
+        "How much each pixel counts when --hues-from finds the hues.",
         "MODEL",
         one_of(*MODELS),
         "combined",
-        fills="hues",
+        measured_into="hues",
     ),
 )
 
@@ -65,7 +70,7 @@ def _hue_keys(references: Sequence[Sequence[float]], hue: hls.Hue) -> Iterator[A
     importances, _ = as_integers(as_typed(importance) for _, importance in references)
     least = np.full(hue.arc.shape, np.inf)
     importance = np.zeros(hue.arc.shape)
-    # The more important reference comes later, and so takes a tie.
+    # The more important reference comes later, and so wins a tie.
     for weight, origin in sorted(zip(map(float, importances), origins, strict=True)):
         distance = hls.scaled_distance(hue, origin, unit)[0] / (weight * hue.divisor)
         importance[distance <= least] = weight

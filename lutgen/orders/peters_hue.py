@@ -1,4 +1,4 @@
-"""A hue farther from the origin is greater (Peters; Hanbury and Serra, HLS, section 2)."""
+"""Rank hues far from the origin highest (Peters; Hanbury and Serra, HLS, section 2)."""
 
 from lutgen.orders import Keys
 from lutgen.orders.common import hls

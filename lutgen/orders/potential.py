@@ -1,4 +1,4 @@
-"""Colours at the gamut's rim are high, greys low (Hanbury and Serra, L*a*b*, equation 3.7)."""
+"""Rank vivid colours high and greys low (Hanbury and Serra, L*a*b*, equation 3.7)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ from lutmorph.internal import (
     with_neutral_greys,
 )
 
-# With more, a step may lie among the greys or at a charge, where weights are infinite.
+# With more levels, a step may lie among the greys or at a charge, where weights are infinite.
 _MOST_ROUGH_LEVELS = 1000
 
 
@@ -47,19 +47,30 @@ OPTIONS = (
     HUE_ORIGIN,
     Option(
         "ring",
-        "points (360 charges) or continuous.",
+        "The ring of negative charge: points (one at each degree of hue) or continuous.",
         "KIND",
         options.one_of("points", "continuous"),
         "points",
     ),
     Option("equal_charges", "Give every hue the same charge.", parse=options.switch, default=False),
-    Option("charge_scale", "Multiply the ring's charge.", "FACTOR", options.positive, 1.0),
     Option(
-        "line_density", "The grey axis's charge per unit of L*.", "DENSITY", options.positive, 1.0
+        "charge_scale",
+        "Multiply the ring's charge by this factor.",
+        "FACTOR",
+        options.positive,
+        1.0,
+    ),
+    Option(
+        "line_density",
+        "The charge on the grey axis, per unit of L*.",
+        "DENSITY",
+        options.positive,
+        1.0,
     ),
     Option(
         "charge",
-        "An extra charge, as '#ff8800:-50'. Repeatable.",
+        "Add a charge at a colour, such as '#ff8800:-50'. A negative charge raises the ranks near "
+        "it. Repeatable.",
         "COLOUR:Q",
         _charges,
         (),
@@ -67,11 +78,17 @@ OPTIONS = (
     ),
     Option(
         "levels",
-        "Coarsen the weight to N levels, so that lightness decides more. 8 suits photographs.",
+        "Quantise the potential to N levels, and order each level by lightness. Use 8 for "
+        "photographs.",
         "N",
         options.whole_number(1, COLOURS),
     ),
-    Option("weight", "Store the potential as /weight.", parse=options.switch, default=False),
+    Option(
+        "weight",
+        "Also store each colour's potential in the table, as /weight.",
+        parse=options.switch,
+        default=False,
+    ),
 )
 
 
@@ -81,10 +98,10 @@ class PotentialKeys:
     extrema: Extrema
     potential: Potential
     hue_origin: float
-    weights: Array | None = None  # of each code, where they are needed more than once
+    weights: Array | None = None  # the potential of every code, if it is needed more than once
     steps: Array | None = None  # rising weights at which the level drops
     store_weights: bool = False
-    rough: Potential | None = None  # faster, and within the bound that _usual_weight gives
+    rough: Potential | None = None  # a faster approximation; `_weight_scale` bounds its error
 
     def __call__(self, colours: Array) -> Iterator[Array]:
         lab = None
@@ -114,7 +131,7 @@ class PotentialKeys:
             return (level + lab[0].clip(0, 127) / 128) / (len(self.steps) + 1)
         assert self.rough is not None
         key = self.rough(lab)
-        key *= -0.5 / _usual_weight(self.rough)
+        key *= -0.5 / _weight_scale(self.rough)
         key += 0.5
         return key.clip(0, 1, out=key)
 
@@ -125,9 +142,12 @@ class PotentialKeys:
         return found
 
 
-def _usual_weight(potential: Potential) -> float:
-    """Few colours weigh more than this, or less than minus this. For those between, the ring's
-    term is under three times as much, and so the rough one is within 3e-12 times as much."""
+def _weight_scale(potential: Potential) -> float:
+    """Return a bound on the magnitude of nearly every colour's weight.
+
+    Within this bound the ring's term is under three times the bound, so the error of the rough
+    potential is under 3e-12 times the bound.
+    """
     return 32 * max(potential.charge_scale, potential.line_density)
 
 
@@ -145,8 +165,11 @@ def _all_weights(gamut: Gamut, potential: Potential) -> Array:
     return weights
 
 
-def _step_places(levels: int) -> Array:
-    """A colour is at level k or above when ⌈k · 256³ / levels⌉ colours have a higher weight."""
+def _step_indices(levels: int) -> Array:
+    """Return the index of each step between levels, among all the weights in rising order.
+
+    A colour is at level k or above when ⌈k · 256³ / levels⌉ colours have a higher weight.
+    """
     return COLOURS + (-np.arange(levels - 1, 0, -1) * COLOURS) // levels
 
 
@@ -154,7 +177,7 @@ def _level_steps(weights: Array, levels: int) -> Array:
     words = np.empty(COLOURS, np.uint64)
     map_blocks(lambda codes: np.copyto(words[codes], sortable(weights[codes])), COLOURS)
     sort_words(words)
-    steps = words[_step_places(levels)]
+    steps = words[_step_indices(levels)]
     sign = np.uint64(1 << 63)
     return np.where(steps >= sign, steps ^ sign, ~steps).view(np.float64)  # undoes sortable
 
@@ -162,10 +185,10 @@ def _level_steps(weights: Array, levels: int) -> Array:
 def _steps_from_rough(
     gamut: Gamut, exact: Potential, rough: Potential, levels: int
 ) -> tuple[Array, Array]:
-    """The exact steps, and weights that are exact wherever a step is near."""
+    """Return the exact steps, and weights that are exact near a step and rough elsewhere."""
     weights = _all_weights(gamut, rough)
     steps = _level_steps(weights, levels)
-    slack = 1e-11 * (np.abs(steps[np.isfinite(steps)]).max(initial=0) + _usual_weight(exact))
+    slack = 1e-11 * (np.abs(steps[np.isfinite(steps)]).max(initial=0) + _weight_scale(exact))
     edges = np.concatenate([[-np.inf], steps, [np.inf]])
 
     def refine(codes: slice) -> tuple[Array, Array]:
@@ -177,9 +200,9 @@ def _steps_from_rough(
         return part[near], counts - np.bincount(below[near], minlength=levels)
 
     refined, counts = zip(*map_blocks(refine, COLOURS), strict=True)
-    # Before each step's place in the sorted weights lie these many that were not refined.
+    # Count the unrefined weights that lie below each step.
     passed = np.cumsum(np.sum(counts, axis=0))[:-1]
-    return np.sort(np.concatenate(refined))[_step_places(levels) - passed], weights
+    return np.sort(np.concatenate(refined))[_step_indices(levels) - passed], weights
 
 
 def order(

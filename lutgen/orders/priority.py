@@ -1,4 +1,4 @@
-"""The listed colours are greatest, the first one highest. The others follow the linear order."""
+"""Rank the listed colours above all others, the first highest. The rest follow `linear`."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

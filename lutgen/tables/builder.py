@@ -17,6 +17,7 @@ from lutmorph.internal import COLOURS, Array, PathLike, assemble, from_codes, pr
 
 
 def table_of(recipe: Recipe) -> Table:
+    """Sort all 256³ colours by a recipe's keys, and return the table of their ranks."""
     gamut = recipe.gamut.build()
     keys = recipe.keys(gamut)
     arrays = {"colour": sort_cube(keys)}
@@ -30,7 +31,7 @@ def table_of(recipe: Recipe) -> Table:
 
 
 def _threshold(keys: KeysWithForeground, rising: Array) -> int:
-    """The highest rank of the background."""
+    """Return the highest rank of the background."""
 
     def is_foreground(rank: int) -> bool:
         return bool(keys.foreground(from_codes(rising[rank : rank + 1]))[0])
@@ -62,29 +63,44 @@ def build(
     max_recipe_size: int = MAX_BYTES,
     **options: Unpack[BuildKeywords],
 ) -> Table:
-    """Rank all 256³ colours. `table` does the same once, and then finds it in the cache.
+    """Build the table of a colour order, by ranking all 256³ colours.
+
+    `table` takes the same arguments, but builds each table only once and keeps it in a cache.
 
     Parameters
     ----------
     recipe : path, optional
-        A TOML file of options. Those given as keywords override it.
+        A TOML file of options. Options given as keywords override those in the file.
     max_recipe_size : int
-        Refuse a recipe of more bytes than this.
+        Refuse a recipe file of more bytes than this.
     output : path, optional
-        Save the table here; with ``compress=True``, at a quarter of the size.
+        Also save the table to this file.
+    compress : bool
+        Save the table at about a quarter of the size. It is then slower to load.
+    digest : str, optional
+        Raise an error unless the table has this digest.
     {options}
 
     Returns
     -------
     Table
-        Pass it to an operator of lutmorph as ``order=``.
+        The table, to pass to an operator of lutmorph as ``order=``.
 
     Examples
     --------
-    >>> import lutgen
-    >>> table = lutgen.build(order="lexicographic", channels="bgr")
-    >>> table.to_colours([0, 1, 256]).tolist()
-    [[0, 0, 0], [1, 0, 0], [0, 1, 0]]
+    In a class map, let red win over blue, and blue over every other colour:
+
+    >>> import lutgen, lutmorph, numpy as np
+    >>> table = lutgen.build(priority="red,blue")
+    >>> palette = np.uint8([[255, 255, 255], [0, 0, 255], [255, 0, 0]])
+    >>> classes = np.array([[2, 0, 0, 0],
+    ...                     [0, 0, 1, 0],
+    ...                     [0, 0, 0, 0]])
+    >>> dilated = lutmorph.dilation(palette[classes], 3, order=table)
+    >>> (dilated[:, :, None] == palette).all(axis=3).argmax(axis=2)
+    array([[2, 2, 1, 1],
+           [2, 2, 1, 1],
+           [0, 1, 1, 1]])
     """
     return plan_call(recipe, options, max_recipe_size).run(table_of)
 

@@ -1,4 +1,4 @@
-"""Tables that are built once into the user's cache."""
+"""Build each table once, and keep it in the user's cache."""
 
 from __future__ import annotations
 
@@ -36,6 +36,7 @@ def folder() -> Path:
 
 
 def entry(recipe: Recipe) -> Path:
+    """Return the path of a recipe's table in the cache, whether or not it exists."""
     # A release may correct an order, so each has its own entries.
     return folder() / f"{lutmorph.__version__}-{recipe.cache_key()[:20]}.h5"
 
@@ -46,6 +47,7 @@ def _on_all_cores(recipe: Recipe) -> Table:
 
 
 def cached(recipe: Recipe) -> Table:
+    """Load a recipe's table from the cache, building and storing it first if need be."""
     path = entry(recipe)
     cache_room.limit()  # raises if its setting is wrong
     try:
@@ -69,7 +71,7 @@ def cached(recipe: Recipe) -> Table:
 
 
 def found_or_built(recipe: Recipe) -> Table:
-    """For a table that is needed in passing, and so is not worth its room in the cache."""
+    """Load a table from the cache, or else build it without storing it, for a single use."""
     if not recipe.function:
         with suppress(OSError, TableError):
             return cache_entry.load(entry(recipe))
@@ -82,27 +84,36 @@ def table(
     max_recipe_size: int = MAX_BYTES,
     **options: Unpack[BuildKeywords],
 ) -> Table:
-    """Give the table that `build` would, from the user's cache: it is built the first time only.
+    """Return the table that `build` would, from a cache, so that it is built only once.
+
+    The cache is in the user's cache folder, or in the folder that ``LUTGEN_CACHE`` names.
 
     Parameters
     ----------
     recipe : path, optional
-        A TOML file of options. Those given as keywords override it.
+        A TOML file of options. Options given as keywords override those in the file.
     max_recipe_size : int
-        Refuse a recipe of more bytes than this.
+        Refuse a recipe file of more bytes than this.
     **options
-        Those of `build`. For photographs, use ``levels=8``.
+        The keywords of `build`. For photographs, use ``levels=8``. A key function must be given
+        as ``"FILE.py:FUNCTION"``.
 
     Returns
     -------
     Table
-        Pass it to an operator of lutmorph as ``order=``.
+        The table, to pass to an operator of lutmorph as ``order=``.
 
     Examples
     --------
-    >>> import lutgen
-    >>> lutgen.table(levels=8).recipe["levels"]
-    8
+    The default order ranks colour above grey, so a dilation spreads the red pixel:
+
+    >>> import lutgen, lutmorph, numpy as np
+    >>> image = np.full((3, 4, 3), 200, np.uint8)
+    >>> image[0, 0] = 255, 0, 0
+    >>> lutmorph.dilation(image, 3, order=lutgen.table())[..., 1]  # the green channel
+    array([[  0,   0, 200, 200],
+           [  0,   0, 200, 200],
+           [200, 200, 200, 200]], dtype=uint8)
     """
     request = plan_call(recipe, options, max_recipe_size)
     if request.options.order.function:
@@ -114,7 +125,7 @@ def table(
 
 
 def _clear_leftovers() -> None:
-    """Of processes that were killed as they wrote."""
+    """Delete the partial files of processes that were killed while writing."""
     for part in folder().glob(f".*{lutmorph.__version__}-*.part"):
         with suppress(OSError):
             if part.stat().st_mtime < time.time() - _A_DAY:

@@ -1,7 +1,8 @@
-"""One table in the cache, and the record beside it.
+"""Store and load one table in the cache, with a record file beside it.
 
-HDF5 can hang on a damaged file, so it never reads an entry. The record holds the file's checksum
-and where each array lies. The checksum is taken again whenever the file's stamp has changed.
+The HDF5 library can hang on a damaged file, so it is never used to read an entry. Instead the
+record holds the file's checksum and the position of each array. The checksum is verified again
+whenever the file's inode, size or timestamps have changed.
 """
 
 import json
@@ -39,7 +40,7 @@ def _write_record(path: Path, record: dict[str, object]) -> None:
 
 
 def _arrays_in(path: Path) -> dict[str, object]:
-    """The offset, type and shape of each."""
+    """Return the offset, type and shape of each array in an HDF5 file."""
     import h5py
 
     found: dict[str, object] = {}
@@ -69,7 +70,7 @@ def _table_in(file: BinaryIO, record: dict[str, Any], path: Path) -> Table:
 
 
 def load(path: Path) -> Table:
-    """Raises OSError if there is no entry, and TableError if it is damaged."""
+    """Load an entry. Raise OSError if it does not exist, and TableError if it is damaged."""
     with open(path, "rb") as file:
         mark_in_use(file, path)
         checksum, _, text = path.with_suffix(".checked").read_bytes().partition(b"\n")
@@ -88,7 +89,7 @@ def load(path: Path) -> Table:
 
 
 def keep(table: Table, path: Path) -> None:
-    """Processes may race to fill an entry: each renames a whole and equal file into place."""
+    """Store a table. Several processes may do so at once, as each renames a complete file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     part = beside(path)
     try:

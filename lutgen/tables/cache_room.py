@@ -1,4 +1,4 @@
-"""Keep the cache under its limit, by dropping the tables that were used longest ago."""
+"""Keep the cache under its limit, by deleting the least recently used tables."""
 
 import os
 import re
@@ -16,7 +16,7 @@ _AN_HOUR = 3600
 
 
 def limit() -> float:
-    """In bytes."""
+    """Return the cache's size limit in bytes."""
     text = os.environ.get("LUTGEN_CACHE_LIMIT", "").strip() or "2GB"
     found = re.fullmatch(r"(\d+(?:\.\d*)?)\s*([kmgt]?)(i?)b?", text.lower())
     if not found:
@@ -26,7 +26,7 @@ def limit() -> float:
 
 
 def mark_in_use(file: BinaryIO, path: Path) -> None:
-    """The lock lasts as long as the table's mapping, which holds the same open file."""
+    """Record the use of an entry, and lock it for as long as its table is memory-mapped."""
     with suppress(OSError):
         os.utime(path.with_suffix(".checked"))
     if sys.platform != "win32":
@@ -42,7 +42,7 @@ def _last_use(path: Path) -> float:
 
 
 def _drop(path: Path) -> None:
-    """Raises OSError if it is in use. Its pickles name its file, so that must stay."""
+    """Delete an entry. Raise OSError if it is in use, since its table's pickles name the file."""
     if sys.platform == "win32":  # where tables are read, not mapped
         if _last_use(path) > time.time() - _AN_HOUR:
             raise BlockingIOError
@@ -57,6 +57,7 @@ def _drop(path: Path) -> None:
 
 
 def make_room(newest: Path) -> None:
+    """Delete old entries until the cache fits its limit. The newest entry is always kept."""
     entries = []
     for path in newest.parent.iterdir():
         with suppress(OSError):  # another process has dropped it

@@ -11,11 +11,11 @@ from lutgen.tables.recipe import Recipe
 from lutmorph import Table
 from lutmorph.internal import COLOURS, Array, CompactTable, compact_format, from_codes, to_codes
 
-# The largest that stay under 600 KB, with one field and with two.
+# The most nodes a side that keep a file under 600 KB, with one field and with two.
 _USUAL_SIZE, _USUAL_SIZE_WITH_LEVELS = 66, 52
 _MOST_BYTES, _FEWEST_NODES = 590_000, 40
-# An order jumps if, at the usual size, one colour in 10,000 lands this share of the ranks away;
-# or if the grid picks another colour in this share of windows.
+# An order is discontinuous if, at the usual size, one colour in 10,000 moves by this fraction of
+# the ranks, or if the grid picks a different highest colour in this fraction of windows.
 _JUMP, _MOST_CHANGED = 0.1, 0.15
 _NEIGHBOURS = np.arange(-64, 65)
 
@@ -26,7 +26,7 @@ def _at_nodes(cube: Array, size: int) -> Array:
 
 
 def _levels(table: Table) -> int:
-    """More levels than the format holds are so fine that plain ranks serve."""
+    """Return a table's number of levels, or 0 if it has none or more than the format holds."""
     levels = table.recipe.get("levels") if table.recipe.get("order") == "potential" else None
     return levels if levels and levels <= compact_format.MOST_LEVELS else 0
 
@@ -37,9 +37,9 @@ def _fields(table: Table, unlevelled: Table | None, size: int) -> Array:
         return 65535 * (_at_nodes(table.rank, size)[:, None] / (COLOURS - 1)) ** 0.625
     colours = np.indices((size,) * 3).reshape(3, -1).T / (size - 1)
     lightness = table.gamut.to_lab(colours)[:, 0]
-    share = (lightness - lightness.min()) / np.ptp(lightness)
+    fraction = (lightness - lightness.min()) / np.ptp(lightness)
     ranks = np.minimum(_at_nodes(unlevelled.rank, size) / 256, 65535)
-    return np.column_stack([ranks, 65535 * share])
+    return np.column_stack([ranks, 65535 * fraction])
 
 
 def _grid(table: Table, unlevelled: Table | None, size: int) -> compact_format.Compact:
@@ -55,7 +55,7 @@ def _grid(table: Table, unlevelled: Table | None, size: int) -> compact_format.C
 
 
 def _windows() -> Array:
-    """(20000, 25, 3): colours that vary as in a photograph's window, most of them pale."""
+    """Return 20,000 windows of 25 mostly pale colours, which vary as in a photograph."""
     rng = np.random.default_rng(0)
     bases = rng.uniform(0, 255, (20000, 1, 1)) + rng.normal(0, 25, (20000, 1, 3))
     noise = rng.normal(0, 6, (20000, 25, 1)) + rng.normal(0, 2.5, (20000, 25, 3))
@@ -68,6 +68,7 @@ def _highest_codes(table: Table, windows: Array) -> Array:
 
 
 def _agreement(table: Table, grid: compact_format.Compact) -> dict[str, float]:
+    """Measure how closely a grid reproduces the order of its source table."""
     compact = CompactTable(compact_format.encode(grid))
     moved = correlation.sampled_ranks(table, compact)[1]
     windows = _windows()
@@ -82,6 +83,7 @@ def _agreement(table: Table, grid: compact_format.Compact) -> dict[str, float]:
 
 
 def compact_table(table: Table, size: int | None = None) -> CompactTable:
+    """Sample a full table on a grid of ``size`` nodes a side, or refuse if that would blur it."""
     if size is not None and not 2 <= size <= compact_format.MOST_NODES:
         raise OptionError(f"the size of a compact table runs from 2 to {compact_format.MOST_NODES}")
     if "priority" in table.recipe:

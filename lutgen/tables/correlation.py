@@ -12,7 +12,7 @@ _ONE_IN = 16
 
 
 def moved_ranks(first: Table, second: Table) -> Array:
-    """The second table's rank of each colour, in the first one's order."""
+    """Return the second table's rank of every colour, listed in the first table's order."""
     moved = np.empty(COLOURS, np.uint32)
 
     def fill(block: slice) -> None:
@@ -23,8 +23,10 @@ def moved_ranks(first: Table, second: Table) -> Array:
 
 
 def sampled_ranks(first: Table, second: Table) -> tuple[Array, Array]:
-    """For tables that may have no ranks: a seeded sample of colours in the first one's order, and
-    the rank of each within that sample under the second."""
+    """Return a seeded sample of colours in the first table's order, and their ranks in the second.
+
+    The ranks count within the sample, so this also works for compact tables.
+    """
     jitter = np.random.default_rng(0).integers(0, _ONE_IN, COLOURS // _ONE_IN)
     colours = from_codes(np.arange(0, COLOURS, _ONE_IN) + jitter)
     colours = colours[np.argsort(keys_of(first, colours))]
@@ -34,7 +36,7 @@ def sampled_ranks(first: Table, second: Table) -> tuple[Array, Array]:
 
 
 def kendall_tau(permutation: Array) -> float:
-    """Against 0 .. n - 1. With no ties, τ = 1 − 4 · inversions / (n (n − 1))."""
+    """Return Kendall's τ against 0 .. n − 1, which is 1 − 4 · inversions / (n (n − 1))."""
     n = len(permutation)
     if permutation.max() >= n:
         raise Refusal("the table is damaged: its ranks are not a permutation")
@@ -50,6 +52,8 @@ def kendall_tau(permutation: Array) -> float:
 
 
 def spearman_rho(permutation: Array) -> float:
+    """Return Spearman's ρ against 0 .. n − 1."""
+
     def squares(block: slice) -> float:
         moves = permutation[block] - np.arange(block.start, block.stop, dtype=float)
         return float(np.square(moves).sum())

@@ -1,14 +1,14 @@
-"""Ask the same of a full table and of a compact one."""
+"""Functions that work on both full and compact tables."""
 
 from lutmorph import Table
 from lutmorph.internal import Array, CompactTable, compact_format
 
 
 def compact_of(table: Table) -> compact_format.Compact | None:
-    """A compact table's parts; None for a full one."""
+    """Return a compact table's parts, or None for a full table."""
     return table.parts if isinstance(table, CompactTable) else None
 
 
 def keys_of(table: Table, colours: Array) -> Array:
-    """Whole numbers that rise with the order, of 8-bit colours."""
+    """Return integers that sort 8-bit colours in the table's order."""
     return table.keys(colours) if isinstance(table, CompactTable) else table.to_ranks(colours)

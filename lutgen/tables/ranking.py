@@ -1,8 +1,8 @@
 """Sort colours by an order's keys.
 
 The leading bits of the first key and the colour's index fill one 64-bit word, and sorting
-those is many times faster than an argsort. Only the colours that tie on those bits are given
-their other keys.
+such words is many times faster than an argsort. The other keys are computed only for the colours
+that tie on those bits.
 """
 
 from collections.abc import Callable
@@ -31,14 +31,14 @@ _LONG_RUN = 1 << 17
 
 
 def sort_colours(keys: Keys, colours_at: Callable[[Array], Array], count: int) -> Array:
-    """The indices 0 .. count - 1 in rising order of their colours' keys, then of themselves."""
+    """Return the indices 0 .. count − 1, sorted by their colours' keys. Ties keep their order."""
     indices = np.arange(count, dtype=np.uint32)
     _Sorter(keys, colours_at, (count - 1).bit_length()).sort(indices, 0)
     return indices
 
 
 def sort_cube(keys: Keys) -> Array:
-    """Every code, in rising order."""
+    """Return the codes of all 256³ colours, from the lowest colour to the highest."""
     if not isinstance(keys, KeysWithEstimate) or not keys.has_estimate:
         return sort_colours(keys, from_codes, COLOURS)
     words = np.empty(COLOURS, np.uint64)
@@ -55,7 +55,7 @@ def sort_cube(keys: Keys) -> Array:
     with progress.stage("sorting"):
         sort_words(words)
         rising = np.empty(COLOURS, np.uint32)
-        # Neighbours this close may be in the wrong order; those of any others are not.
+        # Only neighbours whose estimates are this close can be in the wrong order.
         close = np.uint64(int(2 * ESTIMATE_ERROR * scale + 3) << 24)
 
         def unpack(block: slice) -> Array:
@@ -64,10 +64,10 @@ def sort_cube(keys: Keys) -> Array:
             return np.flatnonzero(gaps <= close) + block.start
 
         firsts = np.concatenate(map_blocks(unpack, COLOURS))
-        doubted = np.zeros(COLOURS, bool)
-        doubted[firsts] = doubted[firsts + 1] = True
-        places = np.flatnonzero(doubted)
-    # Each run of doubted colours lies wholly below the next, so one sort serves them all.
+        uncertain = np.zeros(COLOURS, bool)
+        uncertain[firsts] = uncertain[firsts + 1] = True
+        places = np.flatnonzero(uncertain)
+    # Each run of uncertain colours lies wholly below the next, so one sort orders them all.
     codes = np.sort(rising[places])
     with progress.listen(None):
         in_order = sort_colours(keys, lambda chosen: from_codes(codes[chosen]), len(codes))
@@ -82,6 +82,7 @@ def _sorted(words: Array) -> Array:
 
 
 def _as_words(key: Array) -> Array:
+    """Convert keys to uint64 words that sort in the same order."""
     if key.dtype.kind == "f":
         if np.isnan(key).any():
             raise Refusal("the order gave NaN as a key")
@@ -89,8 +90,11 @@ def _as_words(key: Array) -> Array:
     return key.astype(np.uint64) if key.dtype.kind in "ub" else sortable(key.astype(np.int64))
 
 
-def _numbered(words: Array, most: int) -> tuple[Array, int]:
-    """Small numbers in the same order, and a bound on them; dense if over ``most``."""
+def _small_integers(words: Array, most: int) -> tuple[Array, int]:
+    """Map words to small integers in the same order, and return those with an upper bound.
+
+    If the words span more than ``most`` values, they are replaced by dense ranks.
+    """
     low = int(words.min())
     high = int(words.max())
     if high - low < most:
@@ -157,9 +161,9 @@ class _Sorter:
         groups = np.cumsum(~same[places], dtype=np.uint64)
         size = int(groups[-1]) + 1
         for key in islice(self.keys(self.colours_at(tied)), depth, None):
-            numbers, span = _numbered(_as_words(key), 1 << 24)
+            numbers, span = _small_integers(_as_words(key), 1 << 24)
             if size * span >= 1 << (64 - bits):
-                groups, size = _numbered(groups, 0)
+                groups, size = _small_integers(groups, 0)
             groups = groups * span + numbers
             size = size * span
             if key.dtype.kind == "f" and np.diff(_sorted(groups)).all():

@@ -41,10 +41,12 @@ def without_derived(stored: Options) -> dict[str, object]:
 
 @dataclass(frozen=True)
 class Recipe:
+    """Every parameter of a table, in one canonical spelling, with no image left to read."""
+
     order: str
     gamut: GamutRecipe
     options: Options  # the order's own
-    # A user's key function, of which a stored recipe has only the name.
+    # A key function that was passed as an object. A stored recipe holds only its name.
     function: KeyFunction | None = field(default=None, compare=False)
 
     @classmethod
@@ -71,7 +73,7 @@ class Recipe:
             return self.user_keys
         values = {}
         for name, option in orders.options_of(self.order).items():
-            if not option.fills:
+            if not option.measured_into:
                 values[name] = self.options.get(name, option.default)
         return orders.module(self.order).order(gamut, **values)
 
@@ -93,7 +95,7 @@ class Recipe:
         return hashlib.sha256(self.fingerprint().encode() + self.user_keys.digest).hexdigest()
 
     def default_name(self) -> str:
-        """``rec709-d65``, with more where the recipe departs from the defaults."""
+        """Return a file stem such as ``rec709-d65``, extended where the defaults were changed."""
         if self.gamut.device:
             stem = re.sub(r"[^a-z0-9]+", "-", Path(self.gamut.device).stem.lower())
             return f"{stem[:60]}-{self.fingerprint()[:6]}".lstrip("-")
@@ -114,7 +116,7 @@ class Recipe:
 
 
 def recipe_of(table: Table) -> Recipe:
-    """The default stands in for what a table does not say, as one from a raw export does not."""
+    """Return a table's recipe, with defaults for whatever it lacks, as after some exports."""
     return Recipe.from_dict(resolve({}).as_dict() | table.recipe)
 
 
@@ -153,7 +155,7 @@ def check_options(keywords: Options) -> None:
 
 
 def unusual_options(stored: Options) -> list[str]:
-    """Those of a stored recipe's order that are not at their defaults."""
+    """Describe the order's options in a stored recipe that differ from their defaults."""
     found = []
     for name, option in orders.options_of(str(stored.get("order"))).items():
         text = json.dumps(stored.get(name, option.default))

@@ -1,4 +1,4 @@
-"""Recipes as TOML files."""
+"""Read and write recipes as TOML files."""
 
 import os
 import re

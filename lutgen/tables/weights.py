@@ -1,14 +1,16 @@
-"""The potential of a recipe, and of each pixel of a picture."""
+"""Evaluate a recipe's potential at each pixel of an image."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lutgen.errors import OptionError
 from lutgen.orders.potential import PotentialKeys
+from lutgen.tables.keywords import RecipeKeywords
 from lutgen.tables.recipe import Recipe, resolve
 from lutmorph import Gamut
 from lutmorph.internal import (
@@ -22,15 +24,17 @@ from lutmorph.internal import (
 )
 
 
-def weight_image(image: ArrayLike, **options: object) -> Array:
-    """Give the potential w of each pixel: low at the gamut's rim, and +∞ for greys.
+def weight_image(image: ArrayLike, **options: Unpack[RecipeKeywords]) -> Array:
+    """Compute the potential w of each pixel, which is low for vivid colours and +∞ for greys.
+
+    The default order ranks colours by falling w.
 
     Parameters
     ----------
     image : (H, W, 3) array
-        Of uint8, uint16 or float.
+        An RGB image of uint8, uint16 or float.
     **options
-        Those of `build` for the potential order.
+        The keywords of `build` that set the gamut and the potential order.
 
     Returns
     -------
@@ -40,9 +44,9 @@ def weight_image(image: ArrayLike, **options: object) -> Array:
     Examples
     --------
     >>> import lutgen, numpy as np
-    >>> red, dull = lutgen.weight_image(np.uint8([[[255, 0, 0], [140, 120, 120]]]))[0]
-    >>> bool(red < dull)
-    True
+    >>> image = np.uint8([[[250, 0, 0], [200, 90, 90]], [[140, 120, 120], [128, 128, 128]]])
+    >>> lutgen.weight_image(image).round(1).tolist()
+    [[-4.6, -0.9], [2.7, inf]]
     """
     recipe = resolve(options)
     if recipe.order != "potential":
@@ -52,9 +56,9 @@ def weight_image(image: ArrayLike, **options: object) -> Array:
 
 
 def potential_keys(recipe: Recipe, gamut: Gamut) -> PotentialKeys:
-    """The recipe's potential and extrema, with no pass over the cube for levels or weights.
+    """Return a recipe's potential and extrema, without the pass over the cube that levels need.
 
-    Under another order, the potential is the default one.
+    For a recipe of another order, the default potential is returned.
     """
     options = {**recipe.options, "levels": None, "weight": False}
     keys = Recipe("potential", recipe.gamut, options).keys(gamut)
@@ -63,6 +67,7 @@ def potential_keys(recipe: Recipe, gamut: Gamut) -> PotentialKeys:
 
 
 def weigh(image: Array, gamut: Gamut, potential: Callable[[Array], Array]) -> Array:
+    """Evaluate a potential once for each distinct colour, and return it for each pixel."""
     if not image.size:
         return np.empty(image.shape[:2])
     gamut = with_neutral_greys(gamut)
@@ -73,7 +78,7 @@ def weigh(image: Array, gamut: Gamut, potential: Callable[[Array], Array]) -> Ar
 
 
 def weight_range(weights: Array) -> tuple[float, float]:
-    """The range to draw: the poles at the charges would leave all else one grey."""
+    """Return the range of weights to draw, leaving out the poles at the charges."""
     finite = weights[np.isfinite(weights)]
     low, high = np.percentile(finite, [0.5, 99.5]) if finite.size else (0, 0)
     return (float(low), float(high)) if low < high else (float(low) - 1, float(low) + 1)

@@ -1,1 +1,1 @@
-"""What several orders share: the HLS cone, hue histograms, and users' key functions."""
+"""Support for the orders: their options, HLS, hue histograms, training and key functions."""

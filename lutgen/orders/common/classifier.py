@@ -19,9 +19,9 @@ _ROUNDS = 10  # of k-means
 _MOST_SAMPLES = 30_000  # of each class; more add time and no accuracy
 _HELD_OUT = 5  # one sample in this many
 _FEWEST_TO_HOLD_OUT = 25
-_RIDGE = 5e-5  # against the summed loss of all samples, so it counts for less as they grow
+_RIDGE = 5e-5  # relative to the total loss, so it matters less with more samples
 # The classes count in proportion to their examples, up to this ratio.
-_MOST_LOPSIDED = 10
+_MAX_CLASS_RATIO = 10
 
 
 class Fit(NamedTuple):
@@ -31,17 +31,18 @@ class Fit(NamedTuple):
 
 
 def weights_of(counts: Sequence[float], samples: Sequence[int]) -> Array:
-    """Of each sample, for classes that have so many examples, and so many samples of those."""
-    ratio = np.clip(counts[0] / counts[1], 1 / _MOST_LOPSIDED, _MOST_LOPSIDED)
-    shares = ratio / (1 + ratio), 1 / (1 + ratio)
-    return np.repeat(np.divide(shares, samples), samples)
+    """Return each sample's weight, given each class's numbers of examples and of samples."""
+    ratio = np.clip(counts[0] / counts[1], 1 / _MAX_CLASS_RATIO, _MAX_CLASS_RATIO)
+    fractions = ratio / (1 + ratio), 1 / (1 + ratio)
+    return np.repeat(np.divide(fractions, samples), samples)
 
 
 def learn(gamut: Gamut, examples: Examples) -> Fit:
+    """Fit a model to a seeded sample of the examples, and test it on held-out samples."""
     rng = np.random.default_rng(0)
     totals = {side: examples.count(side) for side in SIDES}
     places = {side: rng.choice(n, min(n, _MOST_SAMPLES), False) for side, n in totals.items()}
-    classes = [gamut.to_lab(colours) for colours in examples.drawn(places)]
+    classes = [gamut.to_lab(colours) for colours in examples.sample(places)]
     held_out = min(map(len, classes)) >= _FEWEST_TO_HOLD_OUT
     cuts = [len(lab) // _HELD_OUT if held_out else 0 for lab in classes]
     fitted = [lab[cut:] for lab, cut in zip(classes, cuts, strict=True)]
@@ -59,11 +60,11 @@ def learn(gamut: Gamut, examples: Examples) -> Fit:
 
 
 def centres_of(lab: Array, rng: np.random.Generator) -> Array:
-    """Of the distinct colours, so that the paper of a page does not take them all."""
+    """Find k-means centres among the distinct colours, so that no common colour takes them all."""
     distinct = np.unique(lab.round(), axis=0)
     if len(distinct) <= CENTRES:
         return distinct
-    # SciPy warns of an empty cluster, which the first round cannot have. Here one keeps its place.
+    # SciPy warns of an empty cluster, so it runs only the first round, which cannot have one.
     centres = kmeans2(distinct, CENTRES, iter=1, minit="++", seed=rng)[0]
     for _ in range(_ROUNDS - 1):
         nearest = vq(distinct, centres)[0]
@@ -73,13 +74,15 @@ def centres_of(lab: Array, rng: np.random.Generator) -> Array:
 
 
 def features_of(lab: Array, centres: Array) -> Array:
+    """Return a constant column, and the softened distance from each colour to each centre."""
     distances = np.sqrt(cdist(lab, centres, "sqeuclidean") + SOFTENING) / 100
     return np.column_stack([np.ones(len(lab)), distances])
 
 
 def newton(features: Array, truth: Array, weights: Array, start: Array | None = None) -> Array:
+    """Fit a ridge-penalised logistic regression by Newton's method, with step halving."""
     ridge = np.full(features.shape[1], _RIDGE / len(features))
-    ridge[0] /= 1000  # the constant is nearly free
+    ridge[0] /= 1000  # the constant is hardly penalised
 
     def loss(coefficients: Array) -> float:
         scores = features @ coefficients
@@ -87,11 +90,13 @@ def newton(features: Array, truth: Array, weights: Array, start: Array | None = 
 
     coefficients = np.zeros(features.shape[1]) if start is None else start.copy()
     for _ in range(100):
-        chances = expit(features @ coefficients)
-        slope = (weights * (chances - truth)) @ features + ridge * coefficients
-        curvature = (features.T * (weights * chances * (1 - chances))) @ features + np.diag(ridge)
-        step = np.linalg.solve(curvature, slope)
-        if step @ slope < 1e-12:
+        probabilities = expit(features @ coefficients)
+        gradient = (weights * (probabilities - truth)) @ features + ridge * coefficients
+        hessian = (
+            features.T * (weights * probabilities * (1 - probabilities))
+        ) @ features + np.diag(ridge)
+        step = np.linalg.solve(hessian, gradient)
+        if step @ gradient < 1e-12:
             break
         before = loss(coefficients)
         while loss(coefficients - step) > before:

@@ -1,6 +1,6 @@
-"""The colours of two classes, from colours, sample images, or labelled images.
+"""Gather the training colours of two classes, from colours, sample images or labelled images.
 
-Labelled images are read one at a time, first to count their marks and then to draw from them.
+Labelled images are read one at a time, first to count their labels and then to sample them.
 """
 
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ from lutmorph.internal import Array, peak
 
 
 class Examples:
-    """All that a user has given."""
+    """All the training data that a user has given."""
 
     def __init__(
         self,
@@ -51,28 +51,28 @@ class Examples:
     def count(self, side: int) -> int:
         return sum(map(len, self._plain[side])) + sum(one.counts[side] for one in self.labelled)
 
-    def drawn(self, places: dict[int, Array]) -> list[Array]:
-        """For each class, the (n, 3) colours at those places among all its examples."""
-        rising = {side: np.sort(own) for side, own in places.items()}
-        starts = dict.fromkeys(places, 0)
-        parts: dict[int, list[Array]] = {side: [] for side in places}
+    def sample(self, indices: dict[int, Array]) -> list[Array]:
+        """Return, for each class, the (n, 3) colours at those indices among all its examples."""
+        rising = {side: np.sort(own) for side, own in indices.items()}
+        starts = dict.fromkeys(indices, 0)
+        parts: dict[int, list[Array]] = {side: [] for side in indices}
 
-        def next_places(side: int, count: int) -> Array:
+        def next_indices(side: int, count: int) -> Array:
             own = rising[side] - starts[side]
             starts[side] += count
             return own[(own >= 0) & (own < count)]
 
-        for side in places:
-            parts[side] += [part[next_places(side, len(part))] for part in self._plain[side]]
+        for side in indices:
+            parts[side] += [part[next_indices(side, len(part))] for part in self._plain[side]]
         for example in self.labelled:
-            picture, marks = example.load()
-            picture = lutmorph.stretch(picture) if self._stretch else picture
+            image, label_map = example.load()
+            image = lutmorph.stretch(image) if self._stretch else image
             for side, count in example.counts.items():
-                parts[side].append(colours_at(picture, marks, side, next_places(side, count)))
-            del picture, marks
+                parts[side].append(colours_at(image, label_map, side, next_indices(side, count)))
+            del image, label_map
         return [
-            _joined(parts[side], SIDES[side])[np.searchsorted(rising[side], own)]
-            for side, own in places.items()
+            _concatenated(parts[side], SIDES[side])[np.searchsorted(rising[side], own)]
+            for side, own in indices.items()
         ]
 
 
@@ -81,12 +81,12 @@ def _colours(sample: ImageSource) -> Array:
     if isinstance(sample, str):
         return options.rgb(sample)[None]
     if not isinstance(sample, InputFile) and np.asarray(sample).ndim < 3:
-        return _listed(np.asarray(sample))
+        return _colour_list(np.asarray(sample))
     image = images.as_array(sample)
     return image[as_pixels(image).shown(), :3]
 
 
-def _listed(array: Array) -> Array:
+def _colour_list(array: Array) -> Array:
     if not array.size:
         return np.empty((0, 3), np.uint8)
     if array.shape[-1:] != (3,):
@@ -98,7 +98,7 @@ def _listed(array: Array) -> Array:
     return images.as_array(array.reshape(1, -1, 3))[0]
 
 
-def _joined(parts: list[Array], name: str) -> Array:
+def _concatenated(parts: list[Array], name: str) -> Array:
     if any(part.dtype.kind == "f" and part.max(initial=0) > 1.5 for part in parts):
         raise Refusal(
             f"float colours run from 0 to 1, and the {name}'s go far past that; scale them"

@@ -1,7 +1,7 @@
-"""The HLS double cone, in whole numbers wherever the colours are whole.
+"""Coordinates in the HLS double cone, computed in integers when the colours are integers.
 
-Keys that are equal on paper must compare equal, so each is a whole number or one
-division of whole numbers.
+Keys that are mathematically equal must compare equal, so each key is an integer or a single
+division of integers.
 """
 
 from collections.abc import Callable, Iterable
@@ -14,11 +14,13 @@ from lutgen.base.options import Option, angle
 from lutgen.base.parsing import as_integers, as_typed
 from lutmorph.internal import Array, hue_arc, peak
 
-HUE_ORIGIN = Option("hue_origin", "The hue that hues are measured from.", "DEGREES", angle, 0.0)
+HUE_ORIGIN = Option(
+    "hue_origin", "The hue from which hue distances are measured.", "DEGREES", angle, 0.0
+)
 
 
 class Hue(NamedTuple):
-    """The hue is 60° · arc / saturation. Saturation is max − min, out of ``peak``."""
+    """A hue of 60° · arc / saturation, where saturation is max − min, from 0 to ``peak``."""
 
     arc: Array
     saturation: Array
@@ -40,12 +42,12 @@ class Cone(NamedTuple):
 
     @property
     def off_centre(self) -> Array:
-        """|L − ½|, in the unit of ``luminance``."""
+        """The distance |L − ½| from middle grey, in the units of ``luminance``."""
         return np.abs(self.luminance - self.hue.peak)
 
 
 def channels(colours: Array) -> Array:
-    """R, G and B as rows, in a type with room for sums and differences."""
+    """Return R, G and B as rows, in a type that is wide enough for sums and differences."""
     wide = np.float64 if colours.dtype.kind == "f" else np.dtype(f"i{2 * colours.itemsize}")
     return np.moveaxis(colours, -1, 0).astype(wide)
 
@@ -56,12 +58,12 @@ def cone(colours: Array) -> Cone:
 
 
 def whole_degrees(origins: Iterable[float]) -> tuple[list[int], int]:
-    """Hues as whole numbers of a unit, and how many of that unit make a degree."""
+    """Return hues as integers in a common unit, and the number of those units in a degree."""
     return as_integers(Fraction(round(as_typed(origin) % 360, 9)) for origin in origins)
 
 
 def scaled_distance(hue: Hue, origin: int, unit: int) -> tuple[Array, Array]:
-    """d(H, origin) · unit · divisor, and the side: true at origin + θ."""
+    """Return d(H, origin) · unit · divisor, and whether H is origin + d rather than origin − d."""
     divisor = hue.divisor
     full = 360.0 * unit * divisor
     turn = 60.0 * unit * hue.arc - origin * divisor
@@ -70,7 +72,7 @@ def scaled_distance(hue: Hue, origin: int, unit: int) -> tuple[Array, Array]:
 
 
 def hue_keys(function: Callable[[Hue], Iterable[Array]]) -> Callable[[Hue], Iterable[Array]]:
-    """Fold keys that depend on hue and saturation alone into one look-up, for 8-bit colours."""
+    """Turn keys that depend only on hue and saturation into one lookup, for 8-bit colours."""
     saturation, arc = np.nonzero(np.arange(1530) < np.maximum(6 * np.arange(256), 1)[:, None])
     keys = np.array(list(function(Hue(arc, saturation, 255))), np.float64)
     rising = np.lexsort(keys[::-1])
@@ -87,7 +89,7 @@ def hue_keys(function: Callable[[Hue], Iterable[Array]]) -> Callable[[Hue], Iter
 
 
 def by_distance(origin: float, nearer: bool = True) -> Callable[[Hue], Iterable[Array]]:
-    """The keys "smaller d, side", or "larger d, side"."""
+    """Return keys that order hues by distance from the origin, and then by their side of it."""
     (start,), unit = whole_degrees([origin])
 
     def keys(hue: Hue) -> Iterable[Array]:
@@ -98,7 +100,7 @@ def by_distance(origin: float, nearer: bool = True) -> Callable[[Hue], Iterable[
 
 
 def hue_first(by_hue: Callable[[Hue], Iterable[Array]]) -> Callable[[Array], Iterable[Array]]:
-    """Those keys, then higher saturation, then higher luminance."""
+    """Return keys that compare hue first, then saturation, then luminance."""
 
     def keys(colours: Array) -> Iterable[Array]:
         parts = cone(colours)

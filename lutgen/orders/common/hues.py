@@ -17,12 +17,12 @@ def _sigmoid(x: Array) -> Array:
 
 
 def _carron(s: Array, luminance: Array) -> Array:
-    """Equation 17."""
+    """Weigh a pixel by Carron's function of saturation (equation 17)."""
     return 0.5 + np.arctan(0.7 * (s - 0.196)) / np.pi
 
 
 def _combined(s: Array, luminance: Array) -> Array:
-    """Equations 18 to 20."""
+    """Weigh a pixel by both saturation and luminance (equations 18 to 20)."""
     return _sigmoid(s - 0.5) * _sigmoid(0.25 - np.abs(luminance - 0.5))
 
 
@@ -37,8 +37,8 @@ MODELS: dict[str, Callable[[Array, Array], Array]] = {
 }
 
 
-def _moved(hue: Array, s: Array, origin: float) -> Array:
-    """Equations 15 and 16: a pale hue moves towards a right angle from the origin."""
+def _shifted_hue(hue: Array, s: Array, origin: float) -> Array:
+    """Move a pale hue towards a right angle from the origin (equations 15 and 16)."""
     turn = (hue - origin) % 360
     right = np.where(turn <= 180, 90, 270)
     return (np.clip(turn, right - 90 * s, right + 90 * s) + origin) % 360
@@ -47,28 +47,31 @@ def _moved(hue: Array, s: Array, origin: float) -> Array:
 def hue_histogram(
     image: ArrayLike, weight: str = "combined", *, bins: int = 360, hue_origin: float = 0.0
 ) -> Array:
-    """Give the weighted share of an image's pixels at each HLS hue.
+    """Compute the histogram of an image's HLS hues, in which saturated pixels count for more.
 
     Parameters
     ----------
     image : (H, W, 3) array
-        Of uint8, uint16 or float.
+        An RGB image of uint8, uint16 or float.
     weight : {"none", "hanbury", "linear", "carron", "sigmoid", "combined"}
-        How much a pixel's hue counts, with the paper's parameters.
+        How much each pixel counts, as a function of its saturation and luminance. The
+        parameters are those of Aptoula and Lefèvre.
     bins : int
-        Bin i is centred on ``360 * i / bins`` degrees.
+        The number of bins. Bin i is centred on ``360 * i / bins`` degrees.
     hue_origin : float
-        The weight ``"hanbury"`` counts every pixel once, but moves pale hues away from this one.
+        Used only by ``"hanbury"``, which counts every pixel once but moves pale hues towards a
+        right angle from this hue.
 
     Returns
     -------
-    (bins,) float64
-        It sums to 1, or is all zero if no pixel has any weight.
+    (bins,) float64 array
+        Fractions that sum to 1, or zeros if no pixel has any weight.
 
     Examples
     --------
     >>> import lutgen, numpy as np
-    >>> image = np.uint8([[[255, 0, 0], [0, 0, 255], [0, 0, 255], [9, 9, 9]]])
+    >>> red, blue, grey = (255, 0, 0), (0, 0, 255), (9, 9, 9)
+    >>> image = np.uint8([[red, blue], [blue, grey]])
     >>> lutgen.hue_histogram(image, "linear", bins=3).round(2).tolist()
     [0.33, 0.0, 0.67]
     """
@@ -84,7 +87,7 @@ def hue_histogram(
         cone = hls.cone(colours.clip(0, full).reshape(-1, 3))
         s = cone.saturation / full
         hue = cone.hue.degrees
-        hue = _moved(hue, s, hue_origin) if weight == "hanbury" else hue
+        hue = _shifted_hue(hue, s, hue_origin) if weight == "hanbury" else hue
         places = np.floor(hue * bins / 360 + 0.5).astype(np.intp) % bins
         return np.bincount(places, MODELS[weight](s, cone.luminance / (2 * full)), bins)
 
@@ -93,7 +96,7 @@ def hue_histogram(
 
 
 def references_of(histogram: Array) -> list[tuple[float, float]]:
-    """Each run of bins at or above the mean gives its peak and its share of the volume."""
+    """Return the peak hue and relative area of each run of bins at or above the mean."""
     if not histogram.any():
         raise Refusal("the image has no coloured pixel, so it has no reference hue")
     kept = histogram >= min(histogram.mean(), histogram.max())
@@ -116,11 +119,12 @@ def reference_hues(
     Parameters
     ----------
     image : (H, W, 3) array
-        Of uint8, uint16 or float.
+        An RGB image of uint8, uint16 or float.
     weight : {"none", "hanbury", "linear", "carron", "sigmoid", "combined"}
-        How much a pixel's hue counts, with the paper's parameters.
+        How much each pixel counts, as a function of its saturation and luminance. The
+        parameters are those of Aptoula and Lefèvre.
     bins : int
-        Bin i is centred on ``360 * i / bins`` degrees.
+        The number of bins. Bin i is centred on ``360 * i / bins`` degrees.
 
     Returns
     -------
@@ -130,7 +134,8 @@ def reference_hues(
     Examples
     --------
     >>> import lutgen, numpy as np
-    >>> image = np.uint8([[[255, 0, 0], [0, 0, 255], [0, 0, 255], [9, 9, 9]]])
+    >>> red, blue, grey = (255, 0, 0), (0, 0, 255), (9, 9, 9)
+    >>> image = np.uint8([[red, blue], [blue, grey]])
     >>> [round(hue) for hue, importance in lutgen.reference_hues(image)]
     [240, 0]
     """
@@ -138,25 +143,29 @@ def reference_hues(
 
 
 def replace_hue(image: ArrayLike, source: ArrayLike) -> Array:
-    """Give an image the HLS hue of another, and keep its own L and S. It makes new colours.
+    """Replace an image's HLS hues by those of another image, keeping luminance and saturation.
+
+    Unlike the morphological operators, this creates new colours.
 
     Parameters
     ----------
     image : (H, W, 3) array
-        Of uint8, uint16 or float.
+        An RGB image of uint8, uint16 or float.
     source : array like ``image``
-        With a filtered image here, this filters the hue band alone.
+        The image that supplies the hues. Pass a filtered copy of ``image`` to filter hue alone.
 
     Returns
     -------
     array like ``image``
-        It has the source's hues.
+        A new image with the hues of ``source``.
 
     Examples
     --------
     >>> import lutgen, numpy as np
-    >>> lutgen.replace_hue(np.uint8([[[200, 0, 0]]]), np.uint8([[[0, 0, 50]]])).tolist()
-    [[[0, 0, 200]]]
+    >>> reds = np.uint8([[[200, 0, 0], [90, 0, 0]], [[255, 99, 99], [70, 70, 70]]])
+    >>> blue = np.full((2, 2, 3), (0, 0, 50), np.uint8)
+    >>> lutgen.replace_hue(reds, blue).tolist()
+    [[[0, 0, 200], [0, 0, 90]], [[99, 99, 255], [70, 70, 70]]]
     """
     original = as_image(image)
     hues = as_image(source, "source")

@@ -65,14 +65,16 @@ class OrderOptions:
         """Measure any images, fill in the defaults, and return the options that a recipe keeps."""
         declared = orders.options_of(self.name)
         values = dict(self.values)
-        to_measure = {name: value for name, value in values.items() if declared[name].fills}
+        to_measure = {name: value for name, value in values.items() if declared[name].measured_into}
         if to_measure:
-            to_measure |= {name: value for name, value in values.items() if declared[name].steers}
+            to_measure |= {
+                name: value for name, value in values.items() if declared[name].affects_measuring
+            }
             values |= orders.module(self.name).measure(gamut(), **to_measure)
         stored = {}
         for name, option in declared.items():
             value = values.get(name, option.default)
-            if value is not None and not option.fills:
+            if value is not None and not option.measured_into:
                 stored[name] = option.parse(value, name)
         return stored
 
@@ -90,5 +92,7 @@ def _check_names(order: str, given: Options) -> None:
                 f"the order {order} does not take the option {spelt(name)}; "
                 f"it goes with --order {' or '.join(orders.takers(name))}"
             )
-        if declared[name].fills in given:
-            raise OptionError(f"give {spelt(declared[name].fills)} or {spelt(name)}, not both")
+        if declared[name].measured_into in given:
+            raise OptionError(
+                f"give {spelt(declared[name].measured_into)} or {spelt(name)}, not both"
+            )

@@ -1,4 +1,4 @@
-"""Give each example image its labels. Folders are paired by their files' names."""
+"""Pair each example image with its labels. Folders are paired by their files' names."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from lutgen.errors import OptionError, Refusal, notice
 from lutgen.images.formats import BY_SUFFIX, files_in, is_zarr
 
 Pair = tuple[object, object]
-_NAMED = 10
+_MOST_NAMED = 10
 
 
 def is_folder(value: object) -> bool:
@@ -25,7 +25,7 @@ def listed(value: object) -> list[object]:
 
 
 def _named_files(values: list[object]) -> dict[Path, str]:
-    """Each image file, with the name that it is paired by."""
+    """Map each image file to the name by which it is paired."""
     found = {}
     for value in values:
         if not isinstance(value, str | os.PathLike):
@@ -42,7 +42,7 @@ def _named_files(values: list[object]) -> dict[Path, str]:
 
 
 def _shortened(name: str) -> list[str]:
-    """Without more and more of its end, as "a_mask" is "a"; then without its start."""
+    """List a name without ever longer suffixes ("a_mask" gives "a"), then without prefixes."""
     cuts = [found.start() for found in re.finditer(r"[-_. ]|(?<=\d)(?=[a-z])", name)]
     ends = [name[:cut] for cut in reversed(cuts)]
     return ends + [name[cut:].lstrip("-_. ") for cut in cuts]
@@ -54,21 +54,21 @@ def _numbers(name: str) -> list[str]:
 
 
 def _are_siblings(image: str, label: str) -> bool:
-    """Tell whether two names are of one series, as slide_3 and slide_7 are."""
+    """Tell whether two names belong to one series, as slide_3 and slide_7 are."""
     return image != label and re.sub(r"\d+", "#", image) == re.sub(r"\d+", "#", label)
 
 
 def _by_name(images: dict[Path, str], labels: dict[Path, str]) -> list[Pair]:
     pairs: dict[Path, Path] = {}
-    # For each way: the keys of an image, and those of a label. The surest way comes first.
-    ways: list[tuple[Callable[[str], list[str]], Callable[[str], list[str]]]] = [
+    # Each rule gives the keys of an image's name and of a label's. The most reliable comes first.
+    rules: list[tuple[Callable[[str], list[str]], Callable[[str], list[str]]]] = [
         (lambda name: [name], lambda name: [name]),
         (lambda name: [name], _shortened),
         (_shortened, lambda name: [name]),
         (lambda name: _shortened(name)[:1], lambda name: _shortened(name)[:1]),
         (_numbers, _numbers),
     ]
-    for of_image, of_label in ways:
+    for of_image, of_label in rules:
         taken = {*pairs, *pairs.values()}
         as_labels = set(pairs.values())
         owners: dict[str, list[Path]] = {}
@@ -85,17 +85,19 @@ def _by_name(images: dict[Path, str], labels: dict[Path, str]) -> list[Pair]:
                 claims.setdefault(image, []).append(label)
         pairs |= {image: found[0] for image, found in claims.items() if len(found) == 1}
     taken = {*pairs, *pairs.values()}
-    alone = [str(path) for path in {**images, **labels} if path not in taken]
-    names = ", ".join(alone[:_NAMED]) + (f" and {len(alone) - _NAMED} more" * (len(alone) > _NAMED))
+    unpaired = [str(path) for path in {**images, **labels} if path not in taken]
+    names = ", ".join(unpaired[:_MOST_NAMED]) + (
+        f" and {len(unpaired) - _MOST_NAMED} more" * (len(unpaired) > _MOST_NAMED)
+    )
     if not pairs:
         raise Refusal(f"no image has a partner of its name, as a.png has in a-mask.png: {names}")
-    if alone:
+    if unpaired:
         notice(f"these have no partner of their name, and are not used: {names}")
     return [(image, pairs[image]) for image in images if image in pairs]
 
 
 def partners_in(folder: object, images: dict[Path, str]) -> dict[object, object]:
-    """Pair images, which come with their names inside their own folder, with a folder's files."""
+    """Pair images with a folder's files. ``images`` maps each to its name in its own folder."""
     names = {
         path: Path(name).with_suffix("").as_posix().casefold() for path, name in images.items()
     }
@@ -103,12 +105,14 @@ def partners_in(folder: object, images: dict[Path, str]) -> dict[object, object]
 
 
 def pairs_of(examples: object, labels: object) -> list[Pair]:
-    pictures = listed(examples)
-    marks = listed(labels)
-    if pictures and marks and any(map(is_folder, pictures + marks)):
-        return _by_name(_named_files(pictures), _named_files(marks))
-    if len(pictures) != len(marks):
+    """Pair examples with labels: by name if any is a folder, and otherwise in the order given."""
+    images = listed(examples)
+    label_images = listed(labels)
+    if images and label_images and any(map(is_folder, images + label_images)):
+        return _by_name(_named_files(images), _named_files(label_images))
+    if len(images) != len(label_images):
         raise OptionError(
-            f"each image of --examples needs one of --labels; got {len(pictures)} and {len(marks)}"
+            f"each image of --examples needs one of --labels; "
+            f"got {len(images)} and {len(label_images)}"
         )
-    return list(zip(pictures, marks, strict=True))
+    return list(zip(images, label_images, strict=True))
