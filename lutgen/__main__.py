@@ -1,4 +1,4 @@
-"""Where the command starts, before NumPy is imported."""
+"""Start the command. Some settings must be made before NumPy is imported."""
 
 import ctypes
 import gc

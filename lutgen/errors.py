@@ -1,4 +1,4 @@
-"""What lutgen raises and says."""
+"""The errors that lutgen raises, and how errors and warnings are reported."""
 
 import contextvars
 import importlib
@@ -18,12 +18,16 @@ _OURS = ("lutgen", "lutmorph")
 
 
 class OptionError(Refusal):
-    """An option is unknown, malformed, or at odds with another."""
+    """An option is unknown, malformed, or in conflict with another."""
+
+
+class RunError(Refusal):
+    """Something that all images share is at fault, such as a key function, so the run stops."""
 
 
 @contextmanager
 def notices_at_the_end() -> Iterator[None]:
-    """Collect the notices of a block, and give them once it has ended."""
+    """Hold back the warnings of a block until it has ended."""
     held: list[str] = []
     try:
         with hearing(held.append):
@@ -35,7 +39,7 @@ def notices_at_the_end() -> Iterator[None]:
 
 @contextmanager
 def notices_overheard() -> Iterator[list[str]]:
-    """Keep a list of the notices of a block, which are given as usual."""
+    """Keep a list of the warnings of a block, which are still issued as usual."""
     heard: list[str] = []
     outside = contextvars.copy_context()
 
@@ -58,18 +62,18 @@ def extra_package(name: str, extra: str = "dask") -> ModuleType:
 
 
 def packages_behind(error: BaseException) -> list[str]:
-    """Those whose code was running when it was raised, outermost first."""
+    """List the packages whose code was running when an error was raised, outermost first."""
     frames = traceback.walk_tb(error.__traceback__)
     return [frame.f_globals.get("__name__", "").partition(".")[0] for frame, _ in frames]
 
 
 def is_deliberate(error: BaseException) -> bool:
-    """Whether it is one of our own messages. NumPy raises ValueError from our lines too."""
+    """Tell whether an error is a refusal of bad input, and not any other ValueError."""
     return isinstance(error, Refusal)
 
 
 def evidence(error: BaseException, *libraries: str) -> str:
-    """What a report of a fault needs: the error, the versions, and how to see more."""
+    """Return what a bug report needs: the error, the versions, and how to see a traceback."""
     from importlib import metadata
 
     versions = [f"lutgen {lutmorph.__version__}", f"Python {platform.python_version()}"]
@@ -86,7 +90,7 @@ def evidence(error: BaseException, *libraries: str) -> str:
 
 
 def cause(error: BaseException, about: object = "") -> str:
-    """An error in one line, which names the file that it is ``about``."""
+    """Describe an error in one line, which names the file that it is ``about``."""
     if isinstance(error, OSError) and error.strerror:
         text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     elif isinstance(error, MemoryError):

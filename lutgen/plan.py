@@ -9,23 +9,24 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from lutgen.base.files import check_writable
+from lutgen.base.files import check_writable, descriptor_named
 from lutgen.base.parsing import as_flag
 from lutgen.errors import OptionError, Refusal
 from lutgen.images import side_files
 from lutgen.images.commit import Place
 from lutgen.images.formats import BY_SUFFIX, TIFF, files_in, is_zarr
 from lutgen.images.frame import Input
+from lutmorph.internal import hearing
 
 # A file that is read, and its role in a message.
 Read = tuple[Path, str]
 _TAKE_FOLDERS = ("examples", "labels", "mask")
-# After so many images of one folder, listing it is quicker than asking for each name.
+# After this many images of one folder, listing it is quicker than looking for each side file.
 _FEW = 16
 
 
 class Clash(Refusal):
-    """A result would take a file that the run reads."""
+    """An output would destroy an input, or another file of the user's."""
 
 
 class SharedName(Refusal):
@@ -50,7 +51,7 @@ def files_named(options: Mapping[str, object], skipped: Sequence[Path] = ()) -> 
 
 
 class _Entry(NamedTuple):
-    """What one look at a path tells."""
+    """What one call of lstat says about a path."""
 
     real: str  # the path without links
     folder: str  # as it was written
@@ -59,7 +60,7 @@ class _Entry(NamedTuple):
 
 
 def _identity(path: Path | str) -> tuple[int, int] | None:
-    """Give what two names of one file have in common; None if there is no such file."""
+    """Return a file's device and inode, which all its names share; or None if it is missing."""
     try:
         about = os.stat(path)
     except OSError:
@@ -80,9 +81,14 @@ def _names_in(folder: str) -> set[str] | None:
 
 
 class Plan:
-    """Give it all that is read, and then each file to write. It refuses any that would lose one."""
+    """A record of a run's files, which refuses any output that would destroy an input.
 
-    def __init__(self, inputs: Iterable[Read] = ()) -> None:
+    Give it everything that is read first, and then each file that is to be written. ``folders``
+    are those that the run searches for inputs.
+    """
+
+    def __init__(self, inputs: Iterable[Read] = (), folders: Iterable[Path] = ()) -> None:
+        self._folders = {os.path.realpath(folder): folder for folder in folders}
         self._read: dict[tuple[int, int] | None, str] = {}
         self._stores: dict[str, str] = {}  # the Zarr folders that are read
         self._above_read: dict[str, str] = {}
@@ -120,7 +126,7 @@ class Plan:
         return side_files.side_files_of(image)
 
     def reads(self, path: Path, role: str) -> list[Path]:
-        """Take note of an input, and return its side files."""
+        """Add an input, and return its side files."""
         entry = self._look_at(path)
         self._read.setdefault(entry.identity, role)
         if not entry.is_plain and os.path.isdir(path):
@@ -137,7 +143,7 @@ class Plan:
             return self._read[entry.identity]
         if entry.real in self._above_read:
             return f"it holds {self._above_read[entry.real]}"
-        # A store's own files are chunks and metadata. A picture or a table may be put among them.
+        # A store's own files are chunks and metadata. An image or a CSV may be put among them.
         if self._stores and not re.search(r"[^/\\]\.(?!json$)[a-z]\w*$", entry.real):
             for folder in _folders_above(entry.real):
                 if folder in self._stores:
@@ -145,7 +151,7 @@ class Plan:
         return None
 
     def _claim(self, path: Path, real: str, role: str) -> None:
-        """Take a name for one output, which no other may have, hold or lie in."""
+        """Reserve a path for one output. No other output may be at, above or below it."""
         key = real.casefold()
         if key in self._written:
             raise SharedName(f"{path} is {self._written[key]} already, so it cannot be {role}")
@@ -165,24 +171,62 @@ class Plan:
             raise OptionError(_also_an_input(path, as_input, role))
 
     def writes(self, path: Path, role: str, is_ours: Callable[[Path], bool] | None = None) -> None:
-        """Take note of an output. One that lutgen names replaces only a file that ``is_ours``."""
+        """Add an output. If lutgen chose its name, pass ``is_ours`` to recognise an earlier one."""
         self.check_unread(path, role)
         if path in self._carried:
             raise OptionError(
                 f"{path} is the copy of {self._carried[path]}, so it cannot be {role}"
             )
-        if is_ours and os.path.isfile(path) and os.path.getsize(path) and not is_ours(path):
-            raise OptionError(
-                f"{path} would be {role}, but another kind of file has that name; "
-                "move it, or choose another place with -o"
-            )
+        if is_ours:
+            self.check_same_kind(path, role, is_ours)
+        _check_not_redirected(path, role)
         self._claim(path, self._look_at(path).real, role)
         check_writable(path)
+
+    def check_same_kind(self, path: Path, role: str, is_ours: Callable[[Path], bool]) -> None:
+        """Refuse to replace a file unless it is empty or ``is_ours``."""
+        if os.path.isfile(path) and os.path.getsize(path) and not is_ours(path):
+            raise OptionError(
+                f"{path} would be {role}, but another kind of file has that name; "
+                "move it, or write to another place"
+            )
+
+    def _input_folder_above(self, real: str) -> Path | None:
+        return next(filter(None, map(self._folders.get, _folders_above(real))), None)
+
+    def is_among_inputs(self, folder: Path) -> bool:
+        """Tell whether a folder holds inputs, or lies inside a folder of inputs."""
+        real = os.path.dirname(self._real_folder(str(folder)))
+        return real in self._above_read or self._input_folder_above(real) is not None
+
+    def check_nested_folder(self, folder: Path, is_ours: Callable[[Path], bool]) -> None:
+        """Refuse an output folder inside an input folder, if it seems to hold original images.
+
+        Such a folder is not searched for inputs, so that a run can be repeated. Each image in it
+        must therefore be one of the outputs, in any format, or else a file that ``is_ours``.
+        Call this after all the outputs have been added.
+        """
+        real = os.path.realpath(folder)
+        outer = self._input_folder_above(real)
+        if outer is None or not os.path.isdir(real):
+            return
+        outputs = {os.path.splitext(name)[0] for name in self._written}
+        with hearing(lambda text: None):
+            images = [one for one in files_in(Path(real)) if one.suffix.lower() in BY_SUFFIX]
+        for image in images:
+            if os.path.splitext(image)[0].casefold() not in outputs and not is_ours(image):
+                raise Clash(
+                    f"{folder} lies inside the input {outer} and holds images that are not this "
+                    f"run's results, such as {image.relative_to(real)}; write to another folder"
+                )
 
     def writes_image(
         self, path: Path, source: Input, overwrite: bool = False, is_typed: bool = True
     ) -> Place:
-        """Take note of an image's result, with the side files that it would write or remove."""
+        """Add an image's result, with the side files that it would write or remove.
+
+        A link is followed only if the user named it (``is_typed``) or it is the input itself.
+        """
         role = f"the output of {source.path}"
         entry = self._look_at(path)
         is_own = bool(entry.identity) and entry.identity == _identity(source.path)
@@ -235,6 +279,15 @@ class Plan:
                 is_another = _identity(other) not in (None, _identity(image))
                 if is_another and side.name in side_files.possible_names(other.name):
                     raise Clash(f"{side} is a side file of {other}, so it cannot be {role}")
+
+
+def _check_not_redirected(path: Path, role: str) -> None:
+    """Refuse a name such as /dev/stdout if the shell is appending it to a file with content."""
+    if descriptor_named(path) is not None and os.path.isfile(path) and os.path.getsize(path):
+        raise OptionError(
+            f"{path} cannot be {role}, since {os.path.realpath(path)} would be replaced; "
+            "write to a new file"
+        )
 
 
 def _check_store(store: Path, source: Path, role: str) -> None:

@@ -1,4 +1,4 @@
-"""Where Dask work runs."""
+"""Connect to a Dask cluster."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from lutgen.errors import Refusal, extra_package
 
 @contextmanager
 def connected(address: str | None) -> Iterator[Any]:
-    """A client of the scheduler at that address, which Dask then uses; or None, for local work."""
+    """Yield a client of the scheduler at that address, which Dask then uses; or None if local."""
     if address is None:
         yield None
         return

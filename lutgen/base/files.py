@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import sys
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,9 +11,10 @@ from pathlib import Path
 
 from lutmorph.internal import PathLike, beside, replacing
 
-# From so many files on, one sync of their file system is quicker than one of each.
+# For this many files or more, syncing the file system once is quicker than syncing each.
 _MANY = 32
 _BATCH = 100
+_MOST_LINKS = 40
 _AT_A_TIME = 120_000  # bytes, which the allocator still takes from its heap
 
 
@@ -22,7 +24,7 @@ def write_text(path: PathLike, text: str) -> None:
 
 
 def read_bytes(path: Path, most: int | None = None) -> bytes:
-    """Read a file, or its start, in few system calls, at each of which threads trade the GIL."""
+    """Read a file, or its start, in few system calls, since each one releases the GIL."""
     handle = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
     try:
         if most:
@@ -34,8 +36,21 @@ def read_bytes(path: Path, most: int | None = None) -> bytes:
         os.close(handle)
 
 
+def descriptor_named(path: PathLike) -> int | None:
+    """Return the file descriptor that a name such as /dev/stdout or /dev/fd/3 stands for."""
+    name = os.path.abspath(path)
+    for _ in range(_MOST_LINKS):
+        folder = os.path.realpath(os.path.dirname(name))
+        name = os.path.join(folder, os.path.basename(name))
+        found = re.fullmatch(rf"(?:/dev|/proc/{os.getpid()}(?:/task/\d+)?)/fd/(\d+)", name)
+        if found or not os.path.islink(name):
+            return int(found[1]) if found else None
+        name = os.path.join(folder, os.readlink(name))
+    return None
+
+
 class Syncer:
-    """It syncs new files in batches beside the work, and the rest when it is closed."""
+    """Sync new files to disk in batches while the work goes on, and the rest on closing."""
 
     def __init__(self) -> None:
         self.unsynced: list[Path] = []
@@ -73,7 +88,7 @@ def _sync(paths: Sequence[Path]) -> None:
 
 
 def check_writable(path: PathLike, is_folder: bool = False) -> None:
-    """Find out now, not after the work, that nothing can be written there."""
+    """Raise OSError if the path cannot be written, so that this is known before the work."""
     target = Path(os.path.realpath(path))
     folder = next(one for one in [target] * is_folder + [*target.parents] if os.path.lexists(one))
     try:

@@ -1,4 +1,4 @@
-"""The generator's C kernels, on the code path that lutmorph has chosen."""
+"""Call the generator's C kernels, with the instruction set that lutmorph has chosen."""
 
 import ctypes
 import functools

@@ -2,13 +2,13 @@
 
 import importlib
 import shlex
-import signal
 import sys
 from typing import Annotated
 
 import typer
 
 import lutmorph
+from lutgen.base import interrupts
 from lutgen.cli import console
 from lutgen.errors import OptionError
 
@@ -43,7 +43,7 @@ def _root(
             "--version",
             callback=_show_version,
             is_eager=True,
-            help="Show the version and code path.",
+            help="Show the version, and the instruction set in use.",
         ),
     ] = False,
 ) -> None:
@@ -51,7 +51,7 @@ def _root(
 
 
 def application(chosen: str = "") -> typer.Typer:
-    """With the chosen command alone, if there is one: each takes milliseconds to set up."""
+    """Build the application. Only the chosen command is set up, since each takes milliseconds."""
     app = typer.Typer(
         add_completion=chosen not in COMMANDS,
         pretty_exceptions_enable=False,
@@ -81,7 +81,7 @@ def _refuse_an_operator(words: list[str]) -> None:
 
 
 def run(arguments: list[str] | None = None) -> int:
-    """Run a command line, by default the process's own, and give its exit status."""
+    """Run a command line, by default the process's own, and return its exit status."""
     words = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     # On Windows typer expands *.png, but only if it takes the arguments from sys.argv itself.
     given = None if arguments is None and sys.argv[1:] else words
@@ -102,7 +102,6 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
-    # A polite kill unwinds as Ctrl-C does, which clears half-written files away.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    interrupts.exit_on_signals()
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     sys.exit(run())

@@ -1,4 +1,4 @@
-"""Progress, notices and errors, all on standard error."""
+"""Print progress, warnings and errors, all on standard error."""
 
 import logging
 import os
@@ -23,7 +23,7 @@ _SECONDS_BETWEEN_LINES = 2
 
 
 class _Bar:
-    """A bar on a terminal; elsewhere, a line now and then."""
+    """Show progress as a bar on a terminal, and as occasional lines in a log."""
 
     def __init__(self) -> None:
         self.started = self.printed = time.monotonic()
@@ -70,6 +70,7 @@ def _one_line(text: str) -> str:
 
 
 def _without_spools(text: str) -> str:
+    """Show the temporary files that stand for pipes as stdin and stdout."""
     if "lutgen-pipe-" not in text:
         return text
     return re.sub(r"(?<!\S)\S*lutgen-pipe-\w+[/\\](std(?:in|out))\.?\w*", r"\1", text)
@@ -95,7 +96,7 @@ def fail(error: BaseException, about: object = "") -> None:
 
 @contextmanager
 def session() -> Iterator[None]:
-    """Show progress, print each notice once, and keep the libraries' own chatter out."""
+    """Show progress, print each warning once, and silence the libraries' own messages."""
     said: set[str] = set()
 
     def tell(text: str) -> None:

@@ -12,7 +12,7 @@ from lutgen.cli import console
 from lutgen.gamut import curves, matrices, spaces, whites
 from lutgen.orders.common import hues
 from lutgen.pipeline.operators import OPERATORS
-from lutgen.pipeline.order_choice import WITHOUT_TABLE
+from lutgen.pipeline.order_source import WITHOUT_TABLE
 from lutmorph.internal import METRICS
 
 NAMES: dict[str, Callable[[], Iterable[str]]] = {

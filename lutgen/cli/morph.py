@@ -7,10 +7,14 @@ import typer
 
 from lutgen.base.options import Options
 from lutgen.cli import batches, console, flags
-from lutgen.pipeline.morph import OPTIONS, planned
+from lutgen.pipeline.morph import planned
 from lutgen.pipeline.operators import OPERATORS
 from lutgen.pipeline.operators import OPTIONS as OPERATOR_OPTIONS
-from lutgen.pipeline.pipes import PIPE
+from lutgen.pipeline.request import OPTIONS, MorphRequest
+
+_LEVELS_HINT = (
+    "hint: for photographs, add --levels 8, which makes the order less sensitive to noise"
+)
 
 
 def _operators(incomplete: str) -> list[str]:
@@ -36,7 +40,9 @@ def morph(
     output: Annotated[str | None, flags.output("An image file, a folder, or - for a pipe.")] = None,
 ) -> None:
     """Erode, dilate, select and otherwise filter images."""
-    with planned(operators, images, output, options) as batch:
-        prints_rows = PIPE in (options.get("measure"), options.get("objects"))
-        batches.run(batch, output, conclude=console.say if prints_rows else console.result)
+    request = MorphRequest.parse(operators, images, output, options)
+    conclude = console.say if request.records.printed else console.result
+    hint = _LEVELS_HINT if request.uses_default_order else ""
+    with planned(request) as batch:
+        batches.run(batch, request.files.output, conclude=conclude, hint_for_jpegs=hint)
     batches.exit_if_failed(batch)

@@ -1,7 +1,6 @@
-"""The commands that measure a picture: hues and weights."""
+"""The commands that measure one image: hues and weights."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,24 +10,22 @@ import typer
 from lutgen import images
 from lutgen.base.options import Options
 from lutgen.cli import console, flags
-from lutgen.errors import OptionError, notice
+from lutgen.errors import OptionError
 from lutgen.gamut import recipe as gamut_recipe
-from lutgen.images.formats import format_for
-from lutgen.images.frame import MAX_PIXELS, Input
+from lutgen.images.frame import MAX_PIXELS
 from lutgen.orders import potential
 from lutgen.orders.common.hues import hue_histogram, references_of
-from lutgen.pipeline.order_choice import with_profile
-from lutgen.plan import Plan, files_named
-from lutgen.tables.recipe import resolve
-from lutgen.tables.weights import potential_keys, weigh, weight_range
+from lutgen.pipeline.weight_files import write_weights
+from lutgen.plan import Plan
+from lutgen.tables.recipe import RecipeOptions
 from lutmorph.internal import Array, replacing
 
-Picture = Annotated[Path, typer.Argument(help="An image file.")]
+ImageFile = Annotated[Path, typer.Argument(help="An image file.")]
 _BLOCKS = " ▁▂▃▄▅▆▇█"
 
 
 def _bars(histogram: Array, height: int = 6) -> str:
-    """The histogram in 72 columns of text."""
+    """Draw a histogram in 72 columns of text."""
     columns = histogram.reshape(72, -1).max(axis=1)
     eighths = np.ceil(columns / columns.max() * 8 * height - 0.05).astype(int)
     rows = ("".join(_BLOCKS[n] for n in (eighths - 8 * row).clip(0, 8)) for row in range(height))
@@ -37,11 +34,15 @@ def _bars(histogram: Array, height: int = 6) -> str:
 
 
 def hues(
-    image: Picture,
+    image: ImageFile,
     output: Annotated[Path | None, flags.output("Also plot to this PNG, SVG or PDF file.")] = None,
     hue_weight: Annotated[
         str,
-        typer.Option(metavar="MODEL", help="none, hanbury, linear, carron, sigmoid or combined."),
+        typer.Option(
+            metavar="MODEL",
+            help="How saturation and lightness weight each pixel's hue: none, hanbury, linear, "
+            "carron, sigmoid or combined.",
+        ),
     ] = "combined",
     as_json: flags.AsJson = False,
     max_pixels: flags.MaxPixels = MAX_PIXELS,
@@ -76,25 +77,11 @@ _OF_THE_WEIGHT = [
 @flags.with_options({"Gamut": gamut_recipe.OPTIONS, "Potential": _OF_THE_WEIGHT})
 def weights(
     options: Options,
-    image: Picture,
-    output: Annotated[Path, flags.output("The weight image. TIFF and .npy keep the values.")],
+    image: ImageFile,
+    output: Annotated[
+        Path, flags.output("The image to write. TIFF and .npy keep the exact values.")
+    ],
     max_pixels: flags.MaxPixels = MAX_PIXELS,
 ) -> None:
-    """Draw each pixel's potential: dark near the gamut's rim, white on the grey axis."""
-    scaled = format_for(output).bits < 64
-    plan = Plan(files_named({"the image": image, **options}))
-    plan.check_unread(output, "the weights")
-    place = plan.writes_image(output, Input(image))
-    frames = images.read(image, max_pixels)
-    with images.limited_to(max_pixels):
-        recipe = resolve(with_profile(options, frames[0], image))
-    gamut = recipe.gamut.build()
-    weight_of = potential_keys(recipe, gamut).potential
-    frames = [one.with_values(weigh(one.image, gamut, weight_of)) for one in frames]
-    if scaled:
-        low, high = weight_range(np.concatenate([one.pixels.ravel() for one in frames]))
-        notice(f"{output}: weights are scaled, 0 = {low:.4g} or less, 255 = {high:.4g} or more")
-        for i, frame in enumerate(frames):
-            greys = np.rint(np.interp(frame.pixels, (low, high), (0, 255)))
-            frames[i] = replace(frame, pixels=greys.astype(np.uint8))
-    images.write(output, frames, place)
+    """Draw each pixel's potential: dark for the most colourful, and white for greys."""
+    write_weights(image, output, RecipeOptions.parse(options), max_pixels)

@@ -1,1 +1,1 @@
-"""Filter files: the choice of order, the chain of operators, chunks and folders."""
+"""Run `morph` and `erase` on files: from a parsed request, through the plan, to each image."""

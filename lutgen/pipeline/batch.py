@@ -2,45 +2,26 @@
 
 import errno
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from lutgen.base import options as parsers
 from lutgen.base.cluster import connected
 from lutgen.base.files import Syncer
 from lutgen.base.interrupts import deferred
-from lutgen.base.options import Option, Options
-from lutgen.errors import OptionError, cause
+from lutgen.errors import OptionError, RunError, cause
 from lutgen.images import limited_to
 from lutgen.images.commit import Place
-from lutgen.images.formats import BY_SUFFIX
-from lutgen.images.frame import MAX_PIXELS, Input
-from lutgen.pipeline import paths, pipes, workers
-from lutgen.pipeline.paths import Pair
+from lutgen.images.frame import Input
+from lutgen.pipeline import workers
+from lutgen.pipeline.paths import Files, Pair
+from lutgen.pipeline.sheets import Rows
 from lutgen.pipeline.workers import Admit
 from lutgen.plan import Plan, SharedName
 from lutmorph.internal import progress
 
-# Those of every command that goes through files.
-OPTIONS = (
-    Option(
-        "format",
-        "In a folder or a pipe, write this format, as png.",
-        "SUFFIX",
-        parsers.one_of(*(suffix[1:] for suffix in BY_SUFFIX)),
-    ),
-    Option("overwrite", "Let a result replace its input.", parse=parsers.switch),
-    Option(
-        "max_pixels",
-        "Refuse an image of more pixels than this.",
-        "N",
-        parsers.whole_number(1),
-        MAX_PIXELS,
-    ),
-)
 # After one of these, the next file would fail too.
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -54,8 +35,8 @@ class Task(NamedTuple):
 
 class Outcome(NamedTuple):
     source: Path
-    lines: Sequence[str] = ()  # what the command says of the file
-    rows: Mapping[str, Sequence[tuple[int, int]]] | None = None  # where its measurements wait
+    lines: Sequence[str] = ()  # what the command prints about the file
+    rows: Mapping[str, Sequence[Rows]] | None = None  # its measurements, for each sheet
     error: Exception | None = None
 
     @property
@@ -67,22 +48,20 @@ class Outcome(NamedTuple):
 
 
 class Job(Protocol):
-    """Its text says what it does. Several threads may run it at once."""
+    """The work on one file. Several threads may run it at once, and its ``str`` names it."""
 
     def run(self, task: Task) -> Outcome: ...
 
 
-def tasks_of(plan: Plan, pairs: Sequence[Pair], output: object, options: Options) -> list[Task]:
-    """Put each image and its result into the plan. ``options`` are those above, parsed."""
-    limit = options.get("max_pixels", MAX_PIXELS)
-    assert isinstance(limit, int)
+def tasks_of(plan: Plan, files: Files, pairs: Sequence[Pair]) -> list[Task]:
+    """Add each image and its result to the plan, and return a task for each."""
+    limit = files.max_pixels
     sources = [Input(path, limit, beside=plan.reads(path, "an image")) for path, _, _ in pairs]
-    overwrite = bool(options.get("overwrite"))
     tasks = []
     for source, (_, target, _) in zip(sources, pairs, strict=True):
         try:
-            is_typed = len(pairs) == 1 and target == Path(str(output))
-            place = plan.writes_image(target, source, overwrite, is_typed) if target else None
+            is_typed = len(pairs) == 1 and target == Path(str(files.output))
+            place = plan.writes_image(target, source, files.overwrite, is_typed) if target else None
             tasks.append(Task(source, target, place))
         except (SharedName, OSError) as error:
             tasks.append(Task(source, target, refusal=error))
@@ -100,7 +79,7 @@ class Batch:
 
     @property
     def outcomes(self) -> list[Outcome]:
-        """Those of the files that are finished, even if the run was stopped."""
+        """The outcomes of the files that are finished, even if the run was stopped."""
         return [self._done[number] for number in sorted(self._done)]
 
     @property
@@ -112,8 +91,8 @@ class Batch:
         before: Callable[[int, Path], None] = lambda number, source: None,
         after: Callable[[Outcome], None] = lambda outcome: None,
     ) -> None:
-        """A file's notices come between those two calls."""
-        # The first file goes alone, as it may build a table; and a cluster is busy with one.
+        """Work through the files. A file's warnings come between ``before`` and ``after``."""
+        # The first file runs alone, since it may build a table. A cluster takes one at a time.
         alone = len(self.tasks) if self.scheduler else 1
         replaces = any(task.place and task.place.exists for task in self.tasks)
         others = workers.in_order(self._work, range(alone, len(self.tasks)), replaces)
@@ -142,7 +121,7 @@ class Batch:
                 if refusal:
                     raise refusal
                 outcome = self.job.run(Task(replace(source, admit=admit), target, place))
-            except OptionError:
+            except (OptionError, RunError):
                 raise
             except Exception as error:
                 outcome = Outcome(source.path, error=_without_arrays(error))
@@ -153,26 +132,9 @@ class Batch:
 
 
 def _without_arrays(error: Exception) -> Exception:
-    """Its traceback would keep the file's pixels in memory until the batch ends."""
+    """Clear an error's frames, which would keep the file's pixels in memory until the run ends."""
     link: BaseException | None = error
     while link:
         traceback.clear_frames(link.__traceback__)
         link = link.__cause__ or link.__context__
     return error
-
-
-@contextmanager
-def paired(
-    inputs: list[Path], output: str | None, suffix: object, skipped: Sequence[Path] = ()
-) -> Iterator[Sequence[Pair]]:
-    """Files, folders and pipes, as pairs of files. ``suffix`` is that of the option --format."""
-    if suffix and output is None:
-        raise OptionError("--format goes with -o")
-    with pipes.as_files(inputs, output, f".{suffix}" if suffix else None) as (files, named, own):
-        if named is None:
-            yield [
-                Pair(path, None, name)
-                for path, name in dict(paths.images_among(files, skipped)).items()
-            ]
-        else:
-            yield paths.pair_up(files, named, own, skipped)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from lutgen.errors import extra_package
-from lutgen.images.frame import Input
+from lutgen.images.frame import Frame, Input
 from lutgen.images.regions import Regions
 from lutgen.pipeline.frames import FrameFilter
 from lutmorph import Order
@@ -74,14 +74,14 @@ class Sweep:
         return rows
 
     def _needs(self) -> Iterator[tuple[int, int, int]]:
-        """Each band's top, and the first and the end of the rows that it depends on."""
+        """Yield each band's top row, and the start and end of the rows that it depends on."""
         height = self.source.shape[0]
         for top in range(0, height, BAND):
             yield top, max(top - self.reach[0], 0), min(top + BAND + self.reach[0], height)
             progress.report((top + BAND) / height)
 
     def windows(self) -> Iterator[tuple[int, int, Array]]:
-        """Each band's top, the first row of its window, and that window. It reads ahead."""
+        """Yield each band's top row, its window's first row, and the window, reading ahead."""
         rows = self._rows_at_a_time
         held: list[Array] = []
         start = end = 0
@@ -101,19 +101,23 @@ class Sweep:
                 cut = [*held[:-1], held[-1][: len(held[-1]) - (end - last)]]
                 yield top, first, np.concatenate(cut)
 
-    def levels(self) -> Array:
-        """Those of the whole image, by which its parts are stretched."""
-        total = np.zeros(1, np.int64)
+    def frames(self) -> Iterator[Frame]:
+        """Yield the image as it is, one band of rows at a time."""
         for _, _, window in replace(self, reach=(0, 0)).windows():
-            frame = self.source.frames(window)[0]
+            yield self.source.frames(window)[0]
+
+    def levels(self) -> Array:
+        """Return the histogram of the whole image, by which each of its blocks is stretched."""
+        total = np.zeros(1, np.int64)
+        for frame in self.frames():
             with progress.listen(None):
                 total = total + levels_of(as_masked_array(frame.pixels, frame.valid))
         return total
 
-    def here(
+    def locally(
         self, function: BlockFilter, order: Order | None, mask: Array | None
     ) -> Iterator[Array]:
-        """The bands of results."""
+        """Yield the bands of the result, filtered in this process."""
         middle = self.source.shape[0] // 2 // BAND * BAND
         for top, first, window in self.windows():
             marks = None if mask is None else mask[first : first + len(window)]
@@ -133,7 +137,7 @@ class Sweep:
         rows: slice,
         is_sample: bool,
     ) -> Array:
-        """A wide window goes in parts, since filtering makes several copies of each."""
+        """Filter a window, in parts if it is wide, since filtering makes several copies."""
         width = window.shape[1]
         if width <= _WIDEST_WHOLE:
             return function(window, marks, order, is_sample)[rows]
@@ -181,7 +185,7 @@ class Sweep:
         dtype: DType,
         channels: int,
     ) -> Iterator[Lazy]:
-        """The same bands as Dask arrays, whose blocks the workers read themselves."""
+        """Yield the bands of the result as Dask arrays, whose blocks the workers read."""
         node = as_node(order).persist()  # so that it is sent once, not with each band
         for top, first, window in self._lazy_windows():
             marks = None if mask is None else mask[first : first + len(window)]

@@ -59,7 +59,7 @@ class ChunkedJob:
         return (*size, self._channels) if self._channels > 1 else size
 
     def run(self, target: Path | None, then: Callable[[], None]) -> None:
-        """Fill the tally, call ``then``, and only after that let any target take its place."""
+        """Filter and measure the image, and call ``then`` before any result takes its place."""
         is_zarr = target is not None and format_for(target) is ZARR
         sample = self.source.sample_frame()
         if not self.function.operations.gives_pixels or is_zarr != bool(self.source.store):
@@ -92,7 +92,7 @@ class ChunkedJob:
             layout = (np.dtype(bool), 2) if selects else (self._dtype, self._channels)
             bands = self.sweep.on_cluster(function, self.order, self.mask, *layout)
         else:
-            bands = self.sweep.here(function, self.order, self.mask)
+            bands = self.sweep.locally(function, self.order, self.mask)
         top = 0
         for band in bands:
             if selects:

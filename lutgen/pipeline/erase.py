@@ -1,20 +1,58 @@
-"""Erase inks from files, or list those that they have."""
+"""Erase inks from image files, or list the inks that they have."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
 
 from lutgen import images
-from lutgen.errors import Refusal, notice
+from lutgen.base.options import Options
+from lutgen.errors import OptionError, Refusal, notice
 from lutgen.images import side_files
 from lutgen.images.details import NEW_VALUES, PALETTE
 from lutgen.images.frame import Frame
 from lutgen.inks import erasing
-from lutgen.inks.names import InkRequest
-from lutgen.pipeline.batch import Outcome, Task
+from lutgen.inks.names import InkRequest, parse_inks
+from lutgen.pipeline import pipes
+from lutgen.pipeline.batch import Batch, Outcome, Task, tasks_of
+from lutgen.pipeline.overlays import is_overlay
+from lutgen.pipeline.paths import Files
+from lutgen.plan import Plan
+
+
+@dataclass(frozen=True)
+class EraseRequest:
+    files: Files
+    inks: tuple[InkRequest, ...]  # without any, the inks are listed
+
+    @classmethod
+    def parse(
+        cls, images: Sequence[Path], inks: Sequence[str], output: str | None, keywords: Options
+    ) -> Self:
+        return cls(Files.parse(images, output, keywords), tuple(parse_inks(inks) if inks else ()))
+
+    def __post_init__(self) -> None:
+        if self.inks and self.files.output is None:
+            raise OptionError("give -o, a file or a folder for the cleaned pages")
+        if self.files.output is not None and not self.inks:
+            raise OptionError("give --ink, the colour to erase; without -o, the inks are listed")
+
+
+@contextmanager
+def planned(request: EraseRequest) -> Iterator[Batch]:
+    """Check every file that the request reads and writes, and yield the batch that is to run."""
+    with pipes.spooled(request.files) as files:
+        plan = Plan(folders=files.input_folders)
+        tasks = tasks_of(plan, files, files.pairs(files.output_folders))
+        for folder in files.output_folders:
+            plan.check_nested_folder(folder, is_ours=is_overlay)
+        yield Batch(EraseJob(list(request.inks)), tasks)
 
 
 @dataclass(frozen=True)
 class EraseJob:
-    requests: list[InkRequest]  # without any, the inks are listed
+    requests: list[InkRequest]
 
     def __str__(self) -> str:
         return "erase"

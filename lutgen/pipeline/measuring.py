@@ -1,4 +1,4 @@
-"""Count what `select` or `remove` took, and give the counts as rows."""
+"""Measure what `select` or `remove` selected, for whole and chunked images alike."""
 
 import math
 from collections.abc import Iterator
@@ -50,7 +50,10 @@ def _name(source: Path) -> object:
 
 
 class Tally:
-    """Of one frame, whose rows may come in several bands. Objects need a ``connectivity``."""
+    """The measurements of one frame, whose rows may arrive in several bands.
+
+    Objects are counted only if a ``connectivity`` is given.
+    """
 
     def __init__(
         self,
@@ -73,17 +76,17 @@ class Tally:
         return self._describes or self.sketch is not None
 
     def add(self, selection: Selection, frame: Frame | None = None) -> None:
-        """``frame`` holds the same rows as they were read, if the tally `needs_colours`."""
-        taken, counted = selection
-        self.pixels += taken.size if counted is None else int(np.count_nonzero(counted))
-        self.selected += int(np.count_nonzero(taken))
+        """Add the next rows. If the tally `needs_colours`, ``frame`` holds those of the input."""
+        selected, valid = selection
+        self.pixels += selected.size if valid is None else int(np.count_nonzero(valid))
+        self.selected += int(np.count_nonzero(selected))
         if self.sketch and frame:
-            self.sketch.add(self._top, frame.pixels, taken, counted)
+            self.sketch.add(self._top, frame.pixels, selected, valid)
         is_heavy = self._describes or self._scale.ground
-        step = max((_DESCRIBED_BAND_PIXELS if is_heavy else _BAND_PIXELS) // taken.shape[1], 1)
-        for start in range(0, len(taken), step) if self._finder else []:
-            self._add_band(taken[start : start + step], start, frame)
-        self._top += len(taken)
+        step = max((_DESCRIBED_BAND_PIXELS if is_heavy else _BAND_PIXELS) // selected.shape[1], 1)
+        for start in range(0, len(selected), step) if self._finder else []:
+            self._add_band(selected[start : start + step], start, frame)
+        self._top += len(selected)
 
     def _add_band(self, band: Array, start: int, frame: Frame | None) -> None:
         assert self._finder is not None
@@ -107,13 +110,17 @@ class Tally:
     def share(self) -> float:
         return self.selected / max(self.pixels, 1)
 
-    def said(self, label: str, operator: str, is_within: bool = False) -> str:
-        """Give the line that tells of it, after a notice if that is due."""
+    def summary(self, label: str, operator: str, is_within: bool = False) -> str:
+        """Return a line about the selection, and warn if it is nearly all or nearly none."""
         # A healthy specimen has nothing to select.
         is_odd = self.share > _NEARLY_ALL or (self.share < _NEARLY_NONE and not is_within)
         if not self.pixels:
-            reason = "--within finds no specimen" if is_within else "no pixel takes part"
-            notice(f"{label}: {reason}, so there is no share")
+            reason = (
+                "--within finds no specimen"
+                if is_within
+                else "every pixel is masked or transparent"
+            )
+            notice(f"{label}: {reason}, so the selected fraction is unknown")
         elif is_odd:
             amount = "all" if self.share > _NEARLY_ALL else "none"
             notice(

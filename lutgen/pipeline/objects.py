@@ -1,4 +1,4 @@
-"""The connected parts of a selection that comes in bands of rows."""
+"""Find the connected objects of a selection that arrives in bands of rows."""
 
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ def _merged(parts: Objects, groups: Array, count: int) -> Objects:
 
 
 class Finder:
-    """It labels each band alone, and joins the labels that touch across two bands at the end."""
+    """Label each band separately, and finally join the labels that touch across two bands."""
 
     def __init__(self, connectivity: int) -> None:
         self._shifts = (-1, 0, 1) if connectivity == 8 else (0,)
@@ -35,7 +35,7 @@ class Finder:
         self._parts: list[Objects] = []
 
     def add(self, band: Array, top: int, values: list[Array] | None = None) -> None:
-        """With ``values``, each a number for every selected pixel, it describes them too."""
+        """Label the next band. Each of ``values`` has a number for every selected pixel, to sum."""
         from scipy import ndimage
 
         shape = ndimage.generate_binary_structure(2, 2 if len(self._shifts) > 1 else 1)

@@ -4,11 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 
 import lutmorph
+from lutgen.base.inputs import Read
+from lutgen.base.options import Options, ParsedOptions, parse_options
+from lutgen.errors import OptionError
+from lutgen.images import as_array
+from lutgen.pipeline import footprints, operators, peaks
 from lutgen.pipeline.footprints import Shape
+from lutgen.pipeline.operators import ALPHA, FOOTPRINT, MARKER, MODE, SCALE, SEED
 from lutmorph import Gamut, Order
 from lutmorph.internal import (
     OPERATORS,
@@ -23,6 +30,8 @@ from lutmorph.internal import (
 
 # The masks of a long alternating sequential filter can take gigabytes, so few exist at a time.
 _MASKS_PER_LINK = 8
+# These options have fields of their own.
+_NO_ARGUMENTS = {option.name for option in (FOOTPRINT, MODE, ALPHA, SCALE)}
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,36 @@ class Operations:
     arguments: Arguments  # for each operator whose function has a parameter of that name
     footprint: Shape
     conventions: Conventions
+    scale: float | None  # the difference that an 8-bit result shows as white
+    files: tuple[Read, ...]  # those that the footprint, seed and marker were read from
     gamut: Gamut | None = None  # for the metric delta-e
+
+    @classmethod
+    def parse(cls, names: object, keywords: Options, max_side: int, peak: float | None) -> Self:
+        """Parse the operators and their options, and read the small images that those name."""
+        chosen = operators.parse_names(names)
+        shared = operators.SHARED if "metric" in operators.options_taken(chosen) else ()
+        given = parse_options(keywords, (*operators.OPTIONS, *shared))
+        _check_options(chosen, given)
+        arguments = dict(given)
+        for option in SEED, MARKER:
+            if option.name in given:
+                image = as_array(given.value(option))
+                arguments[option.name] = peaks.scaled(image, peak) if peak else image
+        if "area" in given:
+            arguments["area_threshold"] = arguments.pop("area")
+        if "covariance" in given:
+            arguments["covariance"] = np.array(given["covariance"]).reshape(3, 3)
+        footprint = given.value(FOOTPRINT)
+        assert footprint is not None
+        return cls(
+            chosen,
+            {name: value for name, value in arguments.items() if name not in _NO_ARGUMENTS},
+            footprints.load(footprint, max_side),
+            Conventions(mode=str(given.value(MODE)), alpha=str(given.value(ALPHA))),
+            given.value(SCALE),
+            tuple(given.inputs()),
+        )
 
     def __str__(self) -> str:
         return ",".join(operator.name for operator in self.operators)
@@ -94,8 +132,25 @@ class Operations:
             return
         shapes = [Shape("square", 1), *self.footprint.growing()]
         for start in range(0, len(shapes) - 1, _MASKS_PER_LINK):
-            footprints = _Growing(shapes[start : start + _MASKS_PER_LINK + 1])
-            yield Link(operator, {**arguments, "footprints": footprints})
+            growing = _Growing(shapes[start : start + _MASKS_PER_LINK + 1])
+            yield Link(operator, {**arguments, "footprints": growing})
+
+
+def _check_options(chosen: Sequence[Operator], given: ParsedOptions) -> None:
+    unused = given.keys() - operators.options_taken(chosen)
+    if any(operator.gives == "a mask" for operator in chosen):
+        unused -= {"connectivity"}  # the objects of a mask are counted by it
+    if unused:
+        names = ",".join(operator.name for operator in chosen)
+        raise OptionError(f"{names} does not take the option --{min(unused)}")
+    for operator in chosen:
+        for needed in operator.required:
+            if operators.OPTION_FOR.get(needed, needed) not in (*given, FOOTPRINT.name):
+                raise OptionError(f"{operator.name} needs the option --{needed}")
+    if "scale" in given and given.get("residue") == "channels":
+        raise OptionError("the residue channels keeps the image's own scale, so --scale has no use")
+    if "covariance" in given and given.get("metric") != "mahalanobis":
+        raise OptionError("the option --covariance goes with --metric mahalanobis")
 
 
 @dataclass(frozen=True)

@@ -5,97 +5,113 @@ from collections.abc import Iterable
 from lutgen.base import options, parsing
 from lutgen.base.options import Option
 from lutgen.errors import OptionError, Refusal
-from lutgen.pipeline.footprints import FORMS, MAX_SIDE
+from lutgen.images import option_values
+from lutgen.orders.distance import COVARIANCE, METRIC
+from lutgen.pipeline import footprints
 from lutmorph.internal import COLOURS, MODES, RESIDUES, Operator, check_sequence
 from lutmorph.internal import OPERATORS as OPERATORS
-
-# Every operator takes these.
-COMMON = ("mode", "alpha")
-MASK = Option(
-    "mask", "Filter only where this image is marked. For fill: the holes.", "IMAGE|FOLDER"
-)
 
 
 def _connectivity(value: object, name: str) -> int:
     return int(parsing.choose(value, ("4", "8"), name))
 
 
+FOOTPRINT = Option(
+    "footprint",
+    f"The structuring element: {footprints.FORMS}, or an image of it.",
+    "SHAPE",
+    footprints.parse,
+    "square:5",
+)
+MODE = Option(
+    "mode",
+    f"Border: {', '.join(MODES)}.",
+    "NAME",
+    options.one_of(*MODES),
+    "ignore",
+)
+ALPHA = Option(
+    "alpha",
+    "Keep alpha, or move it with its colour.",
+    "keep|move",
+    options.one_of("keep", "move"),
+    "keep",
+)
+SEED = Option("seed", "The image to spread. The input limits it.", "IMAGE", option_values.image)
+MARKER = Option(
+    "marker",
+    "A smoothed copy of the image. By default one is computed, using --footprint and --metric.",
+    "IMAGE",
+    option_values.image,
+)
+SCALE = Option(
+    "scale",
+    "The difference that a PNG shows as white. Default: the maximum.",
+    "AMOUNT",
+    options.positive,
+)
+# An option without a default has that of its parameter in the operator's function.
 OPTIONS = (
-    Option("footprint", f"{FORMS}, or a mask image.", "SHAPE", default="square:5"),
+    FOOTPRINT,
     Option(
         "iterations",
-        "Repeat each erosion and dilation, as OpenCV does.",
+        "Repeat each step N times, as OpenCV does.",
         "N",
-        options.whole_number(0, MAX_SIDE),
+        options.whole_number(0, footprints.MAX_SIDE),
         1,
     ),
-    MASK,
-    Option(
-        "mode",
-        f"What lies outside the image: {', '.join(MODES)}.",
-        "NAME",
-        options.one_of(*MODES),
-        "ignore",
-    ),
-    Option(
-        "alpha",
-        "move lets alpha travel with its colour.",
-        "keep|move",
-        options.one_of("keep", "move"),
-        "keep",
-    ),
+    MODE,
+    ALPHA,
     Option(
         "residue",
-        f"How to measure the difference: {', '.join(RESIDUES)}.",
+        f"The kind of difference: {', '.join(RESIDUES)}.",
         "NAME",
         options.one_of(*RESIDUES),
         "delta-e",
     ),
     Option(
         "above",
-        "Take the ranks above this. Default: a learned order's foreground.",
+        "Take the colours that rank above this, not a learned foreground.",
         "RANK",
         options.whole_number(0, COLOURS - 1),
     ),
     Option(
         "grow",
-        "First widen the holes. Default: 0, and 1 for remove.",
+        "First widen the area to replace by this radius.",
         "PIXELS",
-        options.whole_number(0, MAX_SIDE // 2),
+        options.whole_number(0, footprints.MAX_SIDE // 2),
     ),
-    Option("percentile", "From 0, the lowest colour, to 100.", "P", options.number_between(0, 100)),
-    Option("area", "The smallest area that is kept.", "PIXELS", options.whole_number(1), 64),
     Option(
-        "connectivity",
-        "Neighbours. Default: 8, and 4 for area filters and sieve.",
-        "4|8",
-        _connectivity,
+        "percentile",
+        "From 0, the lowest colour, to 100, the highest.",
+        "P",
+        options.number_between(0, 100),
     ),
+    Option("area", "The smallest region that is kept.", "PIXELS", options.whole_number(1), 64),
+    Option("connectivity", "How many neighbours a pixel has.", "4|8", _connectivity),
     Option(
         "first",
-        "Begin with opening or closing.",
+        "Begin with an opening or a closing.",
         "NAME",
         options.one_of("opening", "closing"),
         "opening",
     ),
-    Option("seed", "The image to spread; the input bounds it.", "IMAGE", is_path=True),
+    SEED,
     Option(
         "method",
-        "By dilation or erosion.",
+        "Spread the seed by dilation or by erosion.",
         "NAME",
         options.one_of("dilation", "erosion"),
         "dilation",
     ),
-    Option("marker", "A smoothed image. Default: the vector median.", "IMAGE", is_path=True),
-    Option(
-        "scale", "The difference written as 255. Default: the largest.", "AMOUNT", options.positive
-    ),
+    MARKER,
+    SCALE,
 )
-
-
-# The options whose names are not those of the functions' parameters.
-_OPTION_FOR = {"area_threshold": "area", "footprints": "footprint"}
-_OWN = {option.name for option in OPTIONS} - {*COMMON, "mask"} | {"metric", "covariance"}
+# The vector median shares these two with the order "distance".
+SHARED = (METRIC, COVARIANCE)
+# The parameters of the operators' functions whose options have other names.
+OPTION_FOR = {"area_threshold": "area", "footprints": "footprint"}
+_OWN = {option.name for option in (*OPTIONS, *SHARED) if option not in (MODE, ALPHA)}
 
 
 def parse_names(operators: object) -> tuple[Operator, ...]:
@@ -112,13 +128,14 @@ def parse_names(operators: object) -> tuple[Operator, ...]:
 
 def options_of(operator: Operator) -> list[str]:
     """Return the names of an operator's own options, which follow from its parameters."""
-    names = [_OPTION_FOR.get(name, name) for name in operator.parameters]
+    names = [OPTION_FOR.get(name, name) for name in operator.parameters]
     if "marker" in names:  # by default it is a vector median
         names += options_of(OPERATORS["vector-median"])
     if operator.gives == "differences":
-        names.append("scale")
+        names.append(SCALE.name)
     return [name for name in names if name in _OWN]
 
 
 def options_taken(operators: Iterable[Operator]) -> set[str]:
-    return {*COMMON, *(name for operator in operators for name in options_of(operator))}
+    """Return the names of all the options that a chain of operators takes."""
+    return {MODE.name, ALPHA.name, *(name for one in operators for name in options_of(one))}

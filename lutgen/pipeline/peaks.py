@@ -1,4 +1,4 @@
-"""Filter an image whose white is not its type's, and give it its own values back."""
+"""Scale an image whose white is not its type's maximum, and restore its values afterwards."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ def _colours_of(pixels: Array) -> Array:
 
 
 def scaled(pixels: Array, peak: float) -> Array:
-    """Give floats in which ``peak`` has become 1. Alpha runs from 0 to 1."""
+    """Return floats in which ``peak`` has become 1. Alpha runs from 0 to 1."""
     result = pixels / np.float64(1 if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype).max)
     _colours_of(result)[...] = _colours_of(pixels) / np.float64(peak)
     return result

@@ -5,36 +5,36 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from lutgen.errors import OptionError, notice
 from lutgen.images.formats import ZARR, format_for, format_of
-
-PIPE = "-"
+from lutgen.pipeline.paths import PIPE, Files
 
 
 @contextmanager
-def as_files(
-    inputs: list[Path], output: str | None, suffix: str | None
-) -> Iterator[tuple[list[Path], str | None, str | None]]:
-    """The arguments with files in the place of pipes. Decoders seek, so pipes are spooled."""
-    reads_pipe = Path(PIPE) in inputs
-    if not reads_pipe and output != PIPE:
-        yield inputs, output, suffix
+def spooled(files: Files) -> Iterator[Files]:
+    """Yield the same request with temporary files in place of its pipes, since codecs seek."""
+    source = files.images[0]
+    reads_pipe = Path(PIPE) in files.images
+    writes_pipe = files.output == PIPE
+    if not reads_pipe and not writes_pipe:
+        yield files
         return
-    if len(inputs) != 1 or (inputs[0].is_dir() and output == PIPE and inputs[0].suffix != ".zarr"):
+    if len(files.images) != 1 or (source.is_dir() and writes_pipe and source.suffix != ".zarr"):
         raise OptionError("a pipe (-) carries one image")
-    if output == PIPE and sys.stdout.isatty():
+    if writes_pipe and sys.stdout.isatty():
         raise OptionError("-o - writes the image to standard output; send that to a pipe or a file")
     with tempfile.TemporaryDirectory(prefix="lutgen-pipe-") as folder:
-        source = inputs[0]
         if reads_pipe:
             source = Path(folder, "stdin")
             with open(source, "wb") as file:
                 shutil.copyfileobj(sys.stdin.buffer, file)
-        if output != PIPE:
-            yield [source], output, suffix
+        if not writes_pipe:
+            yield replace(files, images=(source,))
             return
+        suffix = files.suffix
         if suffix is None:
             with suppress(ValueError):  # reading it will say what is wrong
                 suffix = format_of(source).suffixes.split()[0]
@@ -43,11 +43,15 @@ def as_files(
             raise OptionError(
                 "a Zarr array is a folder, which no pipe can carry; give --format tif"
             )
-        yield [source], str(target), None
-        beside = [path.name for path in Path(folder).glob("stdout*") if path != target]
-        if beside:
-            notice(f"a pipe carries no side files, so these are left out: {', '.join(beside)}")
-        if target.exists():
-            with open(target, "rb") as result:
-                shutil.copyfileobj(result, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
+        yield replace(files, images=(source,), output=str(target), suffix=None)
+        _print_result(target)
+
+
+def _print_result(target: Path) -> None:
+    beside = [path.name for path in target.parent.glob("stdout*") if path != target]
+    if beside:
+        notice(f"a pipe carries no side files, so these are left out: {', '.join(beside)}")
+    if target.exists():
+        with open(target, "rb") as result:
+            shutil.copyfileobj(result, sys.stdout.buffer)
+        sys.stdout.buffer.flush()

@@ -1,54 +1,74 @@
-"""What a run records of its selections: rows for images, rows for objects, and overlays."""
+"""What a run records of its selections: a row for each image or object, and overlays."""
 
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 
-from lutgen import images
 from lutgen.base import interrupts
-from lutgen.base import options as parsers
-from lutgen.base.options import Option, Options
+from lutgen.base.options import Option, Options, parse_options
 from lutgen.errors import OptionError, notice
 from lutgen.images.commit import Place
-from lutgen.images.details import ICC, Details
+from lutgen.images.details import Details
 from lutgen.images.formats import BY_SUFFIX
-from lutgen.images.frame import Frame, Input
+from lutgen.images.frame import Input
 from lutgen.images.scale import Scale, scale_of
+from lutgen.pipeline import overlays
 from lutgen.pipeline.batch import Batch
 from lutgen.pipeline.measuring import COLUMNS, Tally
-from lutgen.pipeline.operations import Operations
-from lutgen.pipeline.overlays import Sketch, side_by_side
-from lutgen.pipeline.paths import Pair
-from lutgen.pipeline.pipes import PIPE
-from lutgen.pipeline.sheets import Sheet, Span
+from lutgen.pipeline.paths import PIPE, Pair, output_path
+from lutgen.pipeline.sheets import Rows, Sheet
 from lutgen.plan import Plan
 
-OPTIONS = (
-    Option("measure", "Write what select took from each image to this CSV file, or -.", "FILE"),
-    Option("objects", "Write a row for each selected object to this CSV file.", "FILE"),
-    Option("overlay", "Write each picture here, with the selection's outline.", "FOLDER"),
+
+def _csv_file(value: object, name: str) -> Path:
+    path = Path(output_path(value, name))
+    if path.is_dir() or path.suffix.lower() in BY_SUFFIX:
+        raise OptionError(f"expected --{name} to name a CSV file; got {path}")
+    return path
+
+
+def _folder(value: object, name: str) -> Path:
+    path = Path(output_path(value, name))
+    if path.is_file() or path.suffix.lower() in BY_SUFFIX or path == Path(PIPE):
+        raise OptionError(f"expected --{name} to name a folder; got {path}")
+    return path
+
+
+MEASURE = Option(
+    "measure", "Write each image's selected area to a CSV file, or to -.", "FILE", _csv_file
 )
+OBJECTS = Option(
+    "objects", "Write a row for each selected object to a CSV file.", "FILE", _csv_file
+)
+OVERLAY = Option(
+    "overlay", "Write each image here, with its selection outlined.", "FOLDER", _folder
+)
+OPTIONS = (MEASURE, OBJECTS, OVERLAY)
 
 
-def paths_of(options: Options, chain: Operations, output: object) -> dict[str, Path]:
-    """Check the options above, and give those that are there."""
-    names = [option.name for option in OPTIONS if option.name in options]
-    found = {name: Path(parsers.path(options[name], name)) for name in names}
-    if not found and output is None:
-        raise OptionError("give -o (--output), a file or a folder for the results")
-    if [output, *map(str, found.values())].count(PIPE) > 1:
-        raise OptionError("standard output (-) can carry only one of -o, --measure and --objects")
-    for name, path in found.items():
-        if chain.chain.gives != "a mask":
-            raise OptionError(f"--{name} needs a chain that ends in select, and {chain} does not")
-        is_image = path.suffix.lower() in BY_SUFFIX
-        if name == "overlay" and (path.is_file() or is_image or path == Path(PIPE)):
-            raise OptionError(f"expected --overlay to name a folder; got {path}")
-        if name != "overlay" and (path.is_dir() or is_image):
-            raise OptionError(f"expected --{name} to name a CSV file; got {path}")
-    return found
+@dataclass(frozen=True)
+class RecordPaths:
+    """The outputs of a request, besides its results."""
+
+    measure: Path | None
+    objects: Path | None
+    overlay: Path | None
+
+    @classmethod
+    def parse(cls, keywords: Options) -> Self:
+        own = parse_options(keywords, OPTIONS)
+        return cls(own.value(MEASURE), own.value(OBJECTS), own.value(OVERLAY))
+
+    @property
+    def given(self) -> dict[str, Path]:
+        return {name: path for name, path in vars(self).items() if path}
+
+    @property
+    def printed(self) -> int:
+        """How many of them go to standard output."""
+        return [self.measure, self.objects].count(Path(PIPE))
 
 
 @dataclass(frozen=True)
@@ -56,54 +76,52 @@ class Records:
     connectivity: int
     sheets: dict[str, Sheet]
     overlays: dict[Path, tuple[Path, Place]]  # by source
-    _said: set[str] = field(default_factory=set)
+    _explained_scales: set[str] = field(default_factory=set)
 
     @classmethod
     def planned(
-        cls, plan: Plan, paths: dict[str, Path], pairs: Sequence[Pair], connectivity: int
-    ) -> "Records":
-        overlays = {}
-        names: set[str] = set()
-        for source, _, name in pairs if "overlay" in paths else []:
-            own = os.path.splitext(name)[0] + ".png"
-            while own.casefold() in names:  # as for a.jpg beside a.png
-                own = own.removesuffix(".png") + "-2.png"
-            names.add(own.casefold())
-            path = paths["overlay"] / own
-            plan.check_unread(path, f"the overlay of {source}")
-            overlays[source] = (
-                path,
-                plan.writes_image(path, Input(source, beside=()), is_typed=False),
-            )
-        for name in COLUMNS:
-            if name in paths and paths[name] != Path(PIPE):
-                plan.writes(paths[name], f"the rows of --{name}")
-        sheets = {name: Sheet(paths[name], COLUMNS[name]) for name in COLUMNS if name in paths}
-        return cls(connectivity, sheets, overlays)
+        cls, plan: Plan, paths: RecordPaths, pairs: Sequence[Pair], connectivity: int
+    ) -> Self:
+        """Add the overlays and the CSV files to the plan."""
+        places = {}
+        if paths.overlay:
+            for source, name in overlays.names_for(pairs).items():
+                path = paths.overlay / name
+                role = f"the overlay of {source}"
+                plan.check_unread(path, role)
+                if plan.is_among_inputs(paths.overlay) or plan.is_among_inputs(path.parent):
+                    plan.check_same_kind(path, role, overlays.is_overlay)
+                places[source] = (
+                    path,
+                    plan.writes_image(path, Input(source, beside=()), False, False),
+                )
+        given = paths.given
+        sheets = {name: Sheet(given[name], COLUMNS[name]) for name in COLUMNS if name in given}
+        for name, sheet in sheets.items():
+            if not sheet.is_stream:
+                plan.writes(sheet.path, f"the rows of --{name}")
+        return cls(connectivity, sheets, places)
 
     def tally(self, source: Input, details: Details, shape: tuple[int, ...]) -> Tally:
-        sketch = Sketch(shape) if self.overlays else None
+        """Return an empty tally for one frame, which gathers only what the run records."""
+        sketch = overlays.Sketch(shape) if self.overlays else None
         if not self.sheets:
             return Tally(None, sketch=sketch)
-        return Tally(
-            self.connectivity, self._scale(source, details, shape), "objects" in self.sheets, sketch
-        )
+        scale = self._scale(source, details, shape)
+        return Tally(self.connectivity, scale, "objects" in self.sheets, sketch)
 
     def _scale(self, source: Input, details: Details, shape: tuple[int, ...]) -> Scale:
         scale = scale_of(details, source, shape)
-        if scale.explanation not in self._said:
-            self._said.add(scale.explanation)
+        if scale.explanation not in self._explained_scales:
+            self._explained_scales.add(scale.explanation)
             notice(scale.explanation)
         return scale
 
-    def add(self, source: Path, tallies: list[Tally], details: Details) -> dict[str, list[Span]]:
-        """Write a file's overlay, and put its rows aside. Give where those wait, for each sheet."""
+    def add(self, source: Path, tallies: list[Tally], details: Details) -> dict[str, list[Rows]]:
+        """Write a file's overlay, and return its rows for each sheet."""
         if self.overlays:
-            picture = side_by_side([tally.sketch.drawn() for tally in tallies if tally.sketch])
-            path, place = self.overlays[source]
-            profile = details.get(ICC)
-            is_rgb = isinstance(profile, bytes) and profile[16:20] == b"RGB "
-            images.write(path, [Frame(picture, {ICC: profile} if is_rgb else {})], place)
+            sketches = [tally.sketch for tally in tallies if tally.sketch]
+            overlays.write(*self.overlays[source], sketches, details)
         frames = list(enumerate(tallies, 1))
         rows = {
             "measure": (tally.row(source, number) for number, tally in frames),
@@ -113,11 +131,14 @@ class Records:
 
     @contextmanager
     def writing_after(self, batch: Batch) -> Iterator[None]:
-        """However the run ends, write the rows of the files that were finished."""
+        """Write the rows of the files that were finished, however the block ends."""
         try:
             yield
         finally:
-            with interrupts.deferred():
-                done = [outcome.rows for outcome in batch.outcomes if outcome.rows]
+            # If one sheet fails, the stack still writes the other.
+            with interrupts.deferred(), ExitStack() as stack:
+                # An image that has two results was measured twice, but gets its rows once.
+                done = {one.source: one.rows for one in batch.outcomes if one.rows}.values()
                 for name, sheet in self.sheets.items():
-                    sheet.finish((span for rows in done for span in rows[name]) if done else None)
+                    parts = [part for rows in done for part in rows[name]]
+                    stack.callback(sheet.finish, parts if done else None)

@@ -25,6 +25,8 @@ _AHEAD = 32  # files for each worker
 
 
 class _Room:
+    """Limit the pixels that the workers hold in memory at one time."""
+
     def __init__(self, items: int) -> None:
         # Where every core can have an image of its own, sharing one only costs.
         for_each_core = _MOST_PIXELS / threads() if items >= 2 * threads() else 0
@@ -63,7 +65,7 @@ class _Room:
 def in_order(
     work: Callable[[int, Admit], Result], numbers: range, waits_for_disk: bool = False
 ) -> Generator[Result, None, None]:
-    """``work(number, admit)`` on all cores. Each result comes after its notices.
+    """Run ``work(number, admit)`` on all cores, and yield each result after its warnings.
 
     Closing the iterator stops the work, and waits for any file that is being written. If the work
     ``waits_for_disk``, one more thread keeps the cores busy.

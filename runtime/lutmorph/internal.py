@@ -6,7 +6,7 @@ from ._base import native, progress
 from ._base.checks import as_image, from_any, judging_depth
 from ._base.errors import Refusal
 from ._base.files import PathLike, beside, inherit, replacing
-from ._base.footprints import as_mask, map_windows, offsets
+from ._base.footprints import FootprintLike, as_mask, map_windows, offsets
 from ._base.native import threads
 from ._base.notices import hearing, notice
 from ._base.pixels import (
@@ -36,6 +36,7 @@ from ._operators.chain import (
 )
 from ._operators.levels import levels_of, stretch_by
 from ._operators.registry import OPERATORS, Arguments, Operator
+from ._operators.repair import checked_threshold
 from ._operators.residues import RESIDUES
 from ._tables import compact_file as compact_format
 from ._tables import raw_file as raw_format
@@ -73,6 +74,7 @@ __all__ = [
     "Conventions",
     "DType",
     "DependsOnImage",
+    "FootprintLike",
     "Lazy",
     "Link",
     "Operator",
@@ -93,6 +95,7 @@ __all__ = [
     "by_code",
     "by_palette",
     "check_sequence",
+    "checked_threshold",
     "compact_format",
     "covariance_of",
     "distance_between",

@@ -14,7 +14,7 @@ from PIL import Image
 import lutgen
 import lutmorph as lm
 from lutgen.cli import listing
-from lutgen.pipeline import morph, operators
+from lutgen.pipeline import operators, request
 from lutgen.tables import builder
 from lutgen.tables.recipe import all_options, resolve
 
@@ -84,7 +84,7 @@ def test_each_name_on_offer_resolves(kind):
 
 VALUED = [
     option
-    for option in (*operators.OPTIONS, *morph.OPTIONS, *all_options().values())
+    for option in (*operators.OPTIONS, *request.OPTIONS, *all_options().values())
     if option.metavar
     and not option.follows
     and option.name != "scheduler"  # any word may name a host
