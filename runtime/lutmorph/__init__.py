@@ -1,4 +1,12 @@
-"""Colour morphology by table look-up. The names in ``__all__`` are the whole interface."""
+"""Mathematical morphology for colour images, by table lookup.
+
+An *order* says which of any two colours is higher, and a *table* stores the resulting *rank* of
+every 8-bit colour. Most operators look up the ranks of an image, filter them as a greyscale image
+with a *footprint* (structuring element), and look the colours back up, so no new colours appear.
+Get a table from `load` or ``lutgen.table``, and pass it to an operator as ``order=``.
+
+The names in ``__all__`` are the whole public interface.
+"""
 
 from . import _pickles
 from ._base.footprints import ball, diamond, disk, line, rectangle, square

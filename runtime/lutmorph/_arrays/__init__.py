@@ -1,1 +1,1 @@
-"""What callers hold becomes one plain image: axes, batches, greys, alpha, masks, NaN and Dask."""
+"""Reduce what callers pass (axes, batches, greys, alpha, masks, NaN, Dask) to plain images."""

@@ -1,1 +1,1 @@
-"""Pixels, footprints, the native library, threads, files, notices and progress."""
+"""Shared support: pixels, footprints, the C library, threads, files, warnings and progress."""

@@ -1,5 +1,5 @@
-"""What is raised on purpose."""
+"""The exception for bad input."""
 
 
 class Refusal(ValueError):
-    """The input is at fault, and the message says how. Any other ValueError may be a fault."""
+    """The input is invalid, and the message says why. Any other ValueError may be a bug."""

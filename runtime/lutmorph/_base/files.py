@@ -14,14 +14,15 @@ from pathlib import Path
 from typing import BinaryIO
 
 PathLike = str | os.PathLike[str]
-_OURS = os.urandom(4).hex()
+_PROCESS_TOKEN = os.urandom(4).hex()
 _parts = itertools.count()
 _BUFFER = 1 << 16
 
 
 def beside(target: Path) -> Path:
     """Return a hidden path beside the target that no other thread, process or machine will use."""
-    return target.with_name(f".{target.name[:48]}.{_OURS}{os.getpid():x}-{next(_parts):x}.part")
+    unique = f"{_PROCESS_TOKEN}{os.getpid():x}-{next(_parts):x}"
+    return target.with_name(f".{target.name[:48]}.{unique}.part")
 
 
 def _replace(part: Path, target: Path) -> None:
@@ -77,9 +78,9 @@ def _create(part: Path, mode: int) -> BinaryIO:
 def replacing(
     path: PathLike, follows_link: bool = True, unsynced: list[Path] | None = None
 ) -> Iterator[BinaryIO]:
-    """Open a new file that takes the place of ``path`` if the block ends well.
+    """Open a new file that takes the place of ``path`` if the block raises no exception.
 
-    One that replaces nothing is added to ``unsynced``, if that is given, for the caller to sync.
+    If ``unsynced`` is given, a file that replaces nothing is added to it, for the caller to sync.
     """
     target = path if isinstance(path, Path) else Path(path)
     kind = _kind(target)

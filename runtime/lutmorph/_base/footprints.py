@@ -1,4 +1,4 @@
-"""Flat footprints: make them, check them, and take them apart."""
+"""Make and check flat footprints, or structuring elements, and list their offsets."""
 
 from __future__ import annotations
 
@@ -27,45 +27,48 @@ def _size(value: int, name: str, least: int) -> int:
 
 
 def rectangle(rows: int, columns: int) -> Footprint:
-    """Make a rectangular footprint.
+    """Make a rectangular footprint (structuring element).
 
     Parameters
     ----------
     rows, columns : int
-        Its height and its width.
+        The height and the width in pixels.
 
     Returns
     -------
-    2-D array
+    2-D uint8 array
         1 inside the shape, and 0 outside.
 
     Examples
     --------
     >>> import lutmorph
-    >>> lutmorph.rectangle(1, 3).tolist()
-    [[1, 1, 1]]
+    >>> lutmorph.rectangle(2, 3)
+    array([[1, 1, 1],
+           [1, 1, 1]], dtype=uint8)
     """
     return np.ones((_size(rows, "height", 1), _size(columns, "width", 1)), np.uint8)
 
 
 def square(width: int) -> Footprint:
-    """Make a square footprint.
+    """Make a square footprint (structuring element).
 
     Parameters
     ----------
     width : int
-        In pixels.
+        The length of a side in pixels.
 
     Returns
     -------
-    2-D array
+    2-D uint8 array
         1 inside the shape, and 0 outside.
 
     Examples
     --------
     >>> import lutmorph
-    >>> lutmorph.square(2).tolist()
-    [[1, 1], [1, 1]]
+    >>> lutmorph.square(3)
+    array([[1, 1, 1],
+           [1, 1, 1],
+           [1, 1, 1]], dtype=uint8)
     """
     return rectangle(width, width)
 
@@ -78,32 +81,41 @@ def _symmetric(radius: int, half_width: Callable[[int], int]) -> Footprint:
 
 
 def disk(radius: int) -> Footprint:
-    """Make a footprint of the pixels within a Euclidean distance of the centre.
+    """Make a disk-shaped footprint (structuring element).
+
+    It holds the pixels whose Euclidean distance from the centre is at most ``radius``.
 
     Parameters
     ----------
     radius : int
-        In pixels, so the array is ``2 * radius + 1`` wide.
+        The radius in pixels. Each side of the array is ``2 * radius + 1`` long.
 
     Returns
     -------
-    2-D array
+    2-D uint8 array
         1 inside the shape, and 0 outside.
 
     Examples
     --------
     >>> import lutmorph
-    >>> lutmorph.disk(1).tolist()
-    [[0, 1, 0], [1, 1, 1], [0, 1, 0]]
+    >>> lutmorph.disk(3)
+    array([[0, 0, 0, 1, 0, 0, 0],
+           [0, 1, 1, 1, 1, 1, 0],
+           [0, 1, 1, 1, 1, 1, 0],
+           [1, 1, 1, 1, 1, 1, 1],
+           [0, 1, 1, 1, 1, 1, 0],
+           [0, 1, 1, 1, 1, 1, 0],
+           [0, 0, 0, 1, 0, 0, 0]], dtype=uint8)
     """
     radius = _size(radius, "radius", 0)
     return _symmetric(radius, lambda dy: math.isqrt(radius**2 - dy**2))
 
 
 def ball(radius: int) -> Footprint:
-    """Make a 3-D footprint of the voxels within a Euclidean distance of the centre.
+    """Make a ball-shaped footprint (structuring element), for filtering volumes.
 
-    The result equals that of ``skimage.morphology.ball``.
+    It holds the voxels whose Euclidean distance from the centre is at most ``radius``, as
+    ``skimage.morphology.ball`` does.
 
     Parameters
     ----------
@@ -132,48 +144,56 @@ def ball(radius: int) -> Footprint:
 
 
 def diamond(radius: int) -> Footprint:
-    """Make a footprint of the pixels within a Manhattan distance of the centre.
+    """Make a diamond-shaped footprint (structuring element).
+
+    It holds the pixels whose Manhattan distance from the centre is at most ``radius``.
 
     Parameters
     ----------
     radius : int
-        In pixels, so the array is ``2 * radius + 1`` wide.
+        The radius in pixels. Each side of the array is ``2 * radius + 1`` long.
 
     Returns
     -------
-    2-D array
+    2-D uint8 array
         1 inside the shape, and 0 outside.
 
     Examples
     --------
     >>> import lutmorph
-    >>> lutmorph.diamond(2).sum(axis=1).tolist()
-    [1, 3, 5, 3, 1]
+    >>> lutmorph.diamond(2)
+    array([[0, 0, 1, 0, 0],
+           [0, 1, 1, 1, 0],
+           [1, 1, 1, 1, 1],
+           [0, 1, 1, 1, 0],
+           [0, 0, 1, 0, 0]], dtype=uint8)
     """
     radius = _size(radius, "radius", 0)
     return _symmetric(radius, lambda dy: radius - dy)
 
 
 def line(length: int, angle: float = 0.0) -> Footprint:
-    """Make a footprint of a line through the origin, one pixel thick.
+    """Make a footprint (structuring element) that is a line through the origin, one pixel thick.
 
     Parameters
     ----------
     length : int
-        Euclidean length in pixels, so a slanted line holds fewer.
+        The Euclidean length in pixels, so a slanted line has fewer pixels than this.
     angle : float
-        Degrees anticlockwise from the horizontal.
+        The angle in degrees, anticlockwise from the horizontal.
 
     Returns
     -------
-    2-D array
+    2-D uint8 array
         1 inside the shape, and 0 outside.
 
     Examples
     --------
     >>> import lutmorph
-    >>> lutmorph.line(3, 45).tolist()
-    [[0, 0, 1], [0, 1, 0], [1, 0, 0]]
+    >>> lutmorph.line(3, 45)
+    array([[0, 0, 1],
+           [0, 1, 0],
+           [1, 0, 0]], dtype=uint8)
     """
     if not math.isfinite(angle):
         raise Refusal(f"expected a finite angle; got {angle}")
@@ -295,7 +315,7 @@ def map_windows(
     """Fill ``out`` with ``function(windows, own)``, for blocks of pixels.
 
     ``windows`` is (offsets, pixels) and ``own`` is (pixels,), from ``centres`` if given.
-    A hole, or a pixel with nothing in its window, keeps its value in ``out``.
+    A hole, or a pixel whose window is empty, keeps its value in ``out``.
     """
     if not len(steps):
         return

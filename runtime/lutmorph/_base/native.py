@@ -23,9 +23,9 @@ from .pixels import Array, Pixels
 
 ISAS = ("portable", "avx2", "avx512")
 _OUT_OF_MEMORY = 2
-# A call of fewer elementary steps ends before anyone could interrupt it.
+# A call that takes fewer elementary steps than this ends before anyone could interrupt it.
 _BRIEF = 50_000_000
-# For a worker whose neighbours fill the other cores.
+# True in a worker thread, whose calls should start no threads because other workers fill the cores.
 on_one_thread = ContextVar("on_one_thread", default=False)
 
 
@@ -65,7 +65,7 @@ def colours(keys: Array, palette: Array | None = None) -> Colours:
 
 
 def open_library(stem: Path) -> ctypes.CDLL | None:
-    """The compiled library of that name, or None if the install had no compiler."""
+    """Load the compiled library of that name, or return None if it was not built."""
     for suffix in (*EXTENSION_SUFFIXES, ".dll"):
         path = stem.with_name(stem.name + suffix)
         if path.exists():
@@ -80,7 +80,7 @@ def _library() -> ctypes.CDLL | None:
 
 @functools.cache
 def available() -> tuple[str, ...]:
-    """The code paths that this machine can run, fastest last."""
+    """Return the names of the code paths that this machine can run, fastest last."""
     library = _library()
     if library is None:
         return ("numpy",)
@@ -88,7 +88,7 @@ def available() -> tuple[str, ...]:
 
 
 @functools.cache
-def _say_no_kernels() -> None:
+def _warn_of_missing_kernels() -> None:
     warnings.warn(
         "the C kernels were not compiled, so the slower NumPy code runs; "
         "install a C compiler and reinstall to get them",
@@ -98,12 +98,14 @@ def _say_no_kernels() -> None:
 
 
 def isa() -> str:
-    """Name the code path in use, which ``LUTMORPH_ISA`` may choose.
+    """Return the name of the instruction set that the C kernels are using.
+
+    The fastest one is used, unless the environment variable ``LUTMORPH_ISA`` names another.
 
     Returns
     -------
     {"avx512", "avx2", "portable", "numpy"}
-        "numpy" is the slow path, which needs no kernels.
+        The name "numpy" means the slow fallback, which runs without the compiled kernels.
 
     Examples
     --------
@@ -116,12 +118,12 @@ def isa() -> str:
     if wanted and wanted not in paths:
         raise Refusal(f"LUTMORPH_ISA is {wanted!r}, but this machine offers {', '.join(paths)}")
     if not wanted and not _library():
-        _say_no_kernels()
+        _warn_of_missing_kernels()
     return wanted or paths[-1]
 
 
 def small_kernel() -> tuple[Callable[[bytes], int] | None, int]:
-    """lmi_flat_small and the instruction set, with as little work as can be."""
+    """Return the kernel for small images, or None, and the instruction set's number."""
     return _small_kernel(os.environ.get("LUTMORPH_ISA"), os.environ.get("LUTMORPH_THREADS"))
 
 
@@ -145,10 +147,12 @@ def one_thread() -> Iterator[None]:
 
 
 def compiled() -> bool:
+    """Return whether the C kernels are in use, and not their NumPy versions."""
     return isa() != "numpy"
 
 
 def threads() -> int:
+    """Return how many threads a call may use: ``LUTMORPH_THREADS``, or one for each core."""
     if on_one_thread.get():
         return 1
     wanted = os.environ.get("LUTMORPH_THREADS", "").strip()
@@ -161,7 +165,7 @@ def threads() -> int:
 
 
 def as_argument(value: object) -> object:
-    """Arrays and structures go by address, floats as doubles, integers as ptrdiff_t."""
+    """Convert a value for C: arrays and structures to pointers, and numbers to their C types."""
     if isinstance(value, ctypes.Structure | ctypes.Array):
         return ctypes.byref(value)
     if isinstance(value, float):
@@ -178,7 +182,10 @@ def call_brief(name: str, *arguments: object, library: ctypes.CDLL | None = None
 
 
 def call(name: str, *arguments: object, cost: int) -> None:
-    """Run a kernel that takes a job. A long one reports progress and can be interrupted."""
+    """Run a kernel on several threads. A long call reports progress and can be interrupted.
+
+    ``cost`` is a rough count of the elementary steps that the call will take.
+    """
     job = _Job(ISAS.index(isa()), threads())
     statuses: list[int] = []
     finished = threading.Event()
@@ -200,7 +207,7 @@ def call(name: str, *arguments: object, cost: int) -> None:
                 progress.report(job.done / max(job.total, 1))
         finally:
             job.cancel = 1
-            # The kernel uses the caller's arrays, so no number of Ctrl-Cs may leave before it.
+            # The kernel uses the caller's arrays, so wait for it even through another Ctrl-C.
             while helper.ident and not finished.is_set():
                 try:
                     finished.wait()
@@ -232,7 +239,7 @@ class View(ctypes.Structure):
 
 
 def view_of(source: Pixels | Array) -> View:
-    """An (H, W) array is a plane of keys, or of results with one channel."""
+    """Describe pixels to a kernel. An (H, W) array holds keys, or a result with one channel."""
     if not isinstance(source, Pixels):
         return View(address(source), *source.shape, *source.strides, 0, _PLANE)
     rgb = source.rgb
@@ -247,7 +254,7 @@ def view_of(source: Pixels | Array) -> View:
 
 
 def result_view(out: Pixels | Array) -> View:
-    """Its alpha is where to copy the image's."""
+    """Describe a result to a kernel, which copies the input's alpha to ``out.kept_alpha``."""
     return view_of(Pixels(out.rgb, out.kept_alpha) if isinstance(out, Pixels) else out)
 
 

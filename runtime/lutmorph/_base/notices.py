@@ -1,4 +1,4 @@
-"""Warn that a result is not quite what one might assume."""
+"""Warn the user that a result may not be what they expect."""
 
 import inspect
 import warnings
@@ -6,17 +6,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_INSIDE = ("lutmorph.", "lutgen.", "contextlib")
+_OUR_MODULES = ("lutmorph.", "lutgen.", "contextlib")
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
 class Notice(UserWarning):
-    """The work goes on, but its result is not quite what one might assume."""
+    """The category of the warnings that lutmorph and lutgen give.
+
+    The work continues, but its result may not be what you expect. The message says why.
+    """
 
 
 @contextmanager
 def hearing(listener: Callable[[str], None]) -> Iterator[None]:
-    """Send this thread's notices to a listener, and past the process's warning filters."""
+    """Send this thread's warnings to a listener, bypassing the process's warning filters."""
     token = _listener.set(listener)
     try:
         yield
@@ -25,14 +28,14 @@ def hearing(listener: Callable[[str], None]) -> Iterator[None]:
 
 
 def notice(text: str) -> None:
-    """The warning points at the caller's own line, so Python shows it once for that line."""
+    """Issue a `Notice` that points at the user's own line, so Python shows it once per line."""
     listener = _listener.get()
     if listener:
         listener(text)
         return
     frame = inspect.currentframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith(_INSIDE):
+    while frame and frame.f_globals.get("__name__", "").startswith(_OUR_MODULES):
         frame = frame.f_back
         level = level + 1
     warnings.warn(text, Notice, stacklevel=level)

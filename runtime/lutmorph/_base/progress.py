@@ -1,4 +1,4 @@
-"""Tell whoever listens how far the current long call has come."""
+"""Report the progress of a long call to a listener, such as the command's progress line."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,6 +22,7 @@ def listen(listener: Listener | None) -> Iterator[None]:
 
 @contextmanager
 def stage(name: str) -> Iterator[None]:
+    """Name the work that is done inside the block, for the reports of its progress."""
     token = _stage.set(name)
     try:
         report(0.0)
@@ -31,6 +32,7 @@ def stage(name: str) -> Iterator[None]:
 
 
 def report(fraction: float) -> None:
+    """Tell the listener, if there is one, what fraction of the current stage is done."""
     tell = listener()
     if tell:
         tell(_stage.get(), min(fraction, 1.0))

@@ -9,15 +9,15 @@ from . import native
 from .pixels import Array
 from .threads import map_threads
 
-# Also in c/words.c.
+# This must match the constant in c/words.c.
 _PIECE = 32768
 _FOR_ONE_THREAD = 1 << 20
-# Splitting this often gives 16 parts, which are unequal.
+# Four rounds of splitting give 16 parts. They are unequal, so more parts than cores help.
 _ROUNDS = 4
 
 
 def sort_words(words: Array) -> None:
-    """``words`` is contiguous uint64."""
+    """Sort a contiguous uint64 array in place."""
     parts = [words]
     if len(words) > _FOR_ONE_THREAD:
         for _ in range(_ROUNDS):
@@ -26,7 +26,7 @@ def sort_words(words: Array) -> None:
 
 
 def _split(words: Array) -> tuple[Array, Array]:
-    """The lower words and the higher ones."""
+    """Partition words in place, and return the part with the lower ones and the rest."""
     lower = np.array(len(words) // 2, np.intp)
     if native.compiled():
         native.call_brief("lmi_split_words", words, len(words), lower)

@@ -1,1 +1,1 @@
-"""One file for each algorithm, its kernel's call beside its NumPy twin. `paths` chooses."""
+"""The algorithms, one to a file, each as a call of its C kernel and as the same in NumPy."""

@@ -1,4 +1,4 @@
-"""What lies outside an image, by SciPy's names."""
+"""Extend an image beyond its edges, in the modes that ``scipy.ndimage`` has."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,7 +19,7 @@ def pad(array: Array, reach: tuple[int, ...], mode: str) -> Array:
 
 
 def inside(shape: tuple[int, ...], reach: tuple[int, int]) -> tuple[slice, slice]:
-    """Where an image of that shape lies, once it is padded."""
+    """Return the slices that crop a padded array back to the original ``shape``."""
     return slice(reach[0], reach[0] + shape[0]), slice(reach[1], reach[1] + shape[1])
 
 
@@ -30,7 +30,7 @@ def write_padded(
     out: Pixels,
     pixels: Pixels,
 ) -> None:
-    """``write(out, pixels)`` on the image with its border."""
+    """Pad an image, run ``write(out, pixels)`` on it, and crop the result into ``out``."""
     if mode == "ignore":
         write(out, pixels)
         return
@@ -41,11 +41,12 @@ def write_padded(
 
 
 def is_thin(reach: tuple[int, int], shape: tuple[int, int]) -> bool:
-    """Whether the rim that feels the border is a small part of a large image."""
+    """Return whether the image is large, and the border affects only a thin rim of it."""
     return all(16 * far < side for far, side in zip(reach, shape, strict=True)) and min(shape) > 256
 
 
 def _ends(array: Array, axis: int, length: int) -> Array:
+    """Return the first and the last ``length`` rows or columns, joined together."""
     turned = array.swapaxes(0, axis)
     return np.ascontiguousarray(
         np.concatenate([turned[:length], turned[-length:]]).swapaxes(0, axis)
@@ -55,7 +56,7 @@ def _ends(array: Array, axis: int, length: int) -> Array:
 def write_rim(
     write: Callable[[Pixels, Pixels], None], reach: tuple[int, int], out: Pixels, pixels: Pixels
 ) -> None:
-    """Write again the pixels near the edges, from a small image that has only those edges."""
+    """Recompute the pixels near the edges, by filtering a small image made of only those edges."""
     for axis, far in enumerate(reach):
         if not far:
             continue

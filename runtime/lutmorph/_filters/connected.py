@@ -13,8 +13,8 @@ from .._base.threads import map_rows
 _MOST_PIXELS = (1 << 31) - 1
 
 
-def neighbours(connectivity: int) -> int:
-    """4 or 8, from either of them or from scikit-image's 1 and 2."""
+def checked_connectivity(connectivity: int) -> int:
+    """Return a connectivity as 4 or 8 neighbours. scikit-image calls these 1 and 2."""
     if connectivity not in (1, 2, 4, 8):
         raise Refusal(f"expected a connectivity of 4 or 8; got {connectivity!r}")
     return 4 if connectivity in (1, 4) else 8
@@ -26,7 +26,7 @@ def check_pixel_count(count: int) -> None:
 
 
 def bordered(plane: Plane) -> Plane:
-    """A copy inside a border of holes, which spares the kernels every bounds check."""
+    """Return a copy of a plane with a border of holes, so that kernels need no bounds checks."""
     check_pixel_count((plane.shape[0] + 2) * (plane.shape[1] + 2))
     result = np.zeros((plane.shape[0] + 2, plane.shape[1] + 2), plane.dtype)
     inside = result[1:-1, 1:-1]
@@ -51,6 +51,7 @@ def reconstruct(seed: Plane, mask: Plane, connectivity: int, dilate: bool) -> Pl
 
 
 def _sweep_until_stable(seed: Plane, mask: Plane, connectivity: int) -> None:
+    """Reconstruct by dilation in place, sweeping in all four directions until nothing changes."""
     before = None
     while before is None or not np.array_equal(before, seed):
         before = seed.copy()
@@ -82,6 +83,7 @@ def area_open(plane: Plane, threshold: int, connectivity: int) -> Plane:
 
 
 def _merge_small_peaks(keys: Plane, rising: Array, threshold: int, connectivity: int) -> None:
+    """Do an area opening in place, by union-find from the highest pixel to the lowest."""
     w = keys.shape[1]
     flat = keys.reshape(-1)
     around = (1, w, -1, -w, w - 1, w + 1, -w - 1, -w + 1)[:connectivity]

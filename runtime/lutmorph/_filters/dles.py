@@ -1,6 +1,7 @@
 """The log-exp-supremum (LES) of a window, and the window's colour nearest to it (DLES).
 
-Erosion is dilation of the negated colours: the complement, up to a shift that cancels.
+An erosion is computed as a dilation of the negated colours. Negation differs from the complement
+only by a shift, which cancels.
 """
 
 import ctypes
@@ -16,7 +17,7 @@ from .._tables.orders import DLES_DISTANCES, from_hexcone, hexcone
 from .flat import Flat
 from .keys import by_code, colours_of
 
-# Distances that are equal on paper differ by rounding; closer than this is a tie.
+# Mathematically equal distances can differ by rounding, so any closer than this count as a tie.
 _TIE = 4e-12
 _HUE_TIE = 1e-13
 _SUPREMUM = len(DLES_DISTANCES)
@@ -34,7 +35,7 @@ class _Options(ctypes.Structure):
 
 
 def supremum(members: Cone, present: Array) -> Cone:
-    """The exact limit of (1/m) log Σ exp(m X) over the first axis."""
+    """Return the exact limit of (1/m) log Σ exp(m X) over the first axis, as m grows."""
     high, low, hue = members
     high = np.where(present, high, -np.inf)
     top_hue = np.take_along_axis(hue, high.argmax(axis=0)[None], axis=0)[0]
@@ -44,12 +45,13 @@ def supremum(members: Cone, present: Array) -> Cone:
 
 
 def _turn(hue: Array, origin: Array) -> Array:
-    """The signed angle from the origin, in (-3, 3]."""
+    """Return the signed angle from ``origin`` to ``hue``, in sixths of a turn, in (-3, 3]."""
     turn = hue - origin
     return np.asarray(turn - 6 * (turn > 3) + 6 * (turn <= -3))
 
 
 def distance(first: Cone, second: Cone, name: str) -> Array:
+    """Return the distance between colours. ``name`` is one of `DLES_DISTANCES`."""
     dz = np.abs(first[0] - second[0] + (first[1] - second[1]))
     c1 = first[0] - first[1]
     c2 = second[0] - second[1]
@@ -68,6 +70,7 @@ def _call(
 
 
 def dles(pixels: Pixels, out: Pixels, steps: Sequence[Flat], name: str) -> None:
+    """Run steps that each take the window's colour nearest to its supremum."""
     coding = by_code([pixels])
     plane = coding.planes[0]
     features = coding.features()
@@ -107,6 +110,7 @@ def _nearest(plane: Plane, features: Array | None, step: Flat, name: str, tie: f
 
 
 def les(pixels: Pixels, out: Pixels, steps: Sequence[Flat]) -> None:
+    """Run steps that each take the window's supremum, which may be a new colour."""
     for step in steps:
         pixels = Pixels(_suprema(pixels, step), pixels.visible)
     out.rgb[...] = pixels.rgb

@@ -1,7 +1,7 @@
-"""Give holes the colour of the nearest pixel that is none, by the Euclidean distance.
+"""Fill each hole with the colour of the nearest source pixel, by Euclidean distance.
 
-Of sources equally near, the leftmost wins, then the uppermost. Each pixel has a state, as in
-``c/internal.h``.
+If several sources are equally near, the leftmost is used, and then the uppermost. Each pixel has
+one of the states of ``c/internal.h``: it is hidden (ignored), a source, or a hole to be filled.
 """
 
 import numpy as np
@@ -19,14 +19,17 @@ _BY_SIZE = {dtype.itemsize: dtype for dtype in native.KERNEL_TYPES}
 
 
 def as_bits(pixels: Pixels) -> Pixels | None:
-    """As the kernels take any type; None if they cannot run."""
+    """View pixels as a kernel type of the same size, or return None if no kernel can take them."""
     if not native.compiled() or pixels.rgb.itemsize not in _BY_SIZE:
         return None
     return Pixels(pixels.rgb.view(_BY_SIZE[pixels.rgb.itemsize]), pixels.visible)
 
 
 def _nearest_rows(marks: Mask) -> Array:
-    """In each pixel's column; of two, the upper. It is far outside if the column has none."""
+    """Return the row of the nearest marked pixel in each pixel's column, the upper one on a tie.
+
+    Where a column has no marked pixel, the row lies far outside the image.
+    """
     rows = np.arange(len(marks))[:, None]
     far = 2 * sum(marks.shape)
     above = np.maximum.accumulate(np.where(marks, rows, -far))
@@ -35,19 +38,19 @@ def _nearest_rows(marks: Mask) -> Array:
 
 
 def _search_outwards(sources: Mask, holes: Mask) -> Array:
-    """For each hole in raster order, the index of its source."""
+    """Return the flat index of the nearest source of each hole, in raster order."""
     width = sources.shape[1]
     nearest_row = _nearest_rows(sources)
     y, x = np.nonzero(holes)
     least = np.full(len(y), sum(sources.shape) ** 2)
     found = np.zeros(len(y), np.intp)
-    open_ones = np.arange(len(y))
+    unsettled = np.arange(len(y))
     for step in range(width):
-        open_ones = open_ones[least[open_ones] >= step**2]
-        if not len(open_ones):
+        unsettled = unsettled[least[unsettled] >= step**2]
+        if not len(unsettled):
             break
         for dx, wins in (step, np.less), (-step, np.less_equal):
-            tried = open_ones[(x[open_ones] + dx >= 0) & (x[open_ones] + dx < width)]
+            tried = unsettled[(x[unsettled] + dx >= 0) & (x[unsettled] + dx < width)]
             row = nearest_row[y[tried], x[tried] + dx]
             squares = (row - y[tried]) ** 2 + step**2
             better = wins(squares, least[tried])
@@ -56,8 +59,8 @@ def _search_outwards(sources: Mask, holes: Mask) -> Array:
     return found
 
 
-def _within(holes: Mask, radius: int) -> Mask:
-    """Each column's nearest hole covers a stretch of the row."""
+def _grown(holes: Mask, radius: int) -> Mask:
+    """Dilate the holes by a disk. In each row, each column's nearest hole covers an interval."""
     room = radius**2 - (_nearest_rows(holes) - np.arange(len(holes))[:, None]) ** 2
     halves = np.where(room < 0, -1, np.sqrt(room.clip(0)).astype(int))
     x = np.arange(holes.shape[1])
@@ -66,20 +69,22 @@ def _within(holes: Mask, radius: int) -> Mask:
 
 
 def _states(holes: Mask, grow: int, visible: Array | None) -> Array:
+    """Return each pixel's state, after the holes have grown."""
     if native.compiled():
         states = np.empty(holes.shape, np.uint8)
         image = view_of(Pixels(as_three(states[..., None]), visible))
         native.call("lmi_hole_states", image, view_of(holes), grow, states, cost=5 * holes.size)
         return states
-    shown = True if visible is None else visible != 0
-    grown = holes | (_within(holes, grow) & shown) if grow else holes
-    return np.where(grown, HOLE, np.where(shown, SOURCE, HIDDEN)).astype(np.uint8)
+    is_visible = True if visible is None else visible != 0
+    grown = holes | (_grown(holes, grow) & is_visible) if grow else holes
+    return np.where(grown, HOLE, np.where(is_visible, SOURCE, HIDDEN)).astype(np.uint8)
 
 
 def write_filled(holes: Mask, grow: int, mode: str, out: Pixels, pixels: Pixels) -> None:
+    """Grow the holes by a radius, and write the image with them filled."""
     grow = min(grow, sum(holes.shape))
     if mode != "wrap":
-        write_states(_states(holes, grow, pixels.visible), out, pixels)
+        fill_by_states(_states(holes, grow, pixels.visible), out, pixels)
         return
     # On a torus nothing is farther than half of each side.
     reach = holes.shape[0] // 2, holes.shape[1] // 2
@@ -89,13 +94,14 @@ def write_filled(holes: Mask, grow: int, mode: str, out: Pixels, pixels: Pixels)
     states = borders.pad(np.where(own == HOLE, HIDDEN, own), reach, mode)
     states[inside] = own
     result = padded.blank()
-    write_states(states, result, padded)
+    fill_by_states(states, result, padded)
     out.assign(result[inside])
 
 
-def write_states(states: Array, out: Pixels, pixels: Pixels) -> None:
+def fill_by_states(states: Array, out: Pixels, pixels: Pixels) -> None:
+    """Write the image with each pixel in the state HOLE filled from the nearest SOURCE."""
     check_pixel_count(states.size)
-    # A first row nearly always shows a source, which spares a pass over the image.
+    # The first row nearly always has a source, which saves a pass over the image.
     if not any((part == SOURCE).any() for part in (states[0], states)):
         out.assign(pixels)
         if states.any():

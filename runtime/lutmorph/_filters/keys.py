@@ -1,7 +1,7 @@
 """Turn images into planes of keys, and keys back into colours.
 
-An 8-bit image goes through a table, or by its codes. Any other image is numbered by
-a palette of its own colours, so its exact values come back.
+The keys of an 8-bit image are its ranks in a table, or its colours' codes. Any other image is
+numbered by a palette of its own colours, so that its exact values can be restored.
 """
 
 from collections.abc import Sequence
@@ -18,13 +18,17 @@ from .._tables.table import Table
 
 @dataclass(frozen=True, eq=False)
 class Coding:
-    """Key k stands for row k - 1 of the palette or, without one, for rank k - 1."""
+    """The planes of some images, with what is needed to turn their keys back into colours.
+
+    Key k stands for row k - 1 of the palette or, if there is none, for rank k - 1 of the lookup.
+    """
 
     planes: list[Plane]
     lookup: Lookup = CODES
     palette: Array | None = None
 
     def decode(self, plane: Plane, out: Pixels) -> None:
+        """Write the colours of a plane's keys. Holes get an arbitrary colour."""
         palette = self.palette
         if palette is None:
             look_back(plane, self.lookup, out)
@@ -36,26 +40,26 @@ class Coding:
         map_rows(fill, plane.shape)
 
     def features(self) -> Array | None:
-        """The palette as the kernels take it."""
+        """Return the palette as contiguous float64, which is how the kernels take it."""
         return None if self.palette is None else finite(self.palette)
 
 
 def colours_of(keys: Plane, features: Array | None) -> Array:
-    """Float colours of keys that go by code or by palette. Holes get an arbitrary one."""
+    """Return the float colours of keys from `by_code`. Holes get an arbitrary colour."""
     if features is None:
         return from_codes(keys - 1).astype(np.float64)
     return features.take(keys.astype(np.intp) - 1, axis=0)
 
 
 def by_code(images: Sequence[Pixels]) -> Coding:
-    """Keys that rise with R, then G, then B."""
+    """Give the images keys that increase with R, then G, then B."""
     if images[0].rgb.dtype != np.uint8:
         return by_palette(images)
     return Coding([look_up(image, CODES) for image in images])
 
 
 def by_order(images: Sequence[Pixels], order: TotalOrder) -> Coding:
-    """Keys that rise with the order."""
+    """Give the images keys that increase with the order."""
     if isinstance(order, Table) and order._lookup.kind == FULL and images[0].rgb.dtype == np.uint8:
         return Coding([look_up(image, order._lookup) for image in images], order._lookup)
     coding = by_palette(images)
@@ -86,7 +90,7 @@ def by_palette(images: Sequence[Pixels]) -> Coding:
 
 
 def _packed(channels: Array) -> Array:
-    """One 64-bit number for each colour, which sorts as its channels do in turn."""
+    """Return a 64-bit number for each colour, which sorts as its channels do lexicographically."""
     numbers = np.zeros(channels.shape[1], np.uint64)
     used_bits = 0
     for channel in channels:
@@ -104,9 +108,10 @@ def _packed(channels: Array) -> Array:
 
 
 def _by_presence(images: Sequence[Pixels]) -> Coding:
+    """Do the work of `by_palette` for large 8-bit images, by marking the colours that occur."""
     planes = by_code(images).planes
     present = np.zeros(COLOURS + 1, bool)
-    present[1] = True  # black stands by, so that an image of holes has a palette too
+    present[1] = True  # always include black, so that an image of only holes has a palette
     for plane in planes:
         present[plane] = True
     codes = np.flatnonzero(present[1:])
@@ -125,7 +130,7 @@ def _renumber(plane: Plane, keys: Array) -> Plane:
 
 
 def sortable(values: Array) -> Array:
-    """Unsigned integers of the same width that sort as the values do, with -0.0 under 0.0."""
+    """Return unsigned integers of the same width that sort as the values do, -0.0 before 0.0."""
     unsigned = values.view(f"u{values.itemsize}")
     if values.dtype.kind in "ub":
         return unsigned
@@ -136,4 +141,5 @@ def sortable(values: Array) -> Array:
 
 
 def _dense(values: Array) -> Array:
+    """Return the position of each value among the distinct values."""
     return np.unique(values, return_inverse=True)[1].astype(np.uint64)

@@ -10,6 +10,7 @@ from .keys import by_code, colours_of
 
 
 def level(order: None, out: Pixels, pixels: Pixels, marker: Pixels) -> None:
+    """Write the levelling of an image from a marker."""
     coding = by_code([pixels, Pixels(marker.rgb)])
     image, levelled = map(bordered, coding.planes)
     if pixels.visible is not None:
@@ -31,6 +32,8 @@ def _dot(a: Array, b: Array) -> Array:
 
 
 def _one_round(image: Plane, marker: Plane, features: Array | None) -> Plane:
+    """Move each pixel of the marker one step towards the image, and return the new marker."""
+
     def move(windows: Plane, own: Plane) -> Array:
         here = windows[4]
         present = windows > 0

@@ -1,6 +1,6 @@
-"""Choose how steps run on an image, and run them that way."""
+"""Choose the fastest way to run a list of steps on an image, and run them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from functools import partial
 from weakref import WeakKeyDictionary
@@ -19,6 +19,9 @@ from .flat import Flat
 from .planes import on_planes
 from .steps import Percentile, RanksOf, Step, Toggle, run_steps, total_reach
 
+# Called as write(steps, order, out, pixels).
+Writer = Callable[[Sequence[Step], Order, Pixels, Pixels], None]
+
 _BAND_PIXELS = 1 << 19
 _of_greys: WeakKeyDictionary[Order, Lookup] = WeakKeyDictionary()
 
@@ -27,15 +30,15 @@ class Path(Enum):
     FUSED = auto()  # one kernel looks colours up, filters them and looks them back, tile by tile
     GREYS = auto()  # the same kernel on single bytes, as greys have only 256 ranks
     PLANES = auto()  # the image becomes a plane of keys, and each step runs on that
-    WINDOWS = auto()  # there are no keys: colours are compared anew in each window
+    WINDOWS = auto()  # there are no keys: colours are compared separately in each window
 
 
 def choose(steps: Sequence[Step], order: Order, pixels: Pixels) -> Path:
-    """The first case that fits decides. Every path gives the same result."""
+    """Return the fastest path that can run the steps. The result does not depend on the path."""
     if isinstance(order, DLES | LES):
         return Path.WINDOWS
     if not native.compiled():
-        return Path.PLANES  # on which each step falls back to its NumPy twin
+        return Path.PLANES  # on which each step falls back to its NumPy version
     if pixels.alpha is not None or pixels.rgb.dtype not in KERNEL_TYPES:
         return Path.PLANES  # alpha moves, or the floats are half floats
     is_8_bit = pixels.rgb.dtype == np.uint8
@@ -48,7 +51,7 @@ def choose(steps: Sequence[Step], order: Order, pixels: Pixels) -> Path:
         return Path.FUSED if has_kernel and is_8_bit and are_flat else Path.PLANES
     has_ranks = order._lookup.kind == FULL
     if are_flat and len(steps) > flat.MOST_FUSED and has_ranks and is_8_bit:
-        return Path.PLANES  # a long run then needs only one look-up
+        return Path.PLANES  # a long run then needs only one lookup
     if are_flat:
         return Path.FUSED
     if len(steps) == 1 and isinstance(steps[0], Toggle) and has_ranks:
@@ -61,13 +64,13 @@ def choose(steps: Sequence[Step], order: Order, pixels: Pixels) -> Path:
 def write_steps(
     steps: Sequence[Step], mode: str, order: Order, out: Pixels, pixels: Pixels
 ) -> bool:
-    """Returns whether it has also filled ``out.kept_alpha``."""
+    """Write the image after the steps. Return whether ``out.kept_alpha`` was filled too."""
     reach = total_reach(steps)
     if mode != "ignore" and (reach is None or not borders.is_thin(reach, pixels.shape)):
         _write_padded(steps, mode, order, out, pixels)
         return False
     path = choose(steps, order, pixels)
-    _write_by(path, steps, mode, order, out, pixels)
+    _writer(path, mode)(steps, order, out, pixels)
     if mode != "ignore" and reach is not None:
         borders.write_rim(partial(_write_padded, steps, mode, order), reach, out, pixels)
     return path in (Path.FUSED, Path.GREYS) and out.kept_alpha is not None
@@ -76,32 +79,38 @@ def write_steps(
 def _write_padded(
     steps: Sequence[Step], mode: str, order: Order, out: Pixels, pixels: Pixels
 ) -> None:
-    """Each step sees the border of its own input, as in SciPy."""
+    """Run the steps one by one, and pad the input of each, as SciPy does."""
     for number, step in enumerate(steps, 1):
 
         def write(result: Pixels, padded: Pixels, own: Sequence[Step] = (step,)) -> None:
-            _write_by(choose(own, order, padded), own, mode, order, result, padded)
+            _writer(choose(own, order, padded), mode)(own, order, result, padded)
 
         result = out if number == len(steps) else pixels.blank()
         borders.write_padded(write, total_reach([step]) or (0, 0), mode, result, pixels)
         pixels = result
 
 
-def _write_by(
-    path: Path, steps: Sequence[Step], mode: str, order: Order, out: Pixels, pixels: Pixels
+def _writer(path: Path, mode: str) -> Writer:
+    if path is Path.PLANES:
+        return partial(_write_in_bands, partial(_write_on_planes, mode))
+    if path is Path.WINDOWS:
+        return partial(_write_in_bands, _write_by_windows)
+    return partial(_write_fused, lookup_for if path is Path.FUSED else _lookup_of_greys)
+
+
+def _write_in_bands(
+    write: Writer, steps: Sequence[Step], order: Order, out: Pixels, pixels: Pixels
 ) -> None:
-    if path in (Path.FUSED, Path.GREYS):
-        lookup = lookup_for(order) if path is Path.FUSED else _lookup_of_greys(order)
-        _write_fused(steps, lookup, out, pixels)
-        return
-    write = _write_by_windows if path is Path.WINDOWS else partial(_write_on_planes, mode)
+    """Filter a large 16-bit or float image in bands of rows, and any other image whole.
+
+    Such an image is numbered by sorting its colours, which takes less time and memory in bands.
+    """
     reach = total_reach(steps)
     rows = _BAND_PIXELS // pixels.shape[1]
     if pixels.rgb.dtype == np.uint8 or reach is None or not 8 * reach[0] < rows < pixels.shape[0]:
         write(steps, order, out, pixels)
         return
 
-    # A deep image is numbered by sorting its colours, which bands make faster and leaner.
     def write_band(band: slice) -> None:
         top = max(band.start - reach[0], 0)
         part = pixels[top : band.stop + reach[0]]
@@ -113,13 +122,14 @@ def _write_by(
 
 
 def lookup_for(order: Order) -> Lookup:
+    """Return what the fused kernel needs to compare colours by this order."""
     if isinstance(order, Table):
         return order._lookup
     return Lookup(MARGINAL if isinstance(order, Marginal) else WHITE_DISTANCE)
 
 
 def _lookup_of_greys(order: Order) -> Lookup:
-    """Most orders put the greys from black to white, and then they are their own ranks."""
+    """Return the ranks of the 256 greys. No table is needed if they run from black to white."""
     if order not in _of_greys:
         rising = levels = np.arange(256, dtype=np.uint32)
         if isinstance(order, TotalOrder):
@@ -129,7 +139,14 @@ def _lookup_of_greys(order: Order) -> Lookup:
     return _of_greys[order]
 
 
-def _write_fused(steps: Sequence[Step], lookup: Lookup, out: Pixels, pixels: Pixels) -> None:
+def _write_fused(
+    lookup_of: Callable[[Order], Lookup],
+    steps: Sequence[Step],
+    order: Order,
+    out: Pixels,
+    pixels: Pixels,
+) -> None:
+    lookup = lookup_of(order)
     first = steps[0]
     if isinstance(first, Toggle):
         both = [Flat(first.mask, dilate=True), Flat(first.mask, dilate=False)]

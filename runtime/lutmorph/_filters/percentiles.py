@@ -1,4 +1,4 @@
-"""The percentile of each window, by rank."""
+"""Take a percentile of the ranks in each window."""
 
 from ctypes import c_int
 
@@ -14,8 +14,8 @@ from .._tables.lookups import CODES, Lookup
 def fused(
     source: Pixels | Plane, mask: Mask, percent: float, lookup: Lookup, out: Pixels | Plane
 ) -> None:
-    """The C kernel, for planes and 8-bit colours."""
-    steps_a_pixel = 10 * len(mask) if len(mask) > 5 else 2
+    """Run the C kernel on a plane, or on 8-bit colours with their lookups."""
+    steps_per_pixel = 10 * len(mask) if len(mask) > 5 else 2
     native.call(
         "lmi_percentile",
         lookup.structure,
@@ -24,12 +24,12 @@ def fused(
         native.footprint(mask),
         float(percent),
         c_int(has_holes(source)),
-        cost=source.shape[0] * source.shape[1] * steps_a_pixel,
+        cost=source.shape[0] * source.shape[1] * steps_per_pixel,
     )
 
 
 def percentile(plane: Plane, mask: Mask, percent: float) -> Plane:
-    """Of a window's n keys in rising order, the one at ``int(n * percent / 100)``, as SciPy's."""
+    """Return the key at index ``int(n * percent / 100)`` of each window's n sorted keys."""
     if native.compiled():
         out = np.empty(plane.shape, np.uint32)
         fused(np.ascontiguousarray(plane), mask, percent, CODES, out)

@@ -1,4 +1,4 @@
-"""Apply a function of planes to images: by a total order, with alpha first, or by channel."""
+"""Filter images with a function that works on planes of keys."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -13,11 +13,12 @@ from .connected import reconstruct
 from .keys import Coding, by_order
 from .steps import RanksOf
 
-# Takes one plane for each image.
+# Takes one plane for each image, and returns the plane of the result.
 OnPlanes = Callable[[list[Plane], RanksOf], Plane]
 
 
 def on_planes(function: OnPlanes, order: Order, images: Sequence[Pixels], out: Pixels) -> None:
+    """Turn the images into keys by the order, apply the function, and write the colours."""
     if isinstance(order, Marginal):
         _on_channels(function, order, images, out)
         return
@@ -44,7 +45,7 @@ def _alphas(images: Sequence[Pixels]) -> Array:
 def _alpha_first(
     function: OnPlanes, coding: Coding, ranks_of: RanksOf, images: Sequence[Pixels], out: Pixels
 ) -> None:
-    """Number the distinct pairs of an alpha and a key."""
+    """Apply the function to keys that compare alpha first, and then colour."""
     assert out.alpha is not None
     keys = np.stack(coding.planes)
     levels, level_numbers = np.unique(_alphas(images), return_inverse=True)
@@ -66,6 +67,7 @@ def _alpha_first(
 def _on_channels(
     function: OnPlanes, order: Marginal, images: Sequence[Pixels], out: Pixels
 ) -> None:
+    """Apply the function to each channel separately, as a grey image."""
     visible = images[0].visible
     for c, letter in enumerate("r" if out.is_grey else "rgb"):
         values = np.stack([image.rgb[..., c] for image in images])
@@ -94,6 +96,8 @@ def _on_channel(function: OnPlanes, values: Array, visible: Array | None) -> Arr
 def write_reconstruction(
     connectivity: int, dilate: bool, order: Order, out: Pixels, mask: Pixels, seed: Pixels
 ) -> None:
+    """Write the reconstruction of a seed, unless the seed is on the wrong side of the mask."""
+
     def rebuild(planes: list[Plane], ranks_of: RanksOf) -> Plane:
         limit, start = planes
         wrong = (start > limit if dilate else start < limit) & (limit > 0)

@@ -1,4 +1,4 @@
-"""The pixels whose colours rank above a threshold."""
+"""Select the pixels whose colours rank above a threshold."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from .keys import by_palette
 
 
 def write_selected(above: int | None, order: Order, out: Array, pixels: Pixels) -> None:
-    """Without a rank, the order is a learned one that has no table."""
+    """Write the mask of pixels that rank ``above``, or else of the order's own foreground."""
     if not isinstance(order, Table) or above is None:
         assert isinstance(order, SortingOrder)
         coding = by_palette([pixels])

@@ -7,7 +7,7 @@ import numpy as np
 from .._base import native
 from .._base.pixels import Array, Pixels, Plane, as_three
 from .connected import bordered, check_pixel_count
-from .filling import HIDDEN, HOLE, SOURCE, as_bits, write_states
+from .filling import HIDDEN, HOLE, SOURCE, as_bits, fill_by_states
 from .keys import by_code
 
 
@@ -25,11 +25,11 @@ def write_sieved(area: int, connectivity: int, order: None, out: Pixels, pixels:
         native.call("lmi_sieve_states", *arguments, cost=5 * size)
     else:
         states = _states(bordered(keys), area, connectivity, pixels.visible is not None)
-    write_states(states, out, pixels)
+    fill_by_states(states, out, pixels)
 
 
 def _keys(pixels: Pixels) -> Plane:
-    """One for each colour, or for each pair of a colour and an alpha that moves."""
+    """Return a key for each distinct colour, or for each colour and alpha if alpha moves."""
     plane = by_code([pixels]).planes[0]
     if pixels.alpha is None:
         return plane
@@ -39,19 +39,20 @@ def _keys(pixels: Pixels) -> Plane:
 
 
 def _states(keys: Plane, area: int, connectivity: int, has_hidden: bool) -> Array:
+    """Mark large regions as sources and small ones as holes, in a plane that has a border."""
     regions = _labels(keys, connectivity)
-    is_shown = keys.ravel() > 0
-    is_large = (np.bincount(regions)[regions] >= area) & is_shown
+    is_visible = keys.ravel() > 0
+    is_large = (np.bincount(regions)[regions] >= area) & is_visible
     if has_hidden:
         # An island among hidden pixels has no neighbour whose colour it could take.
         pieces = _labels(np.minimum(keys, 1), connectivity)
-        is_shown &= np.isin(pieces, pieces[is_large])
-    states = np.where(is_large, SOURCE, np.where(is_shown, HOLE, HIDDEN)).astype(np.uint8)
+        is_visible &= np.isin(pieces, pieces[is_large])
+    states = np.where(is_large, SOURCE, np.where(is_visible, HOLE, HIDDEN)).astype(np.uint8)
     return states.reshape(keys.shape)[1:-1, 1:-1]
 
 
 def _labels(keys: Plane, connectivity: int) -> Array:
-    """Each pixel's region, as its lowest index."""
+    """Label each pixel with the lowest flat index in its region of equal keys."""
     flat = keys.ravel()
     width = keys.shape[1]
     firsts = []
@@ -67,7 +68,10 @@ def _labels(keys: Plane, connectivity: int) -> Array:
 
 
 def roots_of(count: int, a: Array, b: Array) -> Array:
-    """Give each item the lowest one that the pairs join it to: hook roots together, then jump."""
+    """Label each of ``count`` items with the lowest item that the pairs (a, b) connect it to.
+
+    This is union-find on arrays: join the roots of each pair, and then shorten the paths.
+    """
     labels = np.arange(count)
     while len(a):
         np.minimum.at(labels, np.maximum(a, b), np.minimum(a, b))

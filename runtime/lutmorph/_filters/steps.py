@@ -10,7 +10,7 @@ from .._base.errors import Refusal
 from .._base.footprints import FootprintLike, as_mask, cropped, reach
 from .._base.pixels import Array, Mask, Plane, Reach
 from . import borders, percentiles
-from .connected import area_open, neighbours, reconstruct
+from .connected import area_open, checked_connectivity, reconstruct
 from .flat import Flat, filter_plane
 
 # Returns the table's ranks for a plane whose keys only number the image's own colours.
@@ -146,11 +146,15 @@ def toggle_contrast(footprint: FootprintLike = None) -> list[Step]:
 
 
 def opening_by_reconstruction(footprint: FootprintLike = None, connectivity: int = 8) -> list[Step]:
-    return [ByReconstruction(Flat(as_mask(footprint), dilate=False), neighbours(connectivity))]
+    return [
+        ByReconstruction(Flat(as_mask(footprint), dilate=False), checked_connectivity(connectivity))
+    ]
 
 
 def closing_by_reconstruction(footprint: FootprintLike = None, connectivity: int = 8) -> list[Step]:
-    return [ByReconstruction(Flat(as_mask(footprint), dilate=True), neighbours(connectivity))]
+    return [
+        ByReconstruction(Flat(as_mask(footprint), dilate=True), checked_connectivity(connectivity))
+    ]
 
 
 def checked_area(area_threshold: int) -> int:
@@ -161,11 +165,11 @@ def checked_area(area_threshold: int) -> int:
 
 
 def area_opening(area_threshold: int = 64, connectivity: int = 4) -> list[Step]:
-    return [ByArea(True, checked_area(area_threshold), neighbours(connectivity))]
+    return [ByArea(True, checked_area(area_threshold), checked_connectivity(connectivity))]
 
 
 def area_closing(area_threshold: int = 64, connectivity: int = 4) -> list[Step]:
-    return [ByArea(False, checked_area(area_threshold), neighbours(connectivity))]
+    return [ByArea(False, checked_area(area_threshold), checked_connectivity(connectivity))]
 
 
 def total_reach(steps: Sequence[Step]) -> Reach:

@@ -1,6 +1,6 @@
 """Map each channel's 2nd and 98th percentiles to 30 and 230 of 255.
 
-It works in whole numbers, as ``c/stretch.c`` does. Floats are counted at 16 bits.
+The arithmetic is in integers, as in ``c/stretch.c``. The histogram of floats has 16-bit bins.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ def _bands(pixels: Pixels) -> tuple[int, int]:
 
 
 def count_levels(pixels: Pixels) -> Array:
-    """(3, levels): how many of the visible pixels have each level of each channel."""
+    """Return the histogram of each channel over the visible pixels, in shape (3, levels)."""
     size = 256 if pixels.rgb.dtype == np.uint8 else 65536
 
     def count(rows: slice) -> Array:
@@ -31,7 +31,7 @@ def count_levels(pixels: Pixels) -> Array:
 
 
 def _percentile(counts: Array, percent: int) -> int:
-    """A hundred times the level, between two pixels as NumPy has it."""
+    """Return 100 times a histogram's percentile, interpolated as ``np.percentile`` does."""
     totals = counts.cumsum()
     place, part = divmod(max(int(totals[-1]) - 1, 0) * percent, 100)
     below, above = np.searchsorted(totals, [place, place + (part > 0)], "right").tolist()
@@ -39,7 +39,7 @@ def _percentile(counts: Array, percent: int) -> int:
 
 
 def write_stretched(counts: Array | None, order: None, out: Pixels, pixels: Pixels) -> None:
-    """``counts`` are those of a larger image, of which this is a part."""
+    """Write the stretched image. If it is part of a larger one, ``counts`` is that histogram."""
     if counts is None and native.compiled() and pixels.rgb.dtype == np.uint8:
         views = native.view_of(pixels), native.result_view(out)
         native.call("lmi_stretch", *views, cost=pixels.rgb.size)

@@ -15,12 +15,12 @@ from .._tables.orders import finite
 from .keys import by_code, by_palette, colours_of
 
 METRICS = ("euclidean", "manhattan", "mahalanobis", "delta-e")
-# Sums that are equal on paper differ by rounding; closer than this, relatively, is a tie.
+# Mathematically equal sums can differ by rounding, so a smaller relative difference is a tie.
 TIE = 1e-11
-# In larger windows, fixed-point sums are too often too close to call.
+# In larger windows, fixed-point sums are too often too close to tell apart.
 _MOST_FOR_FIXED_POINT = 200
-# For one core, with large footprints.
-_SECONDS_A_STEP = 1e-9
+# Measured on one core, with large footprints.
+_SECONDS_PER_STEP = 1e-9
 
 
 class _Options(ctypes.Structure):
@@ -35,7 +35,7 @@ class _Options(ctypes.Structure):
 
 
 def covariance_of(pixels: Pixels) -> Array:
-    """Of the visible pixels' channels."""
+    """Return the 3x3 covariance of the channels, over the visible pixels."""
     if pixels.visible is None:
         colours = pixels.rgb.reshape(-1, 3)
     else:
@@ -51,7 +51,10 @@ def covariance_of(pixels: Pixels) -> Array:
 
 
 def whitening(covariance: Array) -> Array:
-    """W such that ``|d @ W|`` is the Mahalanobis length of d. Flat directions are dropped."""
+    """Return a matrix W such that ``|d @ W|`` is the Mahalanobis length of a difference d.
+
+    Directions in which the colours do not vary are dropped.
+    """
     matrix = np.asarray(covariance, np.float64)
     if matrix.shape != (3, 3) or not np.isfinite(matrix).all() or not np.allclose(matrix, matrix.T):
         raise Refusal("expected the covariance to be a symmetric 3x3 matrix")
@@ -62,15 +65,17 @@ def whitening(covariance: Array) -> Array:
     return np.asarray(axes / np.sqrt(np.where(variances > least, variances, np.inf)))
 
 
-def say_if_slow(mask: Mask, pixels: int) -> None:
-    """Each pixel is measured against four times the footprint's box, then summed box by box."""
+def warn_if_slow(mask: Mask, pixels: int) -> None:
+    """Warn if a vector median of that many pixels will take more than a quarter of an hour."""
+    # Each pixel is compared with four times the footprint's bounding box, and the distances are
+    # summed over each of the footprint's rectangles.
     boxes = 1 + np.count_nonzero((mask[1:] != mask[:-1]).any(axis=1))
     steps = pixels * (4.0 * mask.size + boxes * float(np.count_nonzero(mask)))
-    hours = steps * _SECONDS_A_STEP / native.threads() / 3600
+    hours = steps * _SECONDS_PER_STEP / native.threads() / 3600
     if hours > 0.25:
         notice(
             f"a vector median by this footprint will take roughly {hours:,.1f} hours here; "
-            "take a smaller one, or the median by rank, whose cost grows with the side alone"
+            "use a smaller one, or the median by rank, whose cost grows only with its height"
         )
 
 
@@ -79,7 +84,7 @@ def vector_median(
 ) -> None:
     """Write the vector median. ``matrix`` is the `whitening` of a covariance that was given."""
     mask = cropped(mask, pixels.shape)
-    say_if_slow(mask, pixels.rgb.size // 3)
+    warn_if_slow(mask, pixels.rgb.size // 3)
     on_channels = metric in ("euclidean", "manhattan")
     coding = by_code([pixels]) if on_channels else by_palette([pixels])
     features = coding.features()
@@ -107,7 +112,7 @@ def _options(features: Array | None, mask: Mask, manhattan: bool, whole: bool) -
         slack = -1 if exact else 2e-14 * sum(mask.shape) * mask.size * longest
         return _Options(manhattan, True, 1, slack, 0 if exact else 2 * TIE, TIE)
     scale = 0.99 * 2**31 / (area * longest)
-    # A distance is cut by under one unit, and float32 moves its ends unless they are whole.
+    # Truncation takes under one unit from a distance, and float32 rounds colours unless whole.
     slack = area * (1 if whole else 1 + 1e-6 * size * scale)
     return _Options(manhattan, False, scale, slack, 1e-6, TIE)
 

@@ -1,1 +1,1 @@
-"""The public functions. Each checks its own arguments, and leaves the arrays to `_arrays`."""
+"""The public operators. Each checks its own arguments, and leaves the arrays to `_arrays`."""

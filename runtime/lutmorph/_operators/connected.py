@@ -12,7 +12,7 @@ from .._base.errors import Refusal
 from .._base.footprints import FootprintLike
 from .._base.pixels import Array
 from .._filters import steps as steps_of
-from .._filters.connected import neighbours
+from .._filters.connected import checked_connectivity
 from .._filters.planes import write_reconstruction
 from .._tables.orders import Order, TotalOrder
 from .docstrings import completed
@@ -34,7 +34,11 @@ def opening_by_reconstruction(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Erode, then reconstruct under the image: what survives keeps its outline.
+    """Remove small high-ranking regions, and keep the exact outlines of the others.
+
+    The image is eroded, and the result is the seed of a `reconstruction` by dilation. A region
+    that contains the footprint anywhere is restored whole, with the thin parts that an `opening`
+    would remove.
 
     Returns
     -------
@@ -42,9 +46,15 @@ def opening_by_reconstruction(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.opening_by_reconstruction(image, 3, order=order)[0, :, 0].tolist()
-    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
+    {red on grey}
+    >>> image[2, 4:6] = red  # give the square a thin tail
+    >>> result = lutmorph.opening_by_reconstruction(image, lutmorph.square(3), order=table)
+    >>> (result == red).all(axis=-1).astype(int)
+    array([[0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 1, 1, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.opening_by_reconstruction(footprint, connectivity)
@@ -65,7 +75,10 @@ def closing_by_reconstruction(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Dilate, then reconstruct above the image: the dual of `opening_by_reconstruction`.
+    """Fill in small low-ranking regions, and keep the exact outlines of the others.
+
+    The image is dilated, and the result is the seed of a `reconstruction` by erosion. This is the
+    dual of `opening_by_reconstruction`.
 
     Returns
     -------
@@ -73,9 +86,15 @@ def closing_by_reconstruction(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.closing_by_reconstruction(image, 3, order=order)[0, :, 0].tolist()
-    [0, 0, 255, 0, 0, 0, 255, 255, 255, 255, 255]
+    {grey on red}
+    >>> image[2, 4:6] = grey  # give the square a thin tail
+    >>> result = lutmorph.closing_by_reconstruction(image, lutmorph.square(3), order=table)
+    >>> (result == grey).all(axis=-1).astype(int)
+    array([[0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 1, 1, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.closing_by_reconstruction(footprint, connectivity)
@@ -96,7 +115,9 @@ def area_opening(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Flatten every peak of fewer than ``area_threshold`` pixels, whatever its shape.
+    """Remove the high-ranking regions that have too few pixels, whatever their shape.
+
+    Each local maximum is lowered until it covers at least ``area_threshold`` pixels.
 
     Returns
     -------
@@ -104,9 +125,14 @@ def area_opening(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.area_opening(image, 2, order=order)[0, :, 0].tolist()
-    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
+    {red on grey}
+    >>> result = lutmorph.area_opening(image, area_threshold=4, order=table)
+    >>> (result == red).all(axis=-1).astype(int)
+    array([[0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(
@@ -128,7 +154,9 @@ def area_closing(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Fill every pit of fewer than ``area_threshold`` pixels, whatever its shape.
+    """Fill in the low-ranking regions that have too few pixels, whatever their shape.
+
+    Each local minimum is raised until it covers at least ``area_threshold`` pixels.
 
     Returns
     -------
@@ -136,9 +164,14 @@ def area_closing(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.area_closing(image, 2, order=order)[0, :, 0].tolist()
-    [0, 0, 255, 0, 0, 0, 255, 255, 255, 255, 255]
+    {grey on red}
+    >>> result = lutmorph.area_closing(image, area_threshold=4, order=table)
+    >>> (result == grey).all(axis=-1).astype(int)
+    array([[0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(
@@ -160,28 +193,38 @@ def reconstruction(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Spread the seed's colours as far as the mask lets them.
+    """Spread the colours of a seed image as far as a second image, the mask, allows.
+
+    In a morphological reconstruction by dilation, the seed is dilated repeatedly until nothing
+    changes, but no pixel may rise above the mask. Reconstruction by erosion is the dual.
 
     Parameters
     ----------
     seed : image
-        For dilation it is nowhere above the mask in the order; for erosion, nowhere below.
+        The image to start from. For a dilation, no pixel may rank above the same pixel of the
+        mask. For an erosion, none may rank below it.
     mask : image of the seed's size and type
-        Its alpha, NaN and masked pixels are the result's.
+        The limit for each pixel. The result takes its alpha, NaN and masked pixels from this image.
     method : {"dilation", "erosion"}
-        Whether the seed rises or sinks.
+        Whether the seed is dilated up to the mask or eroded down to it.
 
     Returns
     -------
     array like ``mask``
-        Each of its colours is one of the seed's or of the mask's.
+        The reconstructed image, whose colours come from the seed and the mask.
 
     Examples
     --------
-    {row}
-    >>> seed = np.uint8([[navy] * 7 + [gold] + [navy] * 3])
-    >>> lutmorph.reconstruction(seed, image, order=order)[0, :, 0].tolist()
-    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
+    {red on grey}
+    >>> seed = np.full_like(image, grey)
+    >>> seed[1, 1] = red  # one pixel of the square
+    >>> result = lutmorph.reconstruction(seed, image, order=table)
+    >>> (result == red).all(axis=-1).astype(int)
+    array([[0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, None, mode, channel_axis, alpha)
     checked_order(order, "reconstruction")
@@ -189,7 +232,7 @@ def reconstruction(
         raise Refusal(f"expected method to be 'dilation' or 'erosion'; got {method!r}")
     filter = Filter(
         "reconstruction",
-        partial(write_reconstruction, neighbours(connectivity), method == "dilation"),
+        partial(write_reconstruction, checked_connectivity(connectivity), method == "dilation"),
         needs_range="of colours" if isinstance(order, TotalOrder) else "never",
         moves_alpha=True,
     )

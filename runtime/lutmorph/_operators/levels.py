@@ -1,4 +1,4 @@
-"""Even out the light of images, for a learned table."""
+"""Stretch the contrast of images, so that a learned table can cope with their lighting."""
 
 from __future__ import annotations
 
@@ -25,21 +25,25 @@ def stretch(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Map each channel's 2nd and 98th percentiles to 30 and 230 of 255. It makes new colours.
+    """Stretch the contrast of each channel, to even out the lighting between images.
 
-    The two are taken as at least 20 apart, and the result is clipped. A table whose
-    `Table.stretches` is true expects this first.
+    Each channel's 2nd and 98th percentiles are mapped to 30 and 230, on a scale of 255, and the
+    result is clipped. To limit the gain, the two percentiles are taken to be at least 20 apart.
+    Apply this first to any image that is used with a table whose `Table.stretches` is true.
 
     Returns
     -------
     array like ``image``
-        Its alpha is the image's.
+        The stretched image, which has new colours. Its alpha is unchanged.
 
     Examples
     --------
     >>> import lutmorph, numpy as np
-    >>> lutmorph.stretch(np.uint8([[100, 100, 110, 150, 150]])).tolist()
-    [[30, 30, 70, 230, 230]]
+    >>> dull = np.uint8([[100, 100, 110],
+    ...                  [130, 150, 150]])
+    >>> lutmorph.stretch(dull)
+    array([[ 30,  30,  70],
+           [150, 230, 230]], dtype=uint8)
     """
     return stretch_by(None, image, Conventions(out, bgr, mask, mode, channel_axis, alpha))
 
@@ -47,16 +51,17 @@ def stretch(
 def stretch_by(
     counts: Array | None, image: ArrayLike, conventions: Conventions | None = None
 ) -> Array:
-    """For a part of an image, by the sum of `levels_of` over all its parts."""
+    """Stretch part of an image, given ``counts``, the sum of `levels_of` over all of its parts."""
     filter = Filter("stretch", partial(write_stretched, counts), needs_range="always", wraps=True)
     return stacks.apply(filter, None, image, conventions or Conventions())
 
 
 def levels_of(image: ArrayLike) -> Array:
-    found = []
+    """Return the histogram of each channel, over the pixels that are not ignored."""
+    histograms = []
 
     def count(order: None, out: Array, pixels: Pixels) -> None:
-        found.append(count_levels(pixels))
+        histograms.append(count_levels(pixels))
 
     stacks.apply(Filter("stretch", count, gives="mask"), None, image, Conventions())
-    return np.sum(found, axis=0)
+    return np.sum(histograms, axis=0)

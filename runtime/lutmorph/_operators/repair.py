@@ -1,4 +1,4 @@
-"""Operators that find pixels, and fill them from around."""
+"""Operators that select pixels, and fill them from their surroundings."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .._base.errors import Refusal
 from .._base.pixels import COLOURS, Array, Mask, Pixels
 from .._filters import filling
 from .._filters import steps as steps_of
-from .._filters.connected import neighbours
+from .._filters.connected import checked_connectivity
 from .._filters.selection import write_selected
 from .._filters.sieving import write_sieved
 from .._tables.orders import Order, SortingOrder
@@ -30,7 +30,7 @@ def checked_threshold(order: object, above: int | None) -> int | None:
         above = order.threshold
     if above is None and not (isinstance(order, SortingOrder) and order.has_foreground):
         raise Refusal(
-            "only a learned order has a foreground of its own; with another table, give the "
+            "only a learned order has a foreground of its own; with any other table, give the "
             "rank to select above (above=, --above)"
         )
     if above is None:
@@ -61,25 +61,29 @@ def select(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Mark the pixels whose colours are a learned order's foreground, or rank above a threshold.
+    """Return a mask of the pixels that have a foreground colour, or that rank above a threshold.
 
     Parameters
     ----------
-    order : Table
-        A learned one, unless ``above`` is given.
+    order : Table, or the result of ``lutgen.exact``
+        An order that was learned from a foreground and a background. Required. Any table can be
+        used if ``above`` is given.
 
     Returns
     -------
-    (H, W) bool array
+    (..., H, W) bool array
         True where a pixel is selected.
 
     Examples
     --------
     >>> import lutgen, lutmorph, numpy as np
     >>> order = lutgen.exact(foreground="red", background="white")
-    >>> image = np.uint8([[[250, 250, 250], [220, 30, 20], [240, 240, 240]]])
-    >>> lutmorph.select(image, order=order).tolist()
-    [[False, True, False]]
+    >>> paper, ink = [250, 250, 245], [220, 30, 20]
+    >>> image = np.uint8([[paper, ink, paper],
+    ...                   [paper, ink, ink]])
+    >>> lutmorph.select(image, order=order)
+    array([[False,  True, False],
+           [False,  True,  True]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return stacks.apply(_selection(order, above), order, image, conventions)
@@ -110,27 +114,31 @@ def fill(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Give each hole the colour of the nearest pixel that is none.
+    """Fill the holes that a mask marks, by copying the nearest unmasked pixel into each masked one.
 
-    Of pixels equally near, the leftmost wins, then the uppermost.
+    Distances are Euclidean. If several pixels are equally near, the leftmost is used, and then the
+    uppermost.
 
     Parameters
     ----------
     mask : (H, W) bool array, optional
-        The holes. Without it they are the pixels of alpha 0, and alpha stays as it is: this
-        pads a texture, so that filtering it bleeds no stray colour.
+        True at the pixels to fill. By default the transparent pixels are filled, and alpha does not
+        change. That pads a texture, so that no stray colour bleeds in when it is resampled.
     grow : int
-        First widen the holes by a disk of this radius.
+        The radius of a disk by which the holes are widened first.
 
     Returns
     -------
-    {colours}
+    {own colours}
 
     Examples
     --------
     >>> import lutmorph, numpy as np
-    >>> lutmorph.fill(np.uint8([[1, 9, 9, 4]]), [[False, True, True, False]]).tolist()
-    [[1, 1, 4, 4]]
+    >>> image = np.uint8([[1, 0, 0, 4],
+    ...                   [2, 0, 0, 8]])
+    >>> lutmorph.fill(image, image == 0)
+    array([[1, 1, 4, 4],
+           [2, 2, 8, 8]], dtype=uint8)
     """
     conventions = Conventions(out, bgr, None, mode, channel_axis, alpha)
     write = partial(_write_filled, _checked_growth(grow), mode)
@@ -160,26 +168,33 @@ def remove(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Take the selected colours off an image: `select`, then `fill`.
+    """Remove the foreground colours from an image, and fill the gaps from their surroundings.
+
+    This is `select` followed by `fill`.
 
     Parameters
     ----------
-    order : Table
-        A learned one, unless ``above`` is given.
+    order : Table, or the result of ``lutgen.exact``
+        An order that was learned from a foreground and a background. Required. Any table can be
+        used if ``above`` is given.
     grow : int
-        First widen the selection by this radius, to take in the blurred edges of a stroke.
+        The radius by which to widen the selection first, to include the blurred edges of a stroke.
 
     Returns
     -------
-    {colours}
+    {own colours}
 
     Examples
     --------
     >>> import lutgen, lutmorph, numpy as np
     >>> order = lutgen.exact(foreground="red", background="white")
-    >>> image = np.uint8([[[250, 250, 250], [220, 30, 20], [240, 240, 240]]])
-    >>> lutmorph.remove(image, order=order, grow=0)[0, 1].tolist()
-    [250, 250, 250]
+    >>> paper, ink = [250, 250, 245], [220, 30, 20]
+    >>> image = np.uint8([[paper, ink, paper],
+    ...                   [paper, ink, ink]])
+    >>> result = lutmorph.remove(image, order=order, grow=0)
+    >>> (result == paper).all(axis=-1)
+    array([[ True,  True,  True],
+           [ True,  True,  True]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     write = partial(_write_removed, _selection(order, above), _checked_growth(grow), mode)
@@ -200,22 +215,30 @@ def sieve(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Clean a label map or a palette image: fill each small region of one colour from around.
+    """Remove the small regions of a label map or a palette image, and fill them from nearby.
 
-    A region that hidden pixels cut off from every large one stays. Labels may be of any integer
-    type.
+    A region is a connected set of pixels of exactly one colour. Each pixel of a small region takes
+    the colour of the nearest large one. A region is kept if ignored pixels separate it from every
+    large region. Labels may be of any integer type.
 
     Returns
     -------
-    {colours}
+    {own colours}
 
     Examples
     --------
     >>> import lutmorph, numpy as np
-    >>> lutmorph.sieve(np.array([[7, 7, 7, 2, 5, 5, 5]]), 2).tolist()
-    [[7, 7, 7, 7, 5, 5, 5]]
+    >>> labels = np.array([[7, 7, 7, 5, 5],
+    ...                    [7, 2, 7, 5, 9],
+    ...                    [7, 7, 7, 5, 5]])
+    >>> lutmorph.sieve(labels, area_threshold=2)
+    array([[7, 7, 7, 5, 5],
+           [7, 7, 7, 5, 5],
+           [7, 7, 7, 5, 5]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
-    write = partial(write_sieved, steps_of.checked_area(area_threshold), neighbours(connectivity))
+    write = partial(
+        write_sieved, steps_of.checked_area(area_threshold), checked_connectivity(connectivity)
+    )
     filter = Filter("sieve", write, moves_alpha=True, only_copies=True)
     return stacks.apply(filter, None, image, conventions)

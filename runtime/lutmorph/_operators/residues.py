@@ -80,7 +80,14 @@ def white_tophat(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Find small high details: the difference between the image and its opening.
+    """Extract the small details that rank above their surroundings.
+
+    The white top-hat is the difference between the image and its opening. It is large at the
+    high-ranking details that are too small to contain the footprint.
+
+    Parameters
+    ----------
+    {2-D or 3-D footprint}
 
     Returns
     -------
@@ -88,9 +95,14 @@ def white_tophat(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.white_tophat(image, 3, order=order)[0].astype(int).tolist()
-    [0, 0, 158, 0, 0, 0, 0, 0, 0, 0, 158]
+    {red on grey}
+    >>> result = lutmorph.white_tophat(image, lutmorph.square(3), order=table)
+    >>> result.round().astype(int)
+    array([[  0,   0,   0,   0,   0,   0,   0,   0,   0],
+           [  0,   0,   0,   0,   0,   0,   0,   0,   0],
+           [  0,   0,   0,   0,   0,   0,   0, 105,   0],
+           [  0,   0,   0,   0,   0,   0,   0,   0,   0],
+           [  0,   0,   0,   0,   0,   0,   0,   0,   0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     opening = steps_of.flat([ERODE, DILATE], as_2d_or_3d_mask(footprint), iterations)
@@ -112,7 +124,14 @@ def black_tophat(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Find small low details: the difference between the image and its closing.
+    """Extract the small details that rank below their surroundings.
+
+    The black top-hat is the difference between the image and its closing. It is large at the
+    low-ranking details that are too small to contain the footprint.
+
+    Parameters
+    ----------
+    {2-D or 3-D footprint}
 
     Returns
     -------
@@ -120,9 +139,14 @@ def black_tophat(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.black_tophat(image, 3, order=order)[0].astype(int).tolist()
-    [0, 0, 0, 0, 0, 0, 0, 0, 0, 158, 0]
+    {grey on red}
+    >>> result = lutmorph.black_tophat(image, lutmorph.square(3), order=table)
+    >>> result.round().astype(int)
+    array([[  0,   0,   0,   0,   0,   0,   0,   0,   0],
+           [  0,   0,   0,   0,   0,   0,   0,   0,   0],
+           [  0,   0,   0,   0,   0,   0,   0, 105,   0],
+           [  0,   0,   0,   0,   0,   0,   0,   0,   0],
+           [  0,   0,   0,   0,   0,   0,   0,   0,   0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     closing = steps_of.flat([DILATE, ERODE], as_2d_or_3d_mask(footprint), iterations)
@@ -144,7 +168,13 @@ def gradient(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Find edges: the difference between the dilation and the erosion.
+    """Find edges, as the difference between the highest and the lowest colour in each window.
+
+    The morphological gradient is the difference between the dilation and the erosion.
+
+    Parameters
+    ----------
+    {2-D or 3-D footprint}
 
     Returns
     -------
@@ -152,9 +182,14 @@ def gradient(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.gradient(image, 3, order=order)[0].astype(int).tolist()
-    [0, 158, 158, 158, 0, 158, 158, 0, 158, 158, 158]
+    {red on grey}
+    >>> result = lutmorph.gradient(image, lutmorph.disk(1), order=table)
+    >>> result.round().astype(int)
+    array([[  0, 105, 105, 105,   0,   0,   0,   0,   0],
+           [105, 105, 105, 105, 105,   0,   0, 105,   0],
+           [105, 105,   0, 105, 105,   0, 105, 105, 105],
+           [105, 105, 105, 105, 105,   0,   0, 105,   0],
+           [  0, 105, 105, 105,   0,   0,   0,   0,   0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     window = as_2d_or_3d_mask(footprint)

@@ -1,4 +1,4 @@
-"""Operators that go by distances between colours, and need no order."""
+"""Operators that use the distances between colours, and so need no order."""
 
 from __future__ import annotations
 
@@ -44,29 +44,35 @@ def vector_median(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Take the colour of each window with the least sum of distances to the others.
+    """Remove noise by taking the colour in each window that is closest to all the others.
 
-    Ties go to the centre pixel's colour, then to the lowest code.
+    The vector median is the window's colour with the smallest sum of distances to its other
+    colours, so it needs no order. A tie goes to the centre pixel's colour, and otherwise to the
+    colour with the lowest red, then green, then blue.
 
     Parameters
     ----------
     metric : {"euclidean", "manhattan", "mahalanobis", "delta-e"}
-        The distance between two colours.
+        The distance between two colours. The first three are measured in RGB, and "delta-e" in
+        L*a*b*.
     gamut : Gamut, optional
-        The space for ``"delta-e"``, such as ``table.gamut``. The default is sRGB.
+        The image's colour space for ``"delta-e"``, such as ``table.gamut``. The default is sRGB.
     covariance : (3, 3) array, optional
-        Of R, G and B, for ``"mahalanobis"``. The default is the image's own.
+        The covariance of R, G and B for ``"mahalanobis"``. The default is that of the image.
 
     Returns
     -------
-    {colours}
+    {own colours}
 
     Examples
     --------
     >>> import lutmorph, numpy as np
-    >>> image = np.uint8([[[9, 9, 9], [255, 0, 0], [10, 9, 9]]])
-    >>> lutmorph.vector_median(image, (1, 3))[0, 1].tolist()
-    [10, 9, 9]
+    >>> navy, blue, red = [0, 0, 90], [0, 0, 120], [255, 0, 0]
+    >>> image = np.uint8([[navy, navy, navy],
+    ...                   [navy, red,  blue],
+    ...                   [navy, blue, blue]])
+    >>> lutmorph.vector_median(image, lutmorph.square(3))[1, 1]
+    array([ 0,  0, 90], dtype=uint8)
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     window = as_mask(footprint)
@@ -76,7 +82,7 @@ def vector_median(
     if chunks.is_lazy(image):
         if metric == "mahalanobis" and covariance is None:
             chunks.refuse(image, reason="without covariance=, this metric needs the whole image")
-        vector_medians.say_if_slow(window, chunks.as_lazy(image).size // 3)
+        vector_medians.warn_if_slow(window, chunks.as_lazy(image).size // 3)
     matrix = None
     if metric == "mahalanobis" and covariance is not None:
         matrix = vector_medians.whitening(np.asarray(covariance))
@@ -104,24 +110,31 @@ def levelling(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Flatten the details that the marker lacks, and keep the image's other edges in place.
+    """Flatten the details that a smoothed image lacks, and keep the other edges in place.
+
+    The smoothed image, called the marker, is moved towards the image until nothing changes, without
+    crossing it. This is the vector levelling of Gomila and Meyer, and needs no order.
 
     Parameters
     ----------
     marker : array like ``image``, optional
-        A smoothed image. The default is the 5x5 vector median.
+        A smoothed version of the image. The default is its 5x5 vector median.
 
     Returns
     -------
     array like ``image``
-        Each of its colours is one of the image's or of the marker's.
+        The levelled image, whose colours come from the image and the marker.
 
     Examples
     --------
     >>> import lutmorph, numpy as np
-    >>> image = np.uint8([[10, 10, 90, 10, 10, 200, 200, 200]])
-    >>> lutmorph.levelling(image).tolist()
-    [[10, 10, 10, 10, 10, 200, 200, 200]]
+    >>> image = np.uint8([[10, 10, 10, 10, 200, 200, 200],
+    ...                   [10, 90, 10, 10, 200, 200, 200],
+    ...                   [10, 10, 10, 10, 200, 200, 200]])
+    >>> lutmorph.levelling(image)
+    array([[ 10,  10,  10,  10, 200, 200, 200],
+           [ 10,  10,  10,  10, 200, 200, 200],
+           [ 10,  10,  10,  10, 200, 200, 200]], dtype=uint8)
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     if marker is None:
@@ -141,23 +154,23 @@ def despeckle(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Remove impulse noise, and leave the other pixels as they are.
+    """Remove impulse noise, and leave the other pixels unchanged.
 
-    A speck is a pixel whose two most alike neighbours are far less like it than is usual
-    around there. It takes the colour of a sound neighbour. Among black or white specks, so do
-    small clumps of them, as salt and pepper has. Floats may exceed 1.
+    A pixel counts as a speck if even its two most similar neighbours differ from it far more than
+    is usual in that area. It then takes the colour of an uncorrupted neighbour. Where the specks
+    are salt-and-pepper noise, small clumps of them are replaced too. Floats may exceed 1.
 
     Returns
     -------
-    {colours}
+    {own colours}
 
     Examples
     --------
     >>> import lutmorph, numpy as np
     >>> image = np.full((3, 3, 3), 90, np.uint8)
     >>> image[1, 1] = 255, 0, 200
-    >>> lutmorph.despeckle(image)[1, 1].tolist()
-    [90, 90, 90]
+    >>> lutmorph.despeckle(image)[1, 1]
+    array([90, 90, 90], dtype=uint8)
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     write = partial(_write_padded, specks.despeckle, specks.REACH, mode)

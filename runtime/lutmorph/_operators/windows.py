@@ -68,12 +68,19 @@ def dilation(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Take the highest colour of each window: max f(x - s) over the footprint's offsets s.
+    """Take the highest colour in each pixel's window, which grows the high-ranking regions.
 
-    Under the default order, the potential, highest means most colourful: a dilation spreads
-    colourfulness, not brightness. For photographs take ``order=lutgen.table(levels=8)``, which
-    noise sways far less; for brightness, ``lutgen.table(order="linear")``. A pixel whose window
-    is empty is kept.
+    The dilation of an image f is max f(x - s) over the offsets s of the footprint. A pixel whose
+    window is empty keeps its colour.
+
+    What is highest depends on ``order``. The table from ``lutgen.table()`` ranks colours by
+    colourfulness, not brightness, so vivid colours spread over dull ones. For photographs use
+    ``lutgen.table(levels=8)``, which is far less sensitive to noise. To spread bright colours, use
+    ``lutgen.table(order="linear")``.
+
+    Parameters
+    ----------
+    {2-D or 3-D footprint}
 
     Returns
     -------
@@ -81,9 +88,14 @@ def dilation(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.dilation(image, 3, order=order)[0, :, 0].tolist()
-    [0, 255, 255, 255, 0, 255, 255, 255, 255, 255, 255]
+    {red on grey}
+    >>> result = lutmorph.dilation(image, lutmorph.disk(1), order=table)
+    >>> (result == red).all(axis=-1).astype(int)
+    array([[0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 1, 0],
+           [1, 1, 1, 1, 1, 0, 1, 1, 1],
+           [1, 1, 1, 1, 1, 0, 0, 1, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return _apply_flat([DILATE], image, footprint, order, iterations, conventions)
@@ -103,7 +115,14 @@ def erosion(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Take the lowest colour of each window: min f(x + s) over the footprint's offsets s.
+    """Take the lowest colour in each pixel's window, which shrinks the high-ranking regions.
+
+    The erosion of an image f is min f(x + s) over the offsets s of the footprint. A pixel whose
+    window is empty keeps its colour.
+
+    Parameters
+    ----------
+    {2-D or 3-D footprint}
 
     Returns
     -------
@@ -111,9 +130,14 @@ def erosion(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.erosion(image, 3, order=order)[0, :, 0].tolist()
-    [0, 0, 0, 0, 0, 0, 0, 255, 0, 0, 0]
+    {red on grey}
+    >>> result = lutmorph.erosion(image, lutmorph.square(3), order=table)
+    >>> (result == red).all(axis=-1).astype(int)
+    array([[0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 0, 1, 0, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return _apply_flat([ERODE], image, footprint, order, iterations, conventions)
@@ -133,7 +157,13 @@ def opening(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Remove the high details that the footprint does not fit in: erode, then dilate.
+    """Remove the high-ranking details that are too small to contain the footprint.
+
+    An opening is an erosion followed by a dilation.
+
+    Parameters
+    ----------
+    {2-D or 3-D footprint}
 
     Returns
     -------
@@ -141,9 +171,14 @@ def opening(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.opening(image, 3, order=order)[0, :, 0].tolist()
-    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
+    {red on grey}
+    >>> result = lutmorph.opening(image, lutmorph.square(3), order=table)
+    >>> (result == red).all(axis=-1).astype(int)
+    array([[0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return _apply_flat([ERODE, DILATE], image, footprint, order, iterations, conventions)
@@ -163,7 +198,13 @@ def closing(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Remove the low details that the footprint does not fit in: dilate, then erode.
+    """Fill in the low-ranking details that are too small to contain the footprint.
+
+    A closing is a dilation followed by an erosion.
+
+    Parameters
+    ----------
+    {2-D or 3-D footprint}
 
     Returns
     -------
@@ -171,9 +212,14 @@ def closing(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.closing(image, 3, order=order)[0, :, 0].tolist()
-    [0, 0, 255, 0, 0, 0, 255, 255, 255, 255, 255]
+    {grey on red}
+    >>> result = lutmorph.closing(image, lutmorph.square(3), order=table)
+    >>> (result == grey).all(axis=-1).astype(int)
+    array([[0, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return _apply_flat([DILATE, ERODE], image, footprint, order, iterations, conventions)
@@ -192,7 +238,9 @@ def median(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Take the middle colour of each window by rank; of two, the higher.
+    """Take the colour of middle rank in each pixel's window, which removes noise and keeps edges.
+
+    If the window has an even number of pixels, the higher of the two middle colours is taken.
 
     Returns
     -------
@@ -200,9 +248,14 @@ def median(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.median(image, 3, order=order)[0, :, 0].tolist()
-    [0, 0, 0, 0, 0, 0, 255, 255, 255, 255, 255]
+    {noisy edge}
+    >>> result = lutmorph.median(image, lutmorph.square(3), order=table)
+    >>> (result == red).all(axis=-1).astype(int)
+    array([[1, 1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(steps_of.median(footprint), image, order, conventions)
@@ -222,12 +275,15 @@ def percentile(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Take, of each window's n colours in rising order, the one at ``int(n * percentile / 100)``.
+    """Take the colour at a given percentile of the ranks in each pixel's window.
+
+    The window's n colours are sorted from lowest to highest, and the one at index
+    ``int(n * percentile / 100)`` is taken, as in ``scipy.ndimage.percentile_filter``.
 
     Parameters
     ----------
     percentile : float
-        0 gives the erosion, and 100 the highest colour.
+        A number from 0, which takes the lowest colour, to 100, which takes the highest.
 
     Returns
     -------
@@ -235,9 +291,14 @@ def percentile(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.percentile(image, 5, percentile=30, order=order)[0, :, 0].tolist()
-    [0, 0, 0, 0, 0, 0, 0, 0, 255, 255, 0]
+    {red on grey}
+    >>> result = lutmorph.percentile(image, lutmorph.square(3), percentile=70, order=table)
+    >>> (result == red).all(axis=-1).astype(int)
+    array([[0, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 0, 0],
+           [1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [0, 1, 1, 1, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(
@@ -258,14 +319,16 @@ def toggle_contrast(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Sharpen: take the erosion or the dilation, whichever is nearer in rank.
+    """Sharpen edges by replacing each pixel with the lowest or highest colour in its window.
 
-    A pixel midway between them is kept.
+    A pixel takes the colour of the erosion or that of the dilation, whichever is nearer to its own
+    in rank. If both are equally near, it does not change.
 
     Parameters
     ----------
     order : Table
-        A full one, since gaps between ranks are measured.
+        The order of the colours. Required. A compact table cannot be used, because it has no
+        ranks to subtract.
 
     Returns
     -------
@@ -274,9 +337,11 @@ def toggle_contrast(
     Examples
     --------
     >>> import lutgen, lutmorph, numpy as np
-    >>> ramp = np.uint8([[0, 0, 60, 200, 255, 255]])
-    >>> lutmorph.toggle_contrast(ramp, 3, order=lutgen.table(levels=8)).tolist()
-    [[0, 0, 0, 255, 255, 255]]
+    >>> blurred_edge = np.uint8([[0,  0,  60, 200, 255],
+    ...                          [0, 60, 200, 255, 255]])
+    >>> lutmorph.toggle_contrast(blurred_edge, lutmorph.square(3), order=lutgen.table(levels=8))
+    array([[  0,   0,   0, 255, 255],
+           [  0,   0, 255, 255, 255]], dtype=uint8)
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     return apply_steps(steps_of.toggle_contrast(footprint), image, order, conventions)
@@ -296,14 +361,17 @@ def alternating_sequential(
     channel_axis: int | None = -1,
     alpha: str = "keep",
 ) -> Array:
-    """Smooth: open and close by each footprint in turn.
+    """Smooth an image by opening and closing it with each of several footprints in turn.
+
+    This alternating sequential filter removes both high-ranking and low-ranking details.
 
     Parameters
     ----------
     footprints : list of footprints
-        From small to large.
+        The structuring elements, from the smallest to the largest. Each is a 2-D mask or a size,
+        and gives the shape of the neighbourhood around each pixel.
     first : {"opening", "closing"}
-        Which of the two comes first.
+        Which of the two operators is applied first with each footprint.
 
     Returns
     -------
@@ -311,9 +379,14 @@ def alternating_sequential(
 
     Examples
     --------
-    {row}
-    >>> lutmorph.alternating_sequential(image, [3], order=order)[0, :, 0].tolist()
-    [0, 0, 0, 0, 0, 0, 255, 255, 255, 0, 0]
+    {noisy edge}
+    >>> result = lutmorph.alternating_sequential(image, [2, 3], order=table)
+    >>> (result == red).all(axis=-1).astype(int)
+    array([[1, 1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 0, 0, 0],
+           [1, 1, 1, 1, 1, 0, 0, 0, 0, 0]])
     """
     conventions = Conventions(out, bgr, mask, mode, channel_axis, alpha)
     steps = steps_of.alternating_sequential(footprints, first, _enclosing_shape(image, mode))
