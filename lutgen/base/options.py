@@ -51,7 +51,6 @@ class Option(Generic[T_co]):
     parse: Callable[[object, str], T_co] = as_given
     default: object = None
     repeats: bool = False  # the flag may be given several times
-    is_path: bool = False
     # For an input such as an image: the stored option that is measured from it, and replaces it.
     measured_into: str = ""
     affects_measuring: bool = False  # it is stored, and is also passed to the order's `measure`
@@ -127,15 +126,6 @@ def with_options(docstring: str | None, options: Iterable[Option]) -> str:
         lines.append(f"{option.name} : {option.metavar or 'bool'}")
         lines += [f"    {line}" for line in textwrap.wrap(option.full_help, 88)]
     return inspect.cleandoc(docstring or "").replace("{options}", "\n".join(lines))
-
-
-def take(given: dict[str, object], declared: Iterable[Option]) -> dict[str, object]:
-    """Remove those options from ``given``, and return them parsed."""
-    return {
-        option.name: option.parse(given.pop(option.name), option.name)
-        for option in declared
-        if option.name in given
-    }
 
 
 def switch(value: object, name: str) -> bool:

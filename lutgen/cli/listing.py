@@ -1,4 +1,4 @@
-"""``lutgen list``."""
+"""The command ``lutgen list``."""
 
 import textwrap
 from collections.abc import Callable, Iterable
@@ -28,16 +28,18 @@ NAMES: dict[str, Callable[[], Iterable[str]]] = {
 
 
 def _paragraph(title: str, names: Iterable[str], indent: str = "") -> str:
-    # Names wrap whole: their own spaces are hidden from textwrap.
+    # Hide the spaces inside names from textwrap, so that no name is split across lines.
     text = ", ".join(name.replace(" ", "\0") for name in names)
     lines = textwrap.wrap(text, 96 - len(indent), break_on_hyphens=False)
     return f"\n{indent}  ".join([f"{indent}{title}:", *lines]).replace("\0", " ")
 
 
 def list_names(
-    kind: Annotated[str | None, typer.Argument(help=f"One of {', '.join(NAMES)}.")] = None,
+    kind: Annotated[
+        str | None, typer.Argument(help=f"List one kind only: {', '.join(NAMES)}.")
+    ] = None,
 ) -> None:
-    """List the names on offer, and each order's options."""
+    """List the names of spaces, whites, orders and operators, and each order's options."""
     if kind is not None:
         console.result("\n".join(NAMES[parsing.choose(kind, NAMES, "list")]()))
         return

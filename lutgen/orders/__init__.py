@@ -114,11 +114,6 @@ def implied_by(options: Iterable[str]) -> str:
     return next(implied, "potential")
 
 
-def chosen_by(options: Options) -> object:
-    named = options.get("order")
-    return implied_by(options) if named is None else named
-
-
 def _order(value: object, name: str) -> str | FileFunction | KeyFunction:
     if callable(value):
         return value

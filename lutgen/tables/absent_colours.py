@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from lutgen.base import parsing
 from lutgen.base.options import rgb
 from lutgen.errors import notice
 from lutgen.images.channels import as_pixels
@@ -18,8 +19,10 @@ _MOST_NAMED = 10
 def listed_colours(order: Order | None) -> list[str]:
     """Return the ``#rrggbb`` colours of a priority order, or none for any other order."""
     if isinstance(order, Exact):
-        return list(order.stored_recipe().get("priority", []))
-    return list(order.recipe.get("priority", [])) if isinstance(order, Table) else []
+        stored = order.resolved_recipe.options
+    else:
+        stored = order.recipe if isinstance(order, Table) else {}
+    return [str(one) for one in parsing.entries(stored.get("priority", []))]
 
 
 def warn_of_absent_colours(order: Order | None, parts: Iterable[Array], name: object) -> None:

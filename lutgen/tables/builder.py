@@ -5,13 +5,13 @@ from __future__ import annotations
 from bisect import bisect_left
 from typing import Unpack
 
-from lutgen.base.options import Options, with_options
+from lutgen.base.options import with_options
 from lutgen.orders import KeysWithDatasets, KeysWithForeground
 from lutgen.tables.keywords import BuildKeywords
 from lutgen.tables.ranking import sort_cube
 from lutgen.tables.recipe import Recipe, all_options
-from lutgen.tables.recipe_file import MAX_BYTES, read_recipe
-from lutgen.tables.request import BuildRequest, plan_call
+from lutgen.tables.recipe_file import MAX_BYTES
+from lutgen.tables.request import plan_call
 from lutmorph import Table
 from lutmorph.internal import COLOURS, Array, PathLike, assemble, from_codes, progress
 
@@ -37,24 +37,6 @@ def _threshold(keys: KeysWithForeground, rising: Array) -> int:
         return bool(keys.foreground(from_codes(rising[rank : rank + 1]))[0])
 
     return max(bisect_left(range(COLOURS), True, key=is_foreground) - 1, 0)
-
-
-class Request:
-    """What the studies use of a `BuildRequest`."""
-
-    def __init__(self, file: PathLike | None, options: Options) -> None:
-        self._request = BuildRequest.parse(file, options)
-        given = {name: value for name, value in options.items() if value is not None}
-        self.given = given if file is None else read_recipe(file, overrides=given)
-        self.inputs = self._request.inputs()
-
-    @classmethod
-    def as_written(cls, file: PathLike | None, options: Options) -> Request:
-        return cls(file, options)
-
-    @property
-    def recipe(self) -> Recipe:
-        return self._request.recipe
 
 
 def build(

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lutgen.errors import OptionError, Refusal
+from lutgen.base.inputs import FileFunction
+from lutgen.errors import OptionError, Refusal, notice
 from lutgen.tables import cache, correlation
 from lutgen.tables.either_kind import keys_of
 from lutgen.tables.recipe import Recipe
@@ -82,6 +83,23 @@ def _agreement(table: Table, grid: compact_format.Compact) -> dict[str, float]:
     }
 
 
+def _warn_of_moved_ends(table: Table, grid: compact_format.Compact) -> None:
+    """Warn if the grid moves one of the highest or lowest colours far from its end.
+
+    A key function may single out a few colours, which a sample of the cube would miss.
+    """
+    compact = CompactTable(compact_format.encode(grid))
+    sample = np.sort(keys_of(compact, from_codes(table.colour[::4099])))
+    ends = np.append(table.colour[:16], table.colour[-16:])
+    fractions = np.searchsorted(sample, keys_of(compact, from_codes(ends))) / len(sample)
+    moves = np.abs(fractions - np.repeat([0, 1], 16))
+    if moves.max() > _JUMP:
+        notice(
+            f"the compact table moves #{ends[moves.argmax()]:06x} by {moves.max():.0%} of the "
+            "ranks, because the order sets it apart from its neighbours; --format raw is exact"
+        )
+
+
 def compact_table(table: Table, size: int | None = None) -> CompactTable:
     """Sample a full table on a grid of ``size`` nodes a side, or refuse if that would blur it."""
     if size is not None and not 2 <= size <= compact_format.MOST_NODES:
@@ -107,14 +125,17 @@ def compact_table(table: Table, size: int | None = None) -> CompactTable:
     agreement = _agreement(table, grid)
     # At the edge of a level a colour may fall on its other side, which is a whole level away.
     jumps = agreement["rare_move"] > _JUMP and not _levels(table)
+    order = str(table.recipe.get("order"))
     if jumps or agreement["windows_changed"] > _MOST_CHANGED:
         raise Refusal(
-            f"the order {table.recipe.get('order')} jumps between neighbouring colours, which a "
+            f"the order {order} jumps between neighbouring colours, which a "
             "compact table would blur; export it with --format raw"
         )
     if size not in (None, usual):
         grid = _grid(table, unlevelled, size or usual)
         agreement = _agreement(table, grid)
+    if order.startswith("python:") or FileFunction.of(order):
+        _warn_of_moved_ends(table, grid)
     about = {"recipe": table.recipe, "source": table.digest, "agreement": agreement}
     return CompactTable(
         compact_format.encode(grid._replace(about=about, stretches=table.stretches))

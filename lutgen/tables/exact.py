@@ -1,8 +1,8 @@
-"""Rank just the colours of the image in hand, with no table."""
+"""Orders that need no table, because they rank only the colours of each image."""
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from lutmorph.internal import (
 
 
 class Exact(SortingOrder):
+    """Sort colours by a recipe's keys, at the full precision of their type."""
+
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
         self._gamut = recipe.gamut.build()
@@ -41,10 +43,6 @@ class Exact(SortingOrder):
     def resolved_recipe(self) -> Recipe:
         return self._recipe
 
-    def stored_recipe(self) -> dict[str, Any]:
-        """Return the recipe as a table of this order would store it."""
-        return self._recipe.as_dict()
-
     def sort(self, colours: Array) -> Array:
         if colours.dtype.kind == "f":
             colours = finite(colours)
@@ -61,7 +59,7 @@ class Exact(SortingOrder):
 
 
 class AsItsTable(Exact):
-    """The table's results without the table: a deep colour counts as the nearest 8-bit one."""
+    """Give a table's results without it, by ranking a deep colour as the nearest 8-bit one."""
 
     def sort(self, colours: Array) -> Array:
         if colours.dtype == np.uint8:
@@ -75,26 +73,31 @@ class AsItsTable(Exact):
 
 
 def exact(**options: Unpack[RecipeKeywords]) -> Order:
-    """Make an order that needs no table: it ranks the colours of each image that it is given.
+    """Make an order that needs no table, because it ranks only the colours of each image.
 
-    On 8-bit images it gives the table's result; 16-bit and float images are ranked at their
-    full precision.
+    On 8-bit images it gives the same result as the table. 16-bit and float images are ranked at
+    their full precision, whereas a table rounds them to 8 bits.
 
     Parameters
     ----------
     **options
-        Those of `build`.
+        The keywords of `build` that set the gamut and the order.
 
     Returns
     -------
     Order
-        Pass it to an operator of lutmorph as ``order=``.
+        The order, to pass to an operator of lutmorph as ``order=``.
 
     Examples
     --------
+    One pixel is bluer than the rest by less than an 8-bit step, and still wins:
+
     >>> import lutgen, lutmorph, numpy as np
-    >>> image = np.array([[[0.2, 0.2, 0.2], [0.2, 0.2, 0.2001]]])
-    >>> lutmorph.dilation(image, order=lutgen.exact(order="hls-saturation"))[0, 0].tolist()
-    [0.2, 0.2, 0.2001]
+    >>> image = np.full((3, 4, 3), 0.2)
+    >>> image[0, 0, 2] = 0.2001
+    >>> lutmorph.dilation(image, 3, order=lutgen.exact(order="hls-saturation"))[..., 2]
+    array([[0.2001, 0.2001, 0.2   , 0.2   ],
+           [0.2001, 0.2001, 0.2   , 0.2   ],
+           [0.2   , 0.2   , 0.2   , 0.2   ]])
     """
     return Exact(resolve(options))

@@ -150,10 +150,6 @@ def resolve(keywords: Options) -> Recipe:
     return RecipeOptions.parse(keywords).resolve()
 
 
-def check_options(keywords: Options) -> None:
-    RecipeOptions.parse(keywords).gamut.resolve()
-
-
 def unusual_options(stored: Options) -> list[str]:
     """Describe the order's options in a stored recipe that differ from their defaults."""
     found = []

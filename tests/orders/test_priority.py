@@ -1,8 +1,11 @@
 """The priority order, against its definition."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from PIL import Image
 from scipy import ndimage
 
 import lutgen
@@ -99,3 +102,13 @@ def test_a_colour_is_absent_if_no_part_shows_it():
         "map.png: --priority lists #008000 (green; the nearest is #00c800), "
         "which is not in the image"
     ]
+
+
+def test_morph_builds_no_table_and_warns_of_an_absent_colour(run, classes, monkeypatch):
+    monkeypatch.setenv("LUTGEN_CACHE", "cache")
+    Image.fromarray(RISING[classes]).save("map.png")
+    line = "morph dilate map.png -o out.png --footprint square:3 --priority red --priority"
+    assert "not in the image" not in run(line, "blue,green").err
+    assert_array_equal(Image.open("out.png"), dilated(classes))
+    assert "#00ff00 (lime; the nearest is #008000), which is not in" in run(line, "lime").err
+    assert not Path("cache").exists()

@@ -60,16 +60,16 @@ def check_independence(evaluate: Evaluate, colours: Array, name: str) -> None:
 def _lopsided_batches(measures: list[Array]) -> Iterator[tuple[Array, Array]]:
     """Yield the places of colours to keep, and of colours to fill the rest of the batch with.
 
-    At each end of each measure, the extreme colour is put on its own, then among the colours of
-    the other end, and then with the quarter of the batch that is nearest to it.
+    At each end of each measure, a quarter of the colours are put on their own. Then the extreme
+    colour is put among those of the other end, and then on its own.
     """
     for values in measures:
         rising = np.argsort(values, kind="stable")
         quarter = len(values) // 4 + 1
         for places in rising, rising[::-1]:
-            yield places[:1], places[:1]
-            yield places[:1], places[-quarter:]
             yield places[:quarter], places[:quarter]
+            yield places[:1], places[-quarter:]
+            yield places[:1], places[:1]
 
 
 def _are_close(before: Array, after: Array, all_keys: Array) -> Array:

@@ -23,12 +23,6 @@ class KeyFailure(Refusal):
     """The user's code raised an exception, or returned something other than keys."""
 
 
-def file_of(order: object) -> Path | None:
-    """Return the file of an order that is written ``FILE.py:FUNCTION``."""
-    named = FileFunction.of(order)
-    return named.path if named else None
-
-
 def name_of(function: KeyFunction) -> str:
     return getattr(function, "__name__", type(function).__name__)
 
