@@ -5,18 +5,24 @@ the text of its flag as well as the natural Python value, and None stands for it
 """
 
 from collections.abc import Mapping, Sequence
-from typing import TypedDict
+from typing import Any, Protocol, TypedDict
 
 from numpy.typing import ArrayLike
 
 from lutgen.orders import KeyFunction
 from lutmorph.internal import PathLike
 
+
+class PillowImage(Protocol):
+    @property
+    def __array_interface__(self) -> dict[str, Any]: ...
+
+
 Number = float | str
 Numbers = ArrayLike  # a sequence, an array, or text such as "0.3,0.6,0.1"
 Colour = ArrayLike  # "orange", "#ff8800" or (255, 136, 0)
-Image = PathLike | ArrayLike
-Images = Image | Sequence[Image]
+Image = PathLike | ArrayLike | PillowImage
+Images = Image | Sequence[object]
 White = PathLike | Numbers
 Charge = str | Sequence[object]  # "#ff8800:-50" or (colour, amount)
 

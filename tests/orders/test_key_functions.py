@@ -214,5 +214,6 @@ def test_an_error_gives_the_file_and_line(text, words):
 def test_a_compact_table_warns_of_a_colour_that_was_singled_out():
     table = lutgen.build(order=lambda c: (c @ [65536, 256, 1] == 0x123456, c @ [3, 6, 1]))
     assert table.colour[-1] == 0x123456
-    with pytest.warns(lutgen.Notice, match="moves #123456 by 8"):
+    # By its weighted sum, 5% of all colours are darker.
+    with pytest.warns(lutgen.Notice, match="moves #123456 by 95%"):
         lutgen.export(table, "blurred.lmc")
