@@ -25,7 +25,7 @@ def checked_order(order: object, needs_total: str = "") -> Order:
     if needs_total and isinstance(order, DLES | LES):
         raise Refusal(
             f"{needs_total} needs one order on all colours, and {type(order).__name__} "
-            "compares them differently in each window; use a table"
+            "compares them anew in each window; use a table"
         )
     return order
 
