@@ -41,7 +41,7 @@ def frames_of(source: Input) -> list[Frame]:
     with reading(source.path):
         kind = format_of(source.path)
         if source.bands and "bands" not in kind.holds:
-            raise Refusal(f"--bands serves TIFF, Zarr and JPEG 2000, and this is {kind.name}")
+            raise Refusal(f"--bands needs TIFF, Zarr or JPEG 2000, and this is {kind.name}")
         frames = kind.codec.read(source)
         if not frames or not all(frame.pixels.size for frame in frames):
             raise Refusal("the image is cut short or has no pixels")

@@ -18,7 +18,7 @@ from PIL import Image
 from PIL.ExifTags import IFD
 from rasterio import Affine
 
-from lutgen.images.codecs import proj_database
+from lutgen.images.codecs import proj_database, tiff_scale
 
 SPOT = np.full((40, 48, 3), 255, np.uint8)
 SPOT[10:30, 10:35] = 220, 20, 60  # 500 pixels
@@ -165,6 +165,12 @@ def test_only_lengths_give_an_area(run, unit, y_unit, wanted):
     dots = (300, 300) if unit == "inch" else (1, 1)
     tifffile.imwrite("in.tif", SPOT, imagej=True, resolution=dots, metadata=about)
     assert measured(run, "in.tif") == [near(*wanted) if wanted else NO_AREA]
+
+
+@pytest.mark.parametrize("scan_type, side", [(0, 2), (3, 2), (1, 0), (2, 0)])
+def test_a_confocal_line_scan_has_no_pixel_size(scan_type, side):
+    lengths = tiff_scale._of_lsm({"ScanType": scan_type, "VoxelSizeX": 2e-6, "VoxelSizeY": 2e-6})
+    assert lengths[:2] == pytest.approx((side, side))
 
 
 def marked(shape, rows, columns=slice(None)):

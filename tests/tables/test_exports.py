@@ -119,3 +119,10 @@ def test_a_format_without_a_gamut_warns_that_delta_e_changes(table, tmp_path, na
         lutgen.export(lm.Table(table._content._replace(arrays=arrays)), tmp_path / name)
     with warnings.catch_warnings(action="error"):
         lutgen.export(table, tmp_path / name)
+
+
+def test_raw_warns_when_it_cannot_record_stretching(table, tmp_path):
+    """A table that was read from npy stretches, but has lost its threshold."""
+    stretching = lm.Table(table._content._replace(recipe={"order": "unknown", "stretch": True}))
+    with pytest.warns(lutgen.Notice, match="expects stretched images"):
+        lutgen.export(stretching, tmp_path / "a.raw")

@@ -1,8 +1,9 @@
 """Read the pixel size that a microscope's or a scanner's software stored in a TIFF."""
 
 import re
+from typing import Any
 
-from tifffile import TiffFile, TiffPage
+from tifffile import TIFF, TiffFile, TiffPage
 
 from lutgen.images.codecs.tiff_tags import slide_microns
 from lutgen.images.details import RESOLUTION, Lengths
@@ -51,6 +52,14 @@ def _of_electron_microscope(file: TiffFile, page: TiffPage) -> Lengths:
     return Lengths(0, 0, "", "", f"{source}, as far as lutgen can read it,")
 
 
+def _of_lsm(metadata: dict[str, Any]) -> Lengths:
+    """Return a Zeiss LSM file's pixel size, unless its rows are time or depth."""
+    if not TIFF.CZ_LSMINFO_SCANTYPE.get(metadata.get("ScanType", 0), "").endswith("YX"):
+        return Lengths(0, 0, "", "", "the LSM metadata of a line scan")
+    x, y = (1e6 * metadata.get(f"VoxelSize{axis}", 0) for axis in "XY")
+    return Lengths(x, y, "um", "um", "the LSM metadata")
+
+
 def _of_page(file: TiffFile, page: TiffPage) -> Lengths | None:
     microns = slide_microns(page.description)
     if microns:
@@ -66,8 +75,7 @@ def _of_page(file: TiffFile, page: TiffPage) -> Lengths | None:
     if any(code in page.tags for code in _ELECTRON_MICROSCOPE_TAGS):
         return _of_electron_microscope(file, page)
     if file.is_lsm:
-        x, y = (1e6 * (file.lsm_metadata or {}).get(f"VoxelSize{axis}", 0) for axis in "XY")
-        return Lengths(x, y, "um", "um", "the LSM metadata")
+        return _of_lsm(file.lsm_metadata or {})
     unit = {2: "in", 3: "cm"}.get(page.resolutionunit, "")
     return Lengths(x, y, unit, unit, RESOLUTION) if unit else None
 

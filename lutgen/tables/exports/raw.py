@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from lutgen.errors import notice
 from lutgen.tables.exports.common import ExportFormat, check_full, warn_of_lost_gamut
 from lutmorph import Table
 from lutmorph.internal import raw_format, replacing
@@ -9,6 +10,8 @@ from lutmorph.internal import raw_format, replacing
 
 def write(table: Table, path: Path, size: int | None) -> Table:
     check_full(table, "raw", size)
+    if table.stretches and table.threshold is None:
+        notice("the table expects stretched images, which raw can record only with a threshold")
     warn_of_lost_gamut(table)
     with replacing(path) as file:
         raw_format.write(file, table.rank, table.colour, table.threshold, table.stretches)
