@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from tifffile import TIFF, TiffFile, TiffPage
+from tifffile import TiffFile, TiffPage
 
 from lutgen.images.codecs.tiff_tags import slide_microns
 from lutgen.images.details import RESOLUTION, Lengths
@@ -11,6 +11,8 @@ from lutgen.images.details import RESOLUTION, Lengths
 # Electron microscopes keep their scale in a tag of their own, and give a screen's resolution:
 # TVIPS, Zeiss, FEI twice, Olympus SIS twice, FEI Titan, Tescan, and Fibics.
 _ELECTRON_MICROSCOPE_TAGS = (37706, 34118, 34680, 34682, 33560, 33471, 34683, 50431, 51023)
+# The LSM scan types whose images are x-y planes.
+_LSM_PLANE_SCANS = (0, 3, 6, 7)
 
 
 def _number(value: object) -> float:
@@ -54,7 +56,7 @@ def _of_electron_microscope(file: TiffFile, page: TiffPage) -> Lengths:
 
 def _of_lsm(metadata: dict[str, Any]) -> Lengths:
     """Return a Zeiss LSM file's pixel size, unless its rows are time or depth."""
-    if not TIFF.CZ_LSMINFO_SCANTYPE.get(metadata.get("ScanType", 0), "").endswith("YX"):
+    if metadata.get("ScanType", 0) not in _LSM_PLANE_SCANS:
         return Lengths(0, 0, "", "", "the LSM metadata of a line scan")
     x, y = (1e6 * metadata.get(f"VoxelSize{axis}", 0) for axis in "XY")
     return Lengths(x, y, "um", "um", "the LSM metadata")
