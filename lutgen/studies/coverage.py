@@ -1,14 +1,11 @@
 """Measure a gamut's volume, and how much of the standard colour spaces it covers."""
 
 import functools
-from collections.abc import Mapping
 
 import numpy as np
 
 from lutgen.gamut import cielab
-from lutgen.gamut.patches import Patches
 from lutgen.gamut.recipe import GamutRecipe
-from lutgen.studies.section import Section, columns_of
 from lutgen.studies.solid import Solid
 from lutmorph import Gamut
 from lutmorph.internal import Array
@@ -20,20 +17,6 @@ REFERENCES = {
     "rec2020": "Rec. 2020",
 }
 Coverage = dict[str, dict[str, float]]
-CONVENTION = (
-    "Volumes follow IEC 62977 and the ICDM: colours are carried by Bradford's transform from the "
-    "gamut's own RGB (1, 1, 1) to D50, and black stays where it is."
-)
-
-
-def solid_of(gamut: GamutRecipe | Patches) -> Solid:
-    """Return the solid of a gamut, with its reference white if it is a reflective display."""
-    if isinstance(gamut, Patches):
-        return Solid.of_patches(gamut)
-    white = gamut.source.reference_white if gamut.source else None
-    if white is not None and gamut.adaptation:
-        white = gamut.adaptation.matrix_to(gamut.light).astype(float) @ white
-    return Solid.of_gamut(gamut.build(), white)
 
 
 @functools.cache
@@ -133,53 +116,3 @@ def figures_of(solid: Solid) -> tuple[float, Coverage]:
     """Return a solid's volume under D50, and its coverage of each standard space."""
     adapted = solid.under_d50()
     return adapted.volume, shares_of(solid, adapted)
-
-
-def findings(volume: float, coverage: Coverage) -> list[str]:
-    relative = volume / reference("srgb")[1].volume
-    lines = [f"Volume by the D50 convention: {volume:,.0f} ΔE³, or {relative:.0%} of sRGB's."]
-    for name, shares in coverage.items():
-        lines.append(
-            f"It covers {shares['volume']:.1%} of {REFERENCES[name]} by volume, "
-            f"{shares['xy']:.1%} in xy and {shares['uv']:.1%} in u′v′."
-        )
-    return lines
-
-
-def slices_section(solids: Mapping[str, Solid]) -> Section:
-    """Draw solids, which are under D50, over sRGB."""
-    text = f"Each panel cuts the solid at one lightness, in L*a*b* under D50. {CONVENTION}"
-    return Section(
-        "Slices", text, {"lightness-slices": ("lightness_slices", solids, reference("srgb")[1])}
-    )
-
-
-def sections(solid: Solid, coverage: Coverage, name: str) -> list[Section]:
-    rows = [
-        {"space": REFERENCES[key], **{f"{way}_share": share for way, share in shares.items()}}
-        for key, shares in coverage.items()
-    ]
-    x, y = cielab.to_xy(np.vstack([solid.corners[::2] + 1e-12, solid.white])).T
-    outline = hull_of(cielab.to_xy(lit_corners(solid)))
-    spaces = {
-        title: cielab.to_xy(reference(key)[0].corners[::2]) for key, title in REFERENCES.items()
-    }
-    return [
-        Section(
-            "Coverage",
-            "This is the share of each standard space that the gamut can show. In xy and u′v′ the "
-            "gamut is the hull of its full primaries and secondaries, under its own white. Those "
-            "two ignore lightness, so they flatter a device whose vivid colours are dim; the share "
-            "by volume does not.",
-            series={"coverage": columns_of(rows)},  # type: ignore[arg-type]
-            shown=True,
-        ),
-        slices_section({name: solid.under_d50()}),
-        Section(
-            "Primaries",
-            "The gamut is drawn on the CIE 1931 chromaticity diagram, beside the standard spaces.",
-            {"chromaticity": ("chromaticity", outline, (x[3], y[3]), spaces)},
-            {"primaries": {"point": ["red", "green", "blue", "white"], "x": x, "y": y}},
-            shown=True,
-        ),
-    ]

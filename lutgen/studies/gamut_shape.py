@@ -93,5 +93,10 @@ def depth_in_srgb(lab: Array) -> Array:
 
 def on_screen(lab: Array) -> Array:
     """Convert L*a*b* to clipped sRGB from 0 to 1, showing the gamut's white as the screen's."""
-    curve = srgb().curve
-    return np.asarray(np.interp(_linear_srgb(lab), curve, np.linspace(0, 1, len(curve))))
+    return xyz_on_screen(cielab.to_xyz(lab, srgb().white))
+
+
+def xyz_on_screen(xyz: Array) -> Array:
+    """Convert XYZ under D65 to clipped sRGB from 0 to 1 (IEC 61966-2-1)."""
+    linear = (xyz @ np.linalg.inv(srgb().matrix).T).clip(0, 1)
+    return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)

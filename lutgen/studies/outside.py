@@ -16,10 +16,9 @@ from lutgen.images.frame import Frame
 from lutgen.images.reader import only_frame
 from lutgen.studies import gamut_shape, on_image
 from lutgen.studies import picture_measures as measures
-from lutgen.studies.section import Section
 from lutgen.studies.solid import Solid
 from lutmorph import Gamut
-from lutmorph.internal import Array, by_palette, map_blocks, peak, progress, srgb
+from lutmorph.internal import Array, by_palette, map_blocks, peak, srgb
 
 # A pixel is outside if it is more than this many ΔE from the gamut. Without a margin, rounding
 # would put the surface of a colour space outside that same space.
@@ -92,8 +91,7 @@ def preview(picture: Picture, step: int) -> Array:
     """Return every ``step``-th pixel as sRGB with alpha, from 0 to 1."""
     small = picture.pixels[::step, ::step]
     xyz = _to_xyz(picture, small[..., :3]) @ cielab.bradford(cielab.D50, srgb().white).T
-    colours = gamut_shape.on_screen(cielab.to_lab(xyz, srgb().white))
-    return np.dstack([colours, measures.visible(small)])
+    return np.dstack([gamut_shape.xyz_on_screen(xyz), measures.visible(small)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,36 +209,3 @@ def describe_hdr(curve: str, tally: Tally) -> str:
         f"{reading}; {tally.brighter:,} of its {tally.pixels:,} pixels "
         f"({tally.brighter / tally.pixels:.1%}) are brighter, and count as outside"
     )
-
-
-def measured(picture: Picture, solid: Solid) -> tuple[on_image.Numbers, Section, str]:
-    """Return the numbers, the section and the finding of a study about one image."""
-    solid = solid.for_images()
-    with progress.stage("finding the colours outside"):
-        colours = Colours.of(picture)
-        distances = colours.distances(solid)
-        tally = Tally.of(colours, distances, solid.black[1])
-        compensated = Tally.of(colours, colours.distances(solid, compensate=True))
-    finding = f"The gamut cannot show {tally.share:.1%} of the pixels of {picture.name}"
-    if tally.outside:
-        finding += f", which lie a median of {tally.median_distance:.1f} ΔE outside it"
-    finding += "."
-    if tally.share - compensated.share >= 0.001:
-        part = "This" if compensated.share < 0.1 * tally.share else "Part of this"
-        lightness = cielab.to_lab(solid.black, cielab.D50)[0]
-        finding += (
-            f" {part} is due to the device's black, which is no darker than L* = {lightness:.1f}: "
-            f"with black point compensation, {compensated.share:.1%} are outside."
-        )
-    if picture.hdr:
-        finding += f" It {describe_hdr(picture.hdr, tally)}."
-    step = max(colours.keys.shape) // 1200 + 1
-    drawing = "outside", preview(picture, step), colours.per_pixel(distances, step), MARGIN
-    section = Section(
-        "What the gamut cannot show",
-        f"The image is read {picture.read_as}, and its white is matched to the gamut's. A pixel "
-        f"is outside if it lies more than {MARGIN:g} ΔE from the gamut. The figure is drawn "
-        "without black point compensation.",
-        {"outside": drawing},
-    )
-    return {"outside_share": tally.share}, section, finding

@@ -31,7 +31,7 @@ def solid_of(**options):
 def test_ideal_spaces():
     volume, covered = coverage.figures_of(solid_of(primaries="srgb"))
     assert_allclose(list(covered["srgb"].values()), 1, atol=1e-6)
-    wide = coverage.reference("rec2020")[1]
+    wide = coverage.standard_solid("rec2020")
     assert_allclose(covered["rec2020"]["volume"], volume / wide.volume, atol=0.002)
     # The published shares of the triangles' areas.
     assert_allclose(
@@ -82,7 +82,9 @@ def test_a_picture_is_read_by_its_own_profile(tmp_path, rng):
     pixels[0] = rng.choice([0, 1, 255], (40, 3))
     Image.fromarray(pixels).save(tmp_path / "a.png", icc_profile=matrix_profile("ProPhoto RGB"))
     picture = outside.picture_of(tmp_path / "a.png", 10_000)
-    assert outside.measured(picture, solid_of(primaries="prophoto"))[0] == {"outside_share": 0}
+    assert (
+        lutgen.coverage("prophoto", image=tmp_path / "a.png").series["images"]["outside_share"] == 0
+    )
     srgb = resolve({}).gamut.build()
     rim = cielab.carried(
         srgb.to_lab(lattice(128)[(lattice(128) % 1 == 0).any(axis=1)]), srgb.white, cielab.D50
@@ -93,7 +95,7 @@ def test_a_picture_is_read_by_its_own_profile(tmp_path, rng):
     is_out = gamut_shape.depth_in_srgb(cielab.carried(lab, cielab.D50, srgb.white)) < 0
     wanted = KDTree(rim).query(lab)[0] * is_out
     colours = outside.Colours.of(picture)
-    found = colours.per_pixel(colours.distances(coverage.reference("srgb")[1]))
+    found = colours.per_pixel(colours.distances(coverage.standard_solid("srgb")))
     assert np.percentile(np.abs(found - wanted), 99) < 0.6 and 0.5 < (found > 1).mean() < 0.9
 
 

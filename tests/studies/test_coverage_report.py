@@ -72,7 +72,9 @@ def test_every_kind_of_gamut_is_measured_without_building_a_table(run, table, mo
     monkeypatch.setattr("lutgen.tables.builder.sort_cube", lambda *_: pytest.fail("it built one"))
     write_profile("p3.icc", "Display P3", "Acme 27", luminance=120)
     Path("lit.ti3").write_text(patches_text(lattice(6), lambda rgb: srgb_display(rgb, 0.002)))
-    Path("wide.toml").write_text('primaries = "rec2020"\nlevels = 3\n')
+    Path("wide.toml").write_text(
+        'primaries = "rec2020"\nexamples = "not-read"\nlabels = "not-read"\n'
+    )
     printed = json.loads(run("coverage --json p3.icc lit.ti3 wide.toml adobe-rgb", table.path).out)
     assert list(printed) == ["gamuts", "images"] and printed["images"] == []
     profile, patches, recipe, named, stored = found = printed["gamuts"]
@@ -80,7 +82,7 @@ def test_every_kind_of_gamut_is_measured_without_building_a_table(run, table, mo
         assert list(one) == ["name", "volume_d50", "luminance", "contrast", "coverage"]
         assert list(one["coverage"]) == ["srgb", "display-p3", "adobe-rgb", "rec2020"]
         assert all(list(space) == ["xy", "uv", "volume"] for space in one["coverage"].values())
-    assert [one["name"] for one in found[:4]] == ["Acme 27", "lit.ti3", "wide.toml", "Adobe RGB"]
+    assert [one["name"] for one in found[:4]] == ["Acme 27", "lit.ti3", "Rec. 2020", "Adobe RGB"]
     # sRGB's is by Argyll 2.3.1. The other spaces cover themselves.
     assert_allclose(stored["volume_d50"], 833_534, rtol=0.002)
     for one, space in (profile, "display-p3"), (recipe, "rec2020"), (named, "adobe-rgb"):
@@ -88,7 +90,7 @@ def test_every_kind_of_gamut_is_measured_without_building_a_table(run, table, mo
     assert (profile["luminance"], profile["contrast"], named["luminance"]) == (120, None, None)
     assert_allclose(patches["contrast"], 500, rtol=0.01)
     again = lutgen.coverage([Path("p3.icc"), "lit.ti3", "wide.toml", "adobe-rgb", table]).summary
-    assert again["gamuts"][:4] == found[:4] and again["gamuts"][4]["coverage"] == stored["coverage"]
+    assert again == printed
 
 
 def test_the_table_is_aligned_and_names_stay_text(run, monkeypatch):

@@ -7,22 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lutgen.base.inputs import InputFile
-from lutgen.gamut import cielab, patch_fit, patches
-from lutgen.gamut.recipe import GamutOptions, GamutRecipe, describe, short_text
+from lutgen.gamut import cielab
 from lutgen.gamut.sources import Source, contrast_of
-from lutgen.studies import coverage
-from lutgen.studies.coverage_report.request import GamutSource
+from lutgen.studies import coverage, subject
+from lutgen.studies.origin import Origin
 from lutgen.studies.solid import Solid
-from lutgen.tables import exports
-from lutgen.tables.recipe import recipe_of
-from lutmorph import Table
-
-_SPACE_TITLES = coverage.REFERENCES | {
-    "rec709": "Rec. 709",
-    "prophoto": "ProPhoto RGB",
-    "acescg": "ACEScg",
-    "cie-rgb": "CIE RGB",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +19,20 @@ class Device:
     """One measured gamut: a row of the coverage table."""
 
     name: str
+    file: str  # without local folders; empty if it was not read from a file
     solid: Solid  # under its own white
     solid_d50: Solid  # adapted as the convention for volumes requires
     coverage: coverage.Coverage
     luminance: float | None
     contrast: float | None
     is_named_space: bool
-    file: str = ""  # without local folders; empty if it was not read from a file
+
+    @property
+    def full_name(self) -> str:
+        """Return the name together with the file's, unless it already says which file it is."""
+        if self.file in self.name:
+            return self.name
+        return self.file if self.file.endswith(f"/{self.name}") else f"{self.name} ({self.file})"
 
     @property
     def volume(self) -> float:
@@ -67,21 +63,31 @@ class Device:
         return "–" if self.contrast is None else f"{self.contrast:,.0f}:1"
 
 
-def read_devices(sources: Sequence[GamutSource]) -> list[Device]:
+def read_devices(origins: Sequence[Origin]) -> list[Device]:
     """Measure each gamut. A name that several share is followed by the file's."""
-    devices = [_measure(source) for source in sources]
-    files = short_paths([source.file for source in sources])
+    files = short_paths([None if one.kind == "space" else one.argument for one in origins])
+    devices = [_measure(origin, file) for origin, file in zip(origins, files, strict=True)]
     counts = Counter(device.name for device in devices)
-    names = []
-    for device, source, file in zip(devices, sources, files, strict=True):
-        name = device.name
-        if counts[name] > 1 and source.file:
-            name = file if name == source.file.path.name else f"{name} ({file})"
-        names.append(name)
-    return [
-        replace(device, name=name, file=file)
-        for device, name, file in zip(devices, numbered(names), files, strict=True)
-    ]
+    names = _numbered([one.full_name if counts[one.name] > 1 else one.name for one in devices])
+    return [replace(device, name=name) for device, name in zip(devices, names, strict=True)]
+
+
+def _measure(origin: Origin, file: str) -> Device:
+    gamut = subject.read(origin)
+    solid = gamut.solid
+    adapted = solid.under_d50()
+    # A table or a recipe records no facts about its device, but its colours include the black.
+    source = gamut.source or Source(gamut.name, contrast=contrast_of(solid.black[1]))
+    return Device(
+        name=gamut.name,
+        file=file,
+        solid=solid,
+        solid_d50=adapted,
+        coverage=coverage.shares_of(solid, adapted),
+        luminance=source.luminance,
+        contrast=source.contrast,
+        is_named_space=origin.kind == "space",
+    )
 
 
 def short_paths(files: Sequence[InputFile | None]) -> list[str]:
@@ -96,7 +102,7 @@ def short_paths(files: Sequence[InputFile | None]) -> list[str]:
     return ["/".join(shortest(parts)) for parts in paths]
 
 
-def numbered(names: Sequence[str]) -> list[str]:
+def _numbered(names: Sequence[str]) -> list[str]:
     """Add "(2)", "(3)" and so on to a name that has already been used."""
     used: dict[str, None] = {}
     for name in names:
@@ -106,41 +112,3 @@ def numbered(names: Sequence[str]) -> list[str]:
             candidate = f"{name} ({number})"
         used[candidate] = None
     return list(used)
-
-
-def _measure(source: GamutSource) -> Device:
-    given = source.gamut
-    gamut: GamutRecipe | patches.Patches
-    if isinstance(given, GamutOptions):
-        gamut = _resolve(given)
-        solid = coverage.solid_of(gamut)
-    else:
-        table = given if isinstance(given, Table) else exports.load(given)
-        gamut = recipe_of(table).gamut
-        solid = Solid.of_gamut(table.gamut)
-    about = gamut.source
-    if about is None:
-        assert isinstance(gamut, GamutRecipe)
-        about = Source(_name_of(source, gamut), contrast=contrast_of(solid.black[1]))
-    is_named = isinstance(given, GamutOptions) and source.file is None
-    adapted = solid.under_d50()
-    covered = coverage.shares_of(solid, adapted)
-    return Device(about.name, solid, adapted, covered, about.luminance, about.contrast, is_named)
-
-
-def _resolve(options: GamutOptions) -> GamutRecipe | patches.Patches:
-    """Read a gamut. Patches on the cube's surface have no model, and serve as they are."""
-    if options.measured is None or options != GamutOptions(measured=options.measured):
-        return options.resolve()
-    measured = patches.read_patches(options.measured)
-    return measured if measured.are_on_the_surface else patch_fit.fitted_gamut(measured)
-
-
-def _name_of(source: GamutSource, gamut: GamutRecipe) -> str:
-    """Name a gamut that has no name of its own."""
-    if source.file:
-        return source.file.path.name
-    if isinstance(source.gamut, Table):
-        return gamut.device or describe(gamut.as_dict())
-    name = short_text(gamut.primaries)
-    return _SPACE_TITLES.get(name, name)

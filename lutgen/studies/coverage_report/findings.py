@@ -1,6 +1,6 @@
 """The findings that open a coverage report."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from lutgen.studies import coverage
 from lutgen.studies.coverage_report.devices import Device
@@ -8,21 +8,13 @@ from lutgen.studies.coverage_report.request import RINGS
 from lutgen.studies.coverage_report.survey import Survey
 from lutgen.studies.outside import DIFFUSE_WHITE, describe_hdr
 from lutgen.studies.section import Finding
+from lutgen.studies.wording import listed, percent
 
 # The titles of the sections that findings link to.
 TABLE, IMAGES, THUMBNAILS = "Volume and coverage", "Images", "Thumbnails"
 # The findings count the images that have more than this fraction of their pixels outside.
 _NOTABLE_SHARE = 0.05
 _MOST_NAMED = 3
-
-
-def percent(fraction: float) -> str:
-    return "less than 0.1%" if 0 < fraction < 0.0005 else f"{fraction:.1%}"
-
-
-def listed(items: Iterable[str]) -> str:
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def of(survey: Survey) -> list[Finding]:

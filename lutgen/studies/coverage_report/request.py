@@ -4,19 +4,20 @@ import errno
 import os
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lutgen.base import options, parsing
 from lutgen.base.inputs import InputFile, Read, reads
 from lutgen.errors import OptionError, notice
-from lutgen.gamut import file_kinds, spaces
-from lutgen.gamut.recipe import GamutOptions
+from lutgen.gamut import spaces
 from lutgen.images.formats import BY_SUFFIX
 from lutgen.images.option_values import FileOrFolder, ImageSource, image_or_folder
 from lutgen.studies import folder
+from lutgen.studies.origin import Origin
+from lutgen.tables.recipe import RecipeOptions
 from lutgen.tables.request import BuildRequest
-from lutmorph import Table
+from lutmorph import Order
 from lutmorph.internal import hearing
 
 GAMUTS_CSV, IMAGES_CSV = "gamuts", "images"
@@ -24,45 +25,27 @@ CHROMATICITY, RINGS, SLICES = "chromaticity", "gamut-rings", "lightness-slices"
 _FIGURE_FILES = [f"{name}.png" for name in (CHROMATICITY, RINGS, SLICES)]
 
 
-@dataclass(frozen=True)
-class GamutSource:
-    """One gamut to measure."""
-
-    gamut: GamutOptions | Table | InputFile  # an InputFile is a table that is not loaded yet
-    file: InputFile | None = None  # the file that the user named, if any
-
-    @classmethod
-    def parse(cls, value: object) -> "GamutSource":
-        """Tell what kind of gamut a value names. A file takes precedence over a space's name."""
-        if isinstance(value, Table):
-            return cls(value)
-        if not isinstance(value, str | os.PathLike):
-            raise OptionError(
-                f"expected each gamut to be a path, a space's name or a table; got {value!r}"
-            )
-        file = options.input_file(value, "each gamut")
-        if not os.path.isfile(file):
-            return cls(GamutOptions(primaries=_named_space(file.text)))
-        kind = file_kinds.kind_of(file)
-        if kind == "profile":
-            return cls(GamutOptions(icc=file), file)
-        if kind == "patches":
-            return cls(GamutOptions(measured=file), file)
-        if kind == "recipe":
-            return cls(BuildRequest.parse(file, {}).options.gamut, file)
-        return cls(file, file)
-
-    def inputs(self) -> list[Read]:
-        """List the files that describe this gamut."""
-        if isinstance(self.gamut, GamutOptions):
-            return reads("a gamut", self.file) + self.gamut.inputs()
-        return reads("a gamut", self.gamut)
+def _gamut(value: object) -> Origin:
+    """Parse one gamut as `study` does, but take any RGB space, and ignore a recipe's order."""
+    if isinstance(value, str | os.PathLike) and not os.path.isfile(value):
+        name = options.input_file(value, "each gamut")
+        _check_is_a_space(name.text)
+        return Origin(BuildRequest.parse(None, {"primaries": name.text}), name, "space", ())
+    if not isinstance(value, str | os.PathLike | Order):
+        raise OptionError(
+            f"expected each gamut to be a path, a space's name or a table; got {value!r}"
+        )
+    origin = Origin.parse(value, {})
+    if not isinstance(origin.value, BuildRequest):
+        return origin
+    gamut_alone = replace(RecipeOptions.parse({}), gamut=origin.value.options.gamut)
+    return replace(origin, value=replace(origin.value, options=gamut_alone))
 
 
-def _named_space(text: str) -> spaces.Space:
-    """Look up an RGB space. If there is none, the error depends on what was probably meant."""
+def _check_is_a_space(text: str) -> None:
+    """Refuse a name that is not an RGB space, with an error that suits what was probably meant."""
     try:
-        return spaces.space(text)
+        spaces.space(text)
     except OptionError as error:
         if os.path.isdir(text):
             raise OptionError(
@@ -83,7 +66,7 @@ def _named_space(text: str) -> spaces.Space:
 class CoverageRequest:
     """The parsed arguments of ``lutgen coverage``."""
 
-    gamuts: tuple[GamutSource, ...]
+    gamuts: tuple[Origin, ...]
     image_arguments: tuple[ImageSource, ...]  # as they were given
     images: tuple[ImageSource, ...]  # each image once, with folders replaced by their contents
     compensate: bool  # for the black point
@@ -101,7 +84,7 @@ class CoverageRequest:
         output: Path | None = None,
     ) -> "CoverageRequest":
         """Check the arguments, and refuse an output that would replace one of the user's files."""
-        sources = tuple(map(GamutSource.parse, _each(gamuts)))
+        sources = tuple(map(_gamut, _each(gamuts)))
         if not sources:
             raise OptionError("expected at least one profile, file of patches or RGB space")
         given = tuple(image_or_folder(one, "image") for one in _each(image))

@@ -4,12 +4,10 @@ import numpy as np
 
 import lutmorph
 from lutgen.base.inputs import InputFile
-from lutgen.gamut.recipe import GamutOptions
 from lutgen.images.frame import MAX_PIXELS
-from lutgen.studies import coverage, glossary, local_paths, provenance, rings
+from lutgen.studies import coverage, glossary, local_paths, provenance, rings, solid_sections
 from lutgen.studies.coverage_report import findings
 from lutgen.studies.coverage_report.devices import Device
-from lutgen.studies.coverage_report.findings import listed, percent
 from lutgen.studies.coverage_report.request import (
     CHROMATICITY,
     GAMUTS_CSV,
@@ -17,12 +15,12 @@ from lutgen.studies.coverage_report.request import (
     RINGS,
     SLICES,
     CoverageRequest,
-    GamutSource,
 )
 from lutgen.studies.coverage_report.survey import ImageResult, Survey
 from lutgen.studies.outside import DIFFUSE_WHITE, MARGIN
 from lutgen.studies.report import Report
 from lutgen.studies.section import Columns, Drawing, Section, Thumbnails, columns_of
+from lutgen.studies.wording import listed, percent
 
 _MEASURES = ("volume", "xy", "uv")
 _LONGEST_TITLE = 70
@@ -79,9 +77,7 @@ def _csv_row(device: Device) -> dict[str, float | str]:
 def _table(survey: Survey) -> Section:
     devices = survey.devices
     facts: Columns = {
-        "Gamut": [
-            one.name if one.file in one.name else f"{one.name} ({one.file})" for one in devices
-        ],
+        "Gamut": [device.full_name for device in devices],
         "Volume (ΔE³)": [f"{device.volume:,.0f}" for device in devices],
         "White point": [device.white_text for device in devices],
         "White (cd/m²)": [device.luminance_text for device in devices],
@@ -93,12 +89,8 @@ def _table(survey: Survey) -> Section:
         "not give the value.\n\nVolumes follow IEC 62977: the colours are adapted from the "
         "device's white to D50 with the Bradford transform, and its black stays as measured."
     )
-    reflective = [device.name for device in devices if device.solid.reference_white is not None]
-    if reflective:
-        text += (
-            f" A reflective display ({listed(reflective)}) is adapted from a perfect white "
-            "surface under the same light, so a dim white reduces its volume."
-        )
+    if any(device.solid.reference_white is not None for device in devices):
+        text += f" {solid_sections.REFLECTIVE}"
     return Section(
         findings.TABLE,
         text,
@@ -109,16 +101,11 @@ def _table(survey: Survey) -> Section:
 
 
 def _chromaticity(survey: Survey) -> Section:
-    outlines = {one.name: (coverage.outline_xy(one.solid), one.white) for one in survey.devices}
-    caption = "The gamuts on the CIE 1931 diagram. A cross marks each one's white."
+    solids = {device.name: device.solid for device in survey.devices}
     return Section(
         "Chromaticity",
-        "Data sheets usually quote coverage as an area on a chromaticity diagram. Here a gamut's "
-        "area is the outline around its full red, yellow, green, cyan, blue and magenta. That "
-        "ignores lightness, so it overstates a device whose vivid colours are dim, and it "
-        "understates one whose most vivid colours are not those six. Where it disagrees with the "
-        "coverage by volume, rely on the volume.",
-        {CHROMATICITY: Drawing(caption, "chromaticities", (outlines, coverage.triangles_xy()))},
+        solid_sections.CHROMATICITY_RULE,
+        {CHROMATICITY: solid_sections.chromaticity_drawing(solids)},
         headings=_SHARE_HEADINGS,
         tables=[_shares(survey, "xy", "Coverage in xy"), _shares(survey, "uv", "Coverage in u′v′")],
     )
@@ -149,13 +136,11 @@ def _rings(survey: Survey) -> Section:
 
 def _slices(survey: Survey) -> Section:
     solids = {device.name: device.solid_d50 for device in survey.devices}
-    caption = "The gamuts at six lightnesses, in L*a*b* under D50."
     return Section(
         "Lightness slices",
-        "Each panel cuts through the gamuts at one lightness, which shows whether a device's "
-        "colours are lacking in the shadows or in the highlights. An outline can have holes or "
-        "loops where the device's measured surface is dented or folded.",
-        {SLICES: Drawing(caption, "lightness_slices", (solids, coverage.standard_solid("srgb")))},
+        "Slices show whether a device lacks colours in the shadows or in the highlights."
+        f"\n\n{solid_sections.HOLES}",
+        {SLICES: solid_sections.slices_drawing(solids)},
     )
 
 
@@ -221,17 +206,8 @@ def _thumbnail_section(survey: Survey) -> Section:
     )
 
 
-def _word_for(source: GamutSource) -> str:
-    """Return what a user would type for a gamut, with a placeholder for a table in memory."""
-    if source.file:
-        return provenance.file_word(source.file)
-    if isinstance(source.gamut, GamutOptions) and source.gamut.primaries:
-        return str(provenance.word_of(source.gamut.primaries.name))
-    return "TABLE"
-
-
 def _repeating(request: CoverageRequest) -> Section:
-    words = [_word_for(source) for source in request.gamuts]
+    words = [word for origin in request.gamuts for word in origin.words or ["TABLE"]]
     for image in request.image_arguments:
         words += provenance.image_flags(image)
     if request.compensate:
@@ -240,7 +216,7 @@ def _repeating(request: CoverageRequest) -> Section:
         words += ["--max-pixels", str(request.max_pixels)]
     return Section(
         "Repeating this report",
-        f"This report was made by lutgen {lutmorph.__version__}. To repeat it, run the following "
-        "in a folder that holds the input files.",
+        f"This report was made by lutgen {lutmorph.__version__}.",
+        commands_text="To repeat the report, run this in a folder that holds the files it names.",
         commands=[provenance.command("coverage", *words, "-o", "report")],
     )

@@ -20,7 +20,7 @@ def reduced(picture: Picture) -> Array:
     height, width = picture.pixels.shape[:2]
     scale = _SIDE / max(height, width)
     size = max(round(width * scale), 1), max(round(height * scale), 1)
-    sample = outside.preview(picture, max(int(0.5 / scale), 1))
+    sample = outside.preview(picture, max(int(1 / scale), 1))
     flat = np.where(sample[..., 3:] > 0, sample[..., :3], 1)
     return np.asarray(Image.fromarray(_to_bytes(flat)).resize(size, Image.Resampling.BOX)) / 255
 
