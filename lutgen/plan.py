@@ -4,13 +4,13 @@ import os
 import re
 import stat
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from lutgen.base.files import check_writable, descriptor_named
-from lutgen.base.parsing import as_flag
+from lutgen.base.inputs import Read as Read
 from lutgen.errors import OptionError, Refusal
 from lutgen.images import side_files
 from lutgen.images.commit import Place
@@ -18,9 +18,6 @@ from lutgen.images.formats import BY_SUFFIX, TIFF, files_in, is_zarr
 from lutgen.images.frame import Input
 from lutmorph.internal import hearing
 
-# A file that is read, and its role in a message.
-Read = tuple[Path, str]
-_TAKE_FOLDERS = ("examples", "labels", "mask")
 # After this many images of one folder, listing it is quicker than looking for each side file.
 _FEW = 16
 
@@ -31,23 +28,6 @@ class Clash(Refusal):
 
 class SharedName(Refusal):
     """Two results would have one name. The first keeps it, and only the second fails."""
-
-
-def files_named(options: Mapping[str, object], skipped: Sequence[Path] = ()) -> Iterator[Read]:
-    """Find the files that options name: alone, in lists, as FILE#COLUMN or FILE:FUNCTION."""
-    for name, value in options.items():
-        role = as_flag(name) if name.isidentifier() else name
-        for entry in value if isinstance(value, list | tuple) else [value]:
-            if not isinstance(entry, str | os.PathLike):
-                entry = getattr(entry, "path", None)  # a table that was loaded
-            if not isinstance(entry, str | os.PathLike):
-                continue
-            text = str(os.fspath(entry))
-            for one in {text, text.rpartition("#")[0], text.rpartition(":")[0]} - {""}:
-                if os.path.isfile(one) or (os.path.isdir(one) and is_zarr(Path(one))):
-                    yield Path(one).absolute(), role
-                elif name in _TAKE_FOLDERS and os.path.isdir(one):
-                    yield from ((path, role) for path in files_in(Path(one).absolute(), skipped))
 
 
 class _Entry(NamedTuple):
