@@ -1,6 +1,7 @@
 """Warn about the colours that ``--priority`` lists and that an image does not hold."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,14 +15,19 @@ from lutmorph.internal import Array, from_codes, nearest_8_bit, to_codes
 
 _PIXELS_AT_ONCE = 1 << 20
 _MOST_NAMED = 10
+# A table copies its recipe each time, which is slow for a folder of small images.
+_recipes: WeakKeyDictionary[Table, Mapping[str, object]] = WeakKeyDictionary()
 
 
 def listed_colours(order: Order | None) -> list[str]:
     """Return the ``#rrggbb`` colours of a priority order, or none for any other order."""
+    stored: Mapping[str, object] = {}
     if isinstance(order, Exact):
         stored = order.resolved_recipe.options
-    else:
-        stored = order.recipe if isinstance(order, Table) else {}
+    elif isinstance(order, Table):
+        if order not in _recipes:
+            _recipes[order] = order.recipe
+        stored = _recipes[order]
     return [str(one) for one in parsing.entries(stored.get("priority", []))]
 
 
