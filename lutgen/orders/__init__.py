@@ -29,6 +29,7 @@ from lutgen.base.options import Option, Options
 from lutmorph import Gamut
 from lutmorph.internal import Array
 
+DEFAULT = "potential"
 ESTIMATE_ERROR = 2**-37
 # A user's own order: from (n, 3) colours to one array of keys, or to several.
 KeyFunction = Callable[[Array], object]
@@ -111,7 +112,7 @@ def takers(option: str) -> list[str]:
 def implied_by(options: Iterable[str]) -> str:
     """Return the order to use when these options are given and no order is named."""
     implied = (order for option in options for order in takers(option) if is_ad_hoc(order))
-    return next(implied, "potential")
+    return next(implied, DEFAULT)
 
 
 def _order(value: object, name: str) -> str | FileFunction | KeyFunction:
@@ -125,7 +126,7 @@ ORDER = Option(
     "An order from `lutgen list orders`, or your own key function as FILE.py:FUNCTION.",
     "NAME",
     _order,
-    "potential",
+    DEFAULT,
 )
 
 
@@ -133,7 +134,7 @@ ORDER = Option(
 def all_options() -> tuple[Option, ...]:
     """Return ``order`` and every order's options, with help that says which orders take each."""
     found: dict[str, Option] = {"order": ORDER}
-    for name in known():
+    for name in DEFAULT, *known():
         for option in options_of(name).values():
             text = f"{', '.join(takers(option.name))}: {option.help}"
             found.setdefault(option.name, replace(option, help=text))

@@ -28,7 +28,7 @@ IS_AD_HOC = True
 OPTIONS = (
     Option(
         "priority",
-        "For class maps: the colours that win, highest first, such as red,blue,green. Repeatable.",
+        "The colours that win in a class map, highest first, such as red,blue,green. Repeatable.",
         "COLOURS",
         _priority,
         repeats=True,
