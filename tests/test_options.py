@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import lutgen
-from lutgen.base import options
+from lutgen.base import colour_parsing, options
 from lutgen.base.inputs import FileColumn, FileFunction, InputFile, reads
 from lutgen.base.options import Option, fold_keywords, parse_options
 from lutgen.images import option_values
 
 COUNT = Option("count", "", "N", options.whole_number(1), 5)
-COLOUR = Option("colour", "", "COLOUR", options.colour)
+COLOUR = Option("colour", "", "COLOUR", colour_parsing.colour)
 SEED = Option("seed_image", "", "IMAGE", option_values.image)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen.base import options, parsing
+from lutgen.base import colour_parsing, parsing
 from lutgen.errors import OptionError, Refusal
 from lutgen.images.labels import Labels
 from lutmorph.internal import Array
@@ -36,7 +36,7 @@ def parse(value: object, name: str = "classes") -> Classes:
     for side in sides:
         for entry in _entries(side):
             if not _RANGE.fullmatch(entry):
-                options.colour(entry, "a class")
+                colour_parsing.colour(entry, "a class")
     return Classes(*sides)
 
 
@@ -121,7 +121,9 @@ def _matches(labels: Labels, entry: Entry) -> Array:
     numbers = _RANGE.fullmatch(entry.text)
     if not numbers or (_has_colours(labels) and len(entry.text) == 6):
         reach = _PAINT if labels.white is None else _SOFT
-        return _similar_values(labels, options.rgb(options.colour(entry.text)), reach, entry)
+        return _similar_values(
+            labels, colour_parsing.rgb(colour_parsing.colour(entry.text)), reach, entry
+        )
     if _has_colours(labels):
         return _similar_values(labels, np.full(3, float(numbers[1])), _SOFT, entry)
     slack = _SOFT if _is_soft(labels) and not numbers[2] else 0
@@ -132,7 +134,7 @@ def _resolved(entry: Entry, files: Sequence[Labels]) -> Entry:
     """Return the entry with its rules for approximate matching, judged from all the files."""
     if _RANGE.fullmatch(entry.text):
         return entry
-    colour = options.rgb(options.colour(entry.text))
+    colour = colour_parsing.rgb(colour_parsing.colour(entry.text))
     # If any file has the exact colour, its other values are other classes, in every file.
     other_classes = set()
     for labels in (one for one in files if not _is_soft(one)):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lutgen.base import options, parsing
+from lutgen.base import colour_parsing, parsing
 from lutgen.errors import OptionError
 from lutgen.inks.page import hue_gap, hue_of
 
@@ -64,8 +64,8 @@ def parse_ink(value: object) -> InkRequest:
     if word in _WORDS:
         first, last = _WORDS[word]
         return InkRequest(word, (first + last) / 2, (last - first) / 2)
-    text = options.colour(value, "an ink")
-    colour = options.rgb(text).astype(np.float32)
+    text = colour_parsing.colour(value, "an ink")
+    colour = colour_parsing.rgb(text).astype(np.float32)
     label = value.strip() if isinstance(value, str) else text
     if np.ptp(colour) < _LEAST_CHROMA:
         raise OptionError(
@@ -76,7 +76,7 @@ def parse_ink(value: object) -> InkRequest:
 
 
 def parse_inks(value: object) -> list[InkRequest]:
-    found = [parse_ink(one) for one in options.colours(value)]
+    found = [parse_ink(one) for one in colour_parsing.colours(value)]
     if not found:
         raise OptionError("expected at least one ink")
     return found

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lutgen.base import parsing
-from lutgen.base.options import Option, Options, colour, one_of, rgb
+from lutgen.base.colour_parsing import colour, rgb
+from lutgen.base.options import Option, Options, one_of
 from lutgen.base.parsing import as_integers
 from lutgen.errors import OptionError
 from lutgen.gamut.matrices import fractions, inverse

@@ -7,16 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lutgen.base import parsing
-from lutgen.base.options import (
-    Option,
-    Options,
-    ParsedOptions,
-    as_given,
-    colour,
-    colours,
-    number_between,
-    switch,
-)
+from lutgen.base.colour_parsing import colour, colours
+from lutgen.base.options import Option, Options, ParsedOptions, as_given, number_between, switch
 from lutgen.errors import OptionError, notice
 from lutgen.images import option_values
 from lutgen.images.option_values import ImageSource

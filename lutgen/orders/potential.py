@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from lutgen.base import options, parsing
-from lutgen.base.options import Option, rgb
+from lutgen.base import colour_parsing, options, parsing
+from lutgen.base.colour_parsing import rgb
+from lutgen.base.options import Option
 from lutgen.errors import OptionError
 from lutgen.orders.common.hls import HUE_ORIGIN
 from lutgen.potential import cube
@@ -36,7 +37,7 @@ def _charge_parts(value: object) -> tuple[str, float]:
     parts = parsing.pair(value)
     if len(parts) != 2:
         raise OptionError(f"expected a charge as COLOUR:AMOUNT, like '#ff8800:-50'; got {value!r}")
-    return options.colour(parts[0]), parsing.number(parts[1], "a charge")
+    return colour_parsing.colour(parts[0]), parsing.number(parts[1], "a charge")
 
 
 def _charges(value: object, name: str) -> list[str]:

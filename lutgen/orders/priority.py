@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lutgen.base.options import Option, colour, colours
+from lutgen.base.colour_parsing import colour, colours
+from lutgen.base.options import Option
 from lutgen.errors import OptionError, notice
 from lutgen.orders import Keys, linear
 from lutmorph import Gamut

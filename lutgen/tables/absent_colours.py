@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from lutgen.base import parsing
-from lutgen.base.options import rgb
+from lutgen.base.colour_parsing import rgb
 from lutgen.errors import notice
 from lutgen.images.channels import as_pixels
 from lutgen.tables.exact import Exact

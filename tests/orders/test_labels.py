@@ -14,7 +14,7 @@ from scipy import ndimage
 
 import lutgen
 import lutmorph as lm
-from lutgen.base.options import colour, colours
+from lutgen.base.colour_parsing import colour, colours
 from lutgen.tables.recipe import resolve
 
 TRUTH = np.zeros((64, 80), bool)

@@ -9,7 +9,7 @@ import numpy as np
 
 import lutmorph
 from lutgen import images
-from lutgen.base import options
+from lutgen.base import colour_parsing
 from lutgen.base.inputs import InputFile
 from lutgen.errors import OptionError, Refusal
 from lutgen.images.channels import as_pixels
@@ -79,7 +79,7 @@ class Examples:
 def _colours(sample: ImageSource) -> Array:
     """Return the (n, 3) colours of a ``#rrggbb`` colour, an array of colours or an image."""
     if isinstance(sample, str):
-        return options.rgb(sample)[None]
+        return colour_parsing.rgb(sample)[None]
     if not isinstance(sample, InputFile) and np.asarray(sample).ndim < 3:
         return _colour_list(np.asarray(sample))
     image = images.as_array(sample)
