@@ -39,7 +39,7 @@ def _of_one(device: Device) -> Iterator[Finding]:
         for space, title in coverage.REFERENCES.items()
     )
     yield Finding(f"By volume, {device.name} covers {listed(shares)}.", TABLE)
-    yield Finding(f"Its own volume is {_volume(device)}.", RINGS)
+    yield Finding(f"Its volume is {_volume(device)}.", RINGS)
 
 
 def _of_several(devices: Sequence[Device]) -> Iterator[Finding]:

@@ -123,7 +123,7 @@ def _rings(survey: Survey) -> Section:
             for i, lightness in enumerate(rings.LIGHTNESSES)
         },
     }
-    caption = "Gamut rings, all at one scale. The dashed line is the outer ring of sRGB."
+    caption = "Gamut rings at L* = 10, 20, … 100. The dashed line is the outer ring of sRGB."
     return Section(
         "Gamut rings",
         "Gamut rings show volume as area. From the centre outwards, each band adds the colours of "

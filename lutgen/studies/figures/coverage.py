@@ -24,7 +24,9 @@ def gamut_rings(radii: Mapping[str, Array], reference: Array) -> Figure:
     outer = np.array([reference, *(one[-1] for one in radii.values())])[:, _CLOSED] * _DIRECTIONS
     margin = 0.05 * np.abs(outer).max()
     for axes, (name, one) in zip(panels, radii.items(), strict=False):
-        _draw_rings(axes, one, is_labelled=columns == 1)
+        _draw_rings(axes, one)
+        if columns == 1:
+            _label_rings(axes, one[:, 0], least_gap=2 * margin)
         axes.plot(outer[0].real, outer[0].imag, "--", color="black", lw=1.2)
         axes.set_title(literal(name, 56 // columns), fontsize=10)
         axes.set_xlim(outer.real.min() - margin, outer.real.max() + margin)
@@ -38,7 +40,7 @@ def gamut_rings(radii: Mapping[str, Array], reference: Array) -> Figure:
     return figure
 
 
-def _draw_rings(axes: Axes, radii: Array, is_labelled: bool) -> None:
+def _draw_rings(axes: Axes, radii: Array) -> None:
     """Tint each band by its hue and its lightness, and outline it."""
     points = np.vstack([np.zeros(len(_CLOSED)), radii[:, _CLOSED]]) * _DIRECTIONS
     lightness = np.linspace(30, 88, len(radii))[:, None]
@@ -46,12 +48,13 @@ def _draw_rings(axes: Axes, radii: Array, is_labelled: bool) -> None:
     lab = np.stack(np.broadcast_arrays(lightness, tint.real, tint.imag), axis=-1)
     axes.pcolormesh(points.real, points.imag, on_screen(lab), shading="flat")
     axes.plot(points.real.T, points.imag.T, color="0.2", lw=0.4)
-    if is_labelled:
-        # The bands are widest towards the reds, where the labels have room.
-        for ring in 3, 5, 7:
-            point = points[ring, 0]
-            box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
-            label = f"L* {rings.LIGHTNESSES[ring - 1]}"
-            axes.text(
-                point.real, point.imag, label, ha="center", va="center", rotation=90, bbox=box
-            )
+
+
+def _label_rings(axes: Axes, radii: Array, least_gap: float) -> None:
+    """Write the lightness on the rings where they cross the a* axis, as far as there is room."""
+    box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
+    last = 0.0
+    for lightness, radius in zip(rings.LIGHTNESSES, radii, strict=True):
+        if radius - last >= least_gap:
+            axes.text(radius, 0, f"L* {lightness}", ha="center", va="center", rotation=90, bbox=box)
+            last = radius
