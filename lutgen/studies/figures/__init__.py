@@ -1,8 +1,9 @@
-"""Every figure of the reports. None touches pyplot, so none needs a display."""
+"""The functions that draw the reports' figures. None uses pyplot, so none needs a display."""
 
 from lutgen.studies.figures.comparisons import (
     movement,
     overlaid_extrema,
+    rendering,
     spectra,
     tau_matrix,
     volumes,
@@ -43,6 +44,7 @@ __all__ = [
     "outside",
     "overlaid_extrema",
     "plane",
+    "rendering",
     "slices",
     "spectra",
     "tau_matrix",
