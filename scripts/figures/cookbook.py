@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.figure import Figure
 from scipy import ndimage
-from skimage import color
 
 from figures.examples import variables_of
 from figures.sheets import enlarged, rendered, save, sheet
@@ -33,10 +32,11 @@ def draw() -> None:
     }
     sheet("cookbook-profile.png", {"The map": land} | features, 4)
 
+    arbitrary = np.random.default_rng(1).integers(0, 256, (shown["segments"].max() + 1, 3), "u1")
     steps = {
         "The mosaic": shown["mosaic"],
         "Regional maxima": shown["maxima"],
-        "Segments": np.uint8(color.label2rgb(shown["segments"]) * 255),
+        "Segments": arbitrary[shown["segments"]],
         "Segments, painted": shown["painted"],
     }
     sheet("cookbook-watershed.png", steps, 4)
