@@ -23,6 +23,7 @@ from .pixels import Array, Pixels
 
 ISAS = ("portable", "avx2", "avx512")
 _OUT_OF_MEMORY = 2
+_BY_REFERENCE = (ctypes.Structure, ctypes.Array)
 # A call that takes fewer elementary steps than this ends before anyone could interrupt it.
 _BRIEF = 50_000_000
 # True in a worker thread, whose calls should start no threads because other workers fill the cores.
@@ -166,7 +167,7 @@ def threads() -> int:
 
 def as_argument(value: object) -> object:
     """Convert a value for C: arrays and structures to pointers, and numbers to their C types."""
-    if isinstance(value, ctypes.Structure | ctypes.Array):
+    if isinstance(value, _BY_REFERENCE):
         return ctypes.byref(value)
     if isinstance(value, float):
         return ctypes.c_double(value)
@@ -187,36 +188,40 @@ def call(name: str, *arguments: object, cost: int) -> None:
     ``cost`` is a rough count of the elementary steps that the call will take.
     """
     job = _Job(ISAS.index(isa()), threads())
+    kernel = getattr(_library(), name)
+    run = functools.partial(kernel, ctypes.byref(job), *map(as_argument, arguments))
+    status = run() if cost < _BRIEF else _run_interruptibly(run, job)
+    if status == _OUT_OF_MEMORY:
+        raise MemoryError("not enough memory for this image and footprint")
+    if status != 0:
+        raise RuntimeError(f"kernel {name} failed with status {status}")
+
+
+def _run_interruptibly(run: Callable[[], int], job: _Job) -> int | None:
+    """Run a kernel on a second thread, so that this one can report progress and see Ctrl-C."""
     statuses: list[int] = []
     finished = threading.Event()
 
-    def run() -> None:
+    def work() -> None:
         try:
-            kernel = getattr(_library(), name)
-            statuses.append(kernel(as_argument(job), *map(as_argument, arguments)))
+            statuses.append(run())
         finally:
             finished.set()
 
-    if cost < _BRIEF:
-        run()
-    else:
-        helper = threading.Thread(target=run)
-        try:
-            helper.start()
-            while not finished.wait(0.1):
-                progress.report(job.done / max(job.total, 1))
-        finally:
-            job.cancel = 1
-            # The kernel uses the caller's arrays, so wait for it even through another Ctrl-C.
-            while helper.ident and not finished.is_set():
-                try:
-                    finished.wait()
-                except KeyboardInterrupt:
-                    continue
-    if statuses == [_OUT_OF_MEMORY]:
-        raise MemoryError("not enough memory for this image and footprint")
-    if statuses != [0]:
-        raise RuntimeError(f"kernel {name} failed with status {statuses}")
+    helper = threading.Thread(target=work)
+    try:
+        helper.start()
+        while not finished.wait(0.1):
+            progress.report(job.done / max(job.total, 1))
+    finally:
+        job.cancel = 1
+        # The kernel uses the caller's arrays, so wait for it even through another Ctrl-C.
+        while helper.ident and not finished.is_set():
+            try:
+                finished.wait()
+            except KeyboardInterrupt:
+                continue
+    return statuses[0] if statuses else None
 
 
 KERNEL_TYPES = tuple(map(np.dtype, ("u1", "u2", "f4", "f8")))

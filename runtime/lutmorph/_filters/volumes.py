@@ -5,7 +5,6 @@ slices. Each slice is dilated once by each distinct layer as it arrives, and the
 into the few output slices that it can reach. Only those unfinished slices are held in memory.
 """
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -24,46 +23,69 @@ def filter_planes(
     The mode "wrap" is applied to the rows and columns only. To wrap around the first axis too, the
     caller supplies extra slices at both ends.
     """
-    for step in steps:
-        if step.dilate:
-            planes = _dilated(planes, depth, step.mask, mode)
-        else:
-            # Negation reverses the order of the keys, and leaves the holes at 0.
-            negated = _dilated(map(np.negative, planes), depth, _mirrored(step.mask), mode)
-            planes = map(np.negative, negated)
-    return planes
+    stages = [_Stage(step, depth, mode) for step in steps]
+    for plane in planes:
+        ready = [plane]
+        for stage in stages:
+            ready = [finished for one in ready for finished in stage.add(one)]
+        yield from ready
+
+
+class _Stage:
+    """One erosion or dilation, which is given the slices of its input in turn.
+
+    An erosion is computed as the dilation of the negated keys by the mirrored footprint. Negation
+    reverses the order of the keys, and leaves the holes at 0.
+    """
+
+    def __init__(self, step: Flat, depth: int, mode: str) -> None:
+        mask = step.mask if step.dilate else _mirrored(step.mask)
+        self.negates = not step.dilate
+        self.has_origin = step.has_origin
+        self.depth = depth
+        self.mode = mode
+        self.far = len(mask) // 2
+        self.layers = _distinct_layers(mask)
+        self.positions = _positions(depth, self.far, mode)
+        self.next_slice = 0
+        # By slice, for those whose output is unfinished: the input, and the maxima so far.
+        self.inputs: dict[int, Plane] = {}
+        self.maxima: dict[int, Plane] = {}
+
+    def add(self, plane: Plane) -> list[Plane]:
+        """Take the next input slice, and return the output slices that are now finished."""
+        z = self.next_slice
+        self.next_slice += 1
+        self.inputs[z] = -plane if self.negates else plane
+        for layer, offsets in self.layers:
+            reached = {position + dz for position in self.positions[z] for dz in offsets}
+            targets = [target for target in reached if 0 <= target < self.depth]
+            if targets:
+                self._merge(_layer_maxima(self.inputs[z], layer, self.mode), targets)
+        last_finished = z if z == self.depth - 1 else z - self.far
+        return [self._finish(one) for one in list(self.inputs) if one <= last_finished]
+
+    def _merge(self, dilated: Plane, targets: list[int]) -> None:
+        for z in targets:
+            if z in self.maxima:
+                np.maximum(self.maxima[z], dilated, out=self.maxima[z])
+            else:
+                self.maxima[z] = dilated.copy()
+
+    def _finish(self, z: int) -> Plane:
+        """Return an output slice. Holes, and voxels whose window is empty, keep their keys."""
+        own = self.inputs.pop(z)
+        result = self.maxima.pop(z) if z in self.maxima else np.zeros_like(own)
+        if not self.has_origin:
+            np.copyto(result, own, where=result == 0)
+        if own.min() == 0:
+            result *= own != 0
+        return np.negative(result, out=result) if self.negates else result
 
 
 def _mirrored(mask: Mask) -> Mask:
     """Return a footprint reflected through its origin."""
     return from_offsets(np.array(mask.shape) // 2 - np.argwhere(mask))
-
-
-def _dilated(planes: Iterator[Plane], depth: int, mask: Mask, mode: str) -> Iterator[Plane]:
-    """Yield the slices of the dilation, max f(x - s) over the footprint's offsets s."""
-    far = len(mask) // 2
-    has_origin = Flat(mask, dilate=True).has_origin
-    layers = _distinct_layers(mask)
-    positions = _positions(depth, far, mode)
-    waiting: deque[Plane] = deque()  # the input slices whose output is not finished
-    best: dict[int, Plane] = {}  # the maxima so far, by output slice
-    for z, plane in enumerate(planes):
-        waiting.append(plane)
-        for layer, offsets in layers:
-            reached = {position + dz for position in positions[z] for dz in offsets}
-            targets = [target for target in reached if 0 <= target < depth]
-            if not targets:
-                continue
-            maxima = _layer_maxima(plane, layer, mode)
-            for target in targets:
-                if target in best:
-                    np.maximum(best[target], maxima, out=best[target])
-                else:
-                    best[target] = maxima.copy()
-        if z >= far:
-            yield _finished(best.pop(z - far, None), waiting.popleft(), has_origin)
-    for z in range(max(depth - far, 0), depth):
-        yield _finished(best.pop(z, None), waiting.popleft(), has_origin)
 
 
 def _distinct_layers(mask: Mask) -> list[tuple[Flat, list[int]]]:
@@ -77,6 +99,7 @@ def _distinct_layers(mask: Mask) -> list[tuple[Flat, list[int]]]:
 
 
 def _trimmed(layer: Mask) -> Mask:
+    """Return a layer without the empty rows and columns around it."""
     return from_offsets(np.argwhere(layer) - reach(layer))
 
 
@@ -96,14 +119,3 @@ def _layer_maxima(plane: Plane, layer: Flat, mode: str) -> Plane:
         return window_maxima(plane, layer)
     far = reach(layer.mask)
     return window_maxima(borders.pad(plane, far, mode), layer)[borders.inside(plane.shape, far)]
-
-
-def _finished(best: Plane | None, own: Plane, has_origin: bool) -> Plane:
-    """Return an output slice, in which holes and voxels with an empty window keep their keys."""
-    if best is None:
-        return own
-    if not has_origin:
-        np.copyto(best, own, where=best == 0)
-    if own.min() == 0:
-        best *= own != 0
-    return best

@@ -13,13 +13,15 @@ from .._filters.steps import Step, Toggle, total_reach
 from .._tables.orders import DLES, LES, Order, TotalOrder
 from .._tables.table import Table
 
+_A_TABLE = "a table, as from lutgen.table(levels=8) or lutmorph.load(path)"
+
 
 def checked_order(order: object, needs_total: str = "") -> Order:
     """Return ``order`` if it is one. ``needs_total`` names an operator that cannot use (D)LES."""
     if not isinstance(order, Order):
         got = "none" if order is None else repr(order)
         raise TypeError(
-            "expected order= to be a table, as from lutgen.table(levels=8) or lutmorph.load(path), "
+            f"expected order= to be {_A_TABLE}, "
             f"or one of DLES(), LES(), Marginal() and WhiteDistance(); got {got}"
         )
     if needs_total and isinstance(order, DLES | LES):
@@ -32,6 +34,8 @@ def checked_order(order: object, needs_total: str = "") -> Order:
 
 def checked_total_order(order: object, user: str) -> TotalOrder:
     """Return ``order`` if it puts all colours in one sequence. ``user`` names what needs that."""
+    if not isinstance(order, Order):
+        raise TypeError(f"expected order= to be {_A_TABLE}, or another total order; got {order!r}")
     checked = checked_order(order, user)
     if not isinstance(checked, TotalOrder):
         raise Refusal(

@@ -34,7 +34,8 @@ def rank_colours(
     image : (..., 3) array of uint8, uint16, float or bool
         An image, a volume, a batch or a list of colours. A fourth channel is alpha, which stays
         with its colour and breaks ties between equal colours. A 2-D array is a grey image,
-        unless it has 3 or 4 columns, in which case it is a list of colours. NaN is an error.
+        unless it has 3 or 4 columns, in which case it is a list of colours. NaN is an error, and
+        so are masked pixels.
     order : Table, WhiteDistance, or the result of ``lutgen.exact``
         The total order that sorts the colours. Required. `DLES`, `LES` and `Marginal` are not
         total orders, so they cannot be used.
@@ -99,6 +100,8 @@ def _channel_axis(array: Array, axis: int | None) -> int | None:
     axis = checks.whole_number(axis, "channel_axis")
     if array.ndim <= 2 and -array.ndim <= axis < array.ndim and array.shape[axis] in (3, 4):
         return axis
+    if array.ndim < 2 and axis == -1:
+        return None
     return channel_axis_of(array, axis)
 
 

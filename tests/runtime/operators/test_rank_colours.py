@@ -99,6 +99,19 @@ def test_channel_axis_none_means_grey(table, shape, rng):
     assert np.array_equal(palette[ranks], image)
 
 
+@pytest.mark.parametrize("shape", [(), (9,), (3, 5)])
+def test_an_array_with_no_room_for_channels_is_grey(table, shape, rng):
+    image = rng.integers(0, 256, shape, np.uint8)
+    ranks, palette = lutmorph.rank_colours(image, order=table)
+    assert (ranks.shape, palette.ndim) == (shape, 1)
+    assert np.array_equal(palette[ranks], image)
+
+
+def test_a_missing_order_is_refused():
+    with pytest.raises(TypeError, match="or another total order; got None"):
+        lutmorph.rank_colours(np.zeros((2, 2, 3), np.uint8))
+
+
 @pytest.mark.parametrize("order", [lutmorph.DLES(), lutmorph.LES(), lutmorph.Marginal()])
 def test_an_order_that_is_not_total_is_refused(order):
     with pytest.raises(ValueError, match=f"rank_colours needs .* {type(order).__name__}"):

@@ -258,6 +258,12 @@ def test_extra_memory_does_not_follow_the_volumes_depth(table, rng, monkeypatch,
     assert peak(100) < 1.2 * peak(20)
 
 
+def test_very_many_iterations_spread_the_highest_colour_everywhere(table, volume):
+    volume = volume[:3, :3, :3]
+    found = lm.dilation(volume, lm.ball(1), order=table, iterations=1200)
+    assert (ranks_of(table, found) == ranks_of(table, volume).max()).all()
+
+
 def test_the_range_is_judged_on_the_whole_volume(table, volume):
     deep = volume * np.uint16(257)
     deep[:3] //= 64
