@@ -5,8 +5,10 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+import numpy as np
+
 from lutgen.errors import Refusal
-from lutgen.gamut.file_kinds import holds_patches as holds_patches
+from lutgen.gamut import column_titles
 from lutgen.gamut.spectra.cells import Row, tidy_cell, values_of
 from lutmorph.internal import Array
 
@@ -23,6 +25,17 @@ class Sheet(NamedTuple):
         if self.fields.count(field) > 1:
             raise Refusal(f"two columns are titled {field}")
         return values_of(self.rows, self.fields.index(field), self.delimiter)
+
+    def columns(self, *fields: str) -> Array | None:
+        """Return those columns side by side, or None if any of them is missing."""
+        if not set(fields) <= set(self.fields):
+            return None
+        return np.column_stack([self.column(field) for field in fields])
+
+    @property
+    def identifier(self) -> str:
+        """The file's first word, such as CTI3."""
+        return next(iter(_words(self.header[0])), "") if self.header else ""
 
     def keyword(self, name: str) -> str:
         """Return the first value of a keyword in the header, or an empty string."""
@@ -77,6 +90,8 @@ def sheet_of(text: str, most_rows: int) -> Sheet:
     """Read the fields and the data. A plain table with the same titles is read too."""
     text = unicodedata.normalize("NFKC", text.replace("\0", ""))
     text = re.sub(r"(?i)\b(RGB|XYZ|LAB|SAMPLE) (?=(?:[RGBXYZLA]|ID)\b)", r"\1_", text)
+    if "BEGIN_DATA_FORMAT" not in text.upper():
+        text = column_titles.uncommented(text)
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
@@ -92,14 +107,15 @@ def sheet_of(text: str, most_rows: int) -> Sheet:
 
     if ["BEGIN_DATA_FORMAT"] in starts:
         titles = lines[place_of("BEGIN_DATA_FORMAT") : place_of("END_DATA_FORMAT")]
-        fields = [word for _, line in titles for word in _words(line)][1:]
+        words = re.findall(r"[^\s,;|\"']+", " ".join(line for _, line in titles))
+        fields = column_titles.standard_names(words[1:])
         first = place_of("BEGIN_DATA") + 1
         data = lines[first : place_of("END_DATA", first)]
     else:
-        first = next((i + 1 for i, one in enumerate(lines) if "RGB_R" in one[1].upper()), 0)
+        first = next((i + 1 for i, one in enumerate(lines) if column_titles.has_rgb(one[1])), 0)
         if not first:
-            raise Refusal("this is no CGATS file: it has neither BEGIN_DATA_FORMAT nor RGB_R")
-        fields = _words(lines[first - 1][1])
+            raise Refusal(f"this is no file of patches: {column_titles.EXPECTED}")
+        fields = column_titles.fields_of(lines[first - 1][1], lines[-1][1])
         data = lines[first:]
     if len(data) > most_rows:
         raise Refusal(f"its {len(data):,} patches are over the limit of {most_rows:,}")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from lutgen.errors import Refusal
+from lutgen.gamut import column_titles
 from lutmorph.internal import PathLike
 
 Kind = Literal["profile", "patches", "recipe", "table"]
@@ -13,7 +14,8 @@ _TABLE_SIGNATURES = (b"\x89HDF", b"\x89PNG", b"\x93NUMPY", b"LUTM")
 _TABLE_SUFFIXES = (".h5", ".hdf5", ".lmc", ".raw", ".npy", ".png")
 _IMAGE_SIGNATURES = (b"\xff\xd8", b"II*", b"MM\0")
 _CGATS_MARK = re.compile(rb"(?i)BEGIN_DATA_FORMAT|RGB[_ ]R\b")
-_PLAIN_TITLES = re.compile(rb"(?im)(?:^|\W)(?:R|RED)[^\w\n]+(?:G|GREEN)[^\w\n]+(?:B|BLUE)\W")
+_EDID = re.compile(rb"(?i)^\0\xff{6}\0|\b00( ?ff){6} ?00")  # as bytes, or in hexadecimal
+_CXF = re.compile(rb"(?i)<(\w+:)?CxF\b")
 KINDS_READ = (
     "lutgen reads ICC profiles, measured patches (CGATS, Argyll's .ti3, or CSV with columns such "
     "as R,G,B,X,Y,Z), TOML recipes and its own tables"
@@ -38,20 +40,22 @@ def holds_patches(path: PathLike) -> bool:
     start = _start_of(path)
     if start.startswith(_TABLE_SIGNATURES + _IMAGE_SIGNATURES) or start[36:40] == b"acsp":
         return False
-    return bool(_CGATS_MARK.search(start.replace(b"\0", b"")))
+    text = start.replace(b"\0", b"")  # so that UTF-16 reads as ASCII
+    if _CGATS_MARK.search(text):
+        return True
+    is_binary = re.search(rb"[\x01-\x08]", text[:256])
+    return not is_binary and column_titles.are_in(text.decode("ascii", "ignore"))
 
 
-def other_format(path: PathLike) -> str | None:
-    """Name the file's format if it describes a device's colours, but is one that is not read."""
-    start = _start_of(path)
-    text = start.replace(b"\0", b"")[:4096]
-    if start.startswith(b"\0\xff\xff\xff\xff\xff\xff\0") or re.search(
-        rb"(?i)00( ?ff){6} ?00", text
-    ):
-        return "an EDID block"
-    if re.search(rb"(?i)<(\w+:)?CxF\b", text):
-        return "a CxF file"
-    return None
+def refuse_other_formats(path: PathLike) -> None:
+    """Raise for a file that describes a device's colours in a format that is not read."""
+    start = _start_of(path)[:4096] if Path(path).is_file() else b""  # a pipe can be read only once
+    if start.startswith(_TABLE_SIGNATURES + _IMAGE_SIGNATURES):
+        return
+    if _EDID.search(start):
+        raise Refusal(f"{path}: this is an EDID block, which is not supported; {KINDS_READ}")
+    if _CXF.search(start.replace(b"\0", b"")):
+        raise Refusal(f"{path}: this is a CxF file, which is not supported; {KINDS_READ}")
 
 
 def kind_of(path: PathLike) -> Kind:
@@ -61,10 +65,13 @@ def kind_of(path: PathLike) -> Kind:
         return "recipe"
     if is_profile(path):
         return "profile"
-    other = other_format(path)
-    if not other and (holds_patches(path) or suffix in (".ti1", ".ti2", ".ti3")):
-        return "patches"
-    if _start_of(path).startswith(_TABLE_SIGNATURES) or suffix in _TABLE_SUFFIXES:
+    start = _start_of(path)
+    if start.startswith(_TABLE_SIGNATURES):
         return "table"
-    what = "a folder" if Path(path).is_dir() else other or "a file of an unknown kind"
+    refuse_other_formats(path)
+    if holds_patches(path) or suffix in (".ti1", ".ti2", ".ti3"):
+        return "patches"
+    if suffix in _TABLE_SUFFIXES:
+        return "table"
+    what = "a folder" if Path(path).is_dir() else "a file of an unknown kind"
     raise Refusal(f"{path}: this is {what}; {KINDS_READ}")

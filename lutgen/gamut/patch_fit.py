@@ -1,58 +1,39 @@
 """From measured patches to a grid: a model of a display, and a smooth fit of what that leaves."""
 
 import os
-from collections.abc import Callable
 
 import numpy as np
 
 from lutgen.errors import Refusal, notice
-from lutgen.gamut import cielab, devices
+from lutgen.gamut import cielab, devices, display_model
 from lutgen.gamut.cielab import D50
 from lutgen.gamut.description import GamutRecipe
+from lutgen.gamut.display_model import Model
+from lutgen.gamut.leave_one_out import SMOOTHING
 from lutgen.gamut.patches import Patches
 from lutmorph.internal import Array, map_blocks, progress
 
-# From RGB to L*a*b* under D50.
-Model = Callable[[Array], Array]
 _HELD_OUT = 5  # one patch in this many
 _NOTABLE_ERROR = 2
-_SMOOTHING = 1e-4
 # Distances from nodes to patches that are in memory at one time.
 _PAIRS_AT_A_TIME = 1 << 18
-
-
-def _display_model(rgb: Array, lab: Array) -> Model:
-    """Fit XYZ = black + M · RGB^γ, with a γ for each channel, by least squares in L*a*b*."""
-    from scipy.optimize import least_squares
-
-    def predicted(numbers: Array, colours: Array) -> Array:
-        black, matrix, gammas = numbers[:3], numbers[3:12].reshape(3, 3), numbers[12:]
-        return cielab.to_lab(black + colours ** np.abs(gammas) @ matrix, D50)
-
-    linear = np.linalg.lstsq(
-        np.column_stack([np.ones(len(rgb)), rgb**2.2]), cielab.to_xyz(lab, D50)
-    )
-    start = np.concatenate([linear[0].ravel(), [2.2] * 3])
-    best = least_squares(
-        lambda numbers: (predicted(numbers, rgb) - lab).ravel(), start, max_nfev=60
-    )
-    return lambda colours: predicted(best.x, colours)
 
 
 def _fit(rgb: Array, lab: Array) -> Model:
     from scipy.interpolate import RBFInterpolator
 
-    display = _display_model(rgb, lab)
-    rest = RBFInterpolator(rgb, lab - display(rgb), kernel="cubic", degree=1, smoothing=_SMOOTHING)
+    display = display_model.fit(rgb, lab)
+    rest = RBFInterpolator(rgb, lab - display(rgb), kernel="cubic", degree=1, smoothing=SMOOTHING)
     return lambda colours: display(colours) + rest(colours)
 
 
-def _held_out_errors(rgb: Array, lab: Array) -> Array:
-    """Give the ΔE at a fifth of the patches, by a fit to the others and to all the corners."""
+def _held_out_error(rgb: Array, lab: Array) -> list[float]:
+    """Return the mean and largest ΔE at a fifth of the patches, which a trial fit does not see."""
     others = np.flatnonzero(((rgb > 0) & (rgb < 1)).any(axis=1))
     held = np.random.default_rng(0).permutation(others)[::_HELD_OUT]
     model = _fit(np.delete(rgb, held, axis=0), np.delete(lab, held, axis=0))
-    return np.linalg.norm(model(rgb[held]) - lab[held], axis=1)
+    errors = np.linalg.norm(model(rgb[held]) - lab[held], axis=1)
+    return [round(float(errors.mean()), 2), round(float(errors.max()), 2)]
 
 
 def fitted_gamut(patches: Patches) -> GamutRecipe:
@@ -66,7 +47,8 @@ def fitted_gamut(patches: Patches) -> GamutRecipe:
     nodes = devices.node_colours()
     inputs = nodes.reshape(-1, 3)
     with progress.stage("fitting the patches"):
-        errors = _held_out_errors(patches.rgb, lab)
+        # Held-out patches lie where the others do, so they say nothing of an unmeasured region.
+        fit_error = None if patches.has_gap else _held_out_error(patches.rgb, lab)
         model = _fit(patches.rgb, lab)
         size = max(_PAIRS_AT_A_TIME // len(lab), 1)
         found = np.concatenate(map_blocks(lambda block: model(inputs[block]), len(inputs), size))
@@ -75,12 +57,11 @@ def fitted_gamut(patches: Patches) -> GamutRecipe:
         grid = devices.lab_under(cielab.to_xyz(found, D50).reshape(nodes.shape), white)
     except Refusal as error:
         raise Refusal(f"{patches.name}: {error}") from None
-    error_of_fit = [round(float(errors.mean()), 2), round(float(errors.max()), 2)]
-    if error_of_fit[0] > _NOTABLE_ERROR:
+    if fit_error and fit_error[0] > _NOTABLE_ERROR:
         notice(
-            f"{patches.name}: the fit errs by {error_of_fit[0]:.2f} ΔE on held-out patches, so "
+            f"{patches.name}: the fit errs by {fit_error[0]:.2f} ΔE on held-out patches, so "
             "they are noisy or too few; colours closer than that may be out of order"
         )
     name = os.path.basename(patches.name)
-    colours = devices.grid_of(grid, white)._replace(device=name, fit_error=error_of_fit)
+    colours = devices.grid_of(grid, white)._replace(device=name, fit_error=fit_error)
     return GamutRecipe(colours, white, source=patches.source)

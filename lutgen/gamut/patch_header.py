@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from lutgen.errors import Refusal
+from lutgen.gamut import cielab, whites
 from lutgen.gamut.cgats import Sheet
 from lutgen.gamut.sources import tidy_name
 from lutmorph.internal import Array
@@ -13,6 +14,29 @@ _REFLECTOR = "ILLUMINATION_PERFECT_DIFFUSE_REFLECTOR_XYZ"
 _NAME_KEYWORDS = ("DISPLAY_LABEL", "DISPLAY", "MODEL", "PRODUCT", "TITLE", "DESCRIPTOR")
 # Argyll gives every file the same descriptor.
 _STOCK_NAME = re.compile(r"Argyll Calibration Target")
+# Keywords that say which illuminant the colours were computed for, each with a pattern for its
+# value. The last two are also used for other things, so their values must be explicit.
+_ILLUMINANT_KEYWORDS = {
+    "ILLUMINATION_NAME": r"(.+)",
+    "ILLUMINANT_NAME": r"(.+)",
+    "ILLUMINANT": r"(.+)",
+    "ILLUMINATION": r"(.+)",
+    "WEIGHTING_FUNCTION": r"ILLUMINANT\W+(.+)",
+    "MEASUREMENT_SOURCE": r"ILLUMINA(?:TION|NT)\s*=\s*(\S+)",
+}
+_ILLUMINANT_NAME = re.compile(
+    r"(?i)(?<![A-Z\d])(D ?\d\d|FL?\d+(?:\.\d+)?|LED-\w+|[ABCE])(?![A-Z\d])"
+)
+_OBSERVER_KEYWORDS = ("OBSERVER", "OBSERVER_ANGLE", *_ILLUMINANT_KEYWORDS)
+_EMISSIVE_CLASSES = {"DISPLAY": True, "EMISINPUT": True, "OUTPUT": False, "INPUT": False}
+# These describe the instrument's mode, in the words of several makers.
+_MODE_KEYWORDS = (
+    *("MEAS_TYPE", "MEASUREMENT_TYPE", "MEASUREMENT_MODE", "MEASUREMENT_SOURCE"),
+    *("MEASUREMENT_CONDITION", "MEASUREMENT_GEOMETRY", "ILLUMINATION_NAME", "CGV_DISPLAY_TYPE"),
+)
+_OF_A_SURFACE = re.compile(r"(?i)reflect|transmi|\bM[0-3]\b|WhiteBase|45\D{1,3}0|\b0\D{1,3}45")
+# A reflective display's white, as a fraction of a perfect diffuser's, is within these limits.
+_REFLECTANCE_LIMITS = 0.02, 1.5
 
 
 def _xyz_of(sheet: Sheet, keyword: str) -> Array | None:
@@ -44,9 +68,105 @@ def luminance(sheet: Sheet, measured_white: float) -> float | None:
     return float(measured_white) if sheet.keyword("NORMALIZED_TO_Y_100").upper() == "NO" else None
 
 
-def reference_white(sheet: Sheet) -> Array | None:
-    """Return the XYZ of a perfect diffuser, which IDMS 1.3 states for a reflective display."""
-    white = _xyz_of(sheet, _REFLECTOR)
-    if white is None and sheet.values(_REFLECTOR):
+def check_is_measured(sheet: Sheet) -> None:
+    """Refuse Argyll's charts, whose XYZ are only estimates of what a measurement will give."""
+    is_described = re.match(r"Argyll .* chart information [12]", sheet.keyword("DESCRIPTOR"))
+    if sheet.identifier in ("CTI1", "CTI2") or (is_described and sheet.identifier != "CTI3"):
+        raise Refusal(
+            "this is a chart that has not been measured, and its XYZ are only estimates; "
+            "give the .ti3 file that Argyll's dispread or chartread makes from it"
+        )
+
+
+def is_input_device(sheet: Sheet) -> bool:
+    """Tell whether the RGB values are a scanner's or a camera's responses."""
+    return sheet.keyword("DEVICE_CLASS").upper() in ("INPUT", "EMISINPUT")
+
+
+def is_emissive(sheet: Sheet) -> bool | None:
+    """Tell whether spectra are of light or of surfaces. Return None if the header does not say."""
+    device_class = sheet.keyword("DEVICE_CLASS").upper()
+    if device_class in _EMISSIVE_CLASSES:
+        return _EMISSIVE_CLASSES[device_class]
+    modes = " ".join(value for keyword in _MODE_KEYWORDS for value in sheet.values(keyword))
+    if re.search(r"(?i)emiss|radian", modes) or sheet.values("LUMINANCE_XYZ_CDM2"):
+        return True
+    if _OF_A_SURFACE.search(modes) or sheet.keyword("COLOR_REP").upper().startswith("IRGB"):
+        return False
+    return None
+
+
+def lab_white(sheet: Sheet, warnings: list[str]) -> Array:
+    """Return the XYZ of the white that the file's L*a*b* values are relative to."""
+    stated = _stated_illuminants(sheet)
+    observers = " ".join(value for keyword in _OBSERVER_KEYWORDS for value in sheet.values(keyword))
+    if re.search(r"(?<![\w.])10(?![\d.])|1964", observers):
+        warnings.append("its colours are for the 10° observer, but are treated as for the 2° one")
+    if stated:
+        return _white_named(stated)
+    # Argyll's L*a*b* is relative to D50 even if the patches were computed for another illuminant.
+    illuminant = _xyz_of(sheet, "ILLUMINANT_WHITE_POINT_XYZ")
+    is_argyll = sheet.identifier == "CTI3"
+    if illuminant is not None and not is_argyll:
+        return illuminant / illuminant[1]
+    if not is_argyll and not _is_envelope(sheet):
+        warnings.append(
+            "the header does not say which illuminant its L*a*b* values are for, so D50 is "
+            'assumed; to say so, add a line such as ILLUMINATION_NAME "D50" or "D65"'
+        )
+    return cielab.D50
+
+
+def _stated_illuminants(sheet: Sheet) -> list[str]:
+    """Return the text of each keyword that names an illuminant for the colours."""
+    found = (
+        re.search(pattern, value, re.IGNORECASE)
+        for keyword, pattern in _ILLUMINANT_KEYWORDS.items()
+        for value in sheet.values(keyword)
+    )
+    return [one[1] for one in found if one and not re.match(r"(?i)emiss|unknown|none", one[1])]
+
+
+def _white_named(stated: list[str]) -> Array:
+    """Return the XYZ of the first illuminant in the header."""
+    found = _ILLUMINANT_NAME.search(stated[0])
+    white = whites.illuminant(found[1]) if found else None
+    if white is None:
+        raise Refusal(f"its L*a*b* values are for the illuminant {stated[0]!r}, which is unknown")
+    return cielab.D50 if white.name == "D50" else cielab.white_of(white.xy)
+
+
+def _is_envelope(sheet: Sheet) -> bool:
+    """Tell IDMS's gamut envelope, whose L*a*b* has its reference white at D50 and L* = 100."""
+    return sheet.keyword("IDMS_FILE_TYPE").upper() == "CGE_ENVELOPE"
+
+
+def reference_white(sheet: Sheet, own_white: Array, warnings: list[str]) -> Array | None:
+    """Return the white that a reflective display is judged against, in the readings' unit.
+
+    IDMS 1.3 makes that a perfect diffuser under the same light. Other devices have none.
+    """
+    stated = _xyz_of(sheet, _REFLECTOR)
+    if stated is None and sheet.values(_REFLECTOR):
         raise Refusal(f"expected three positive numbers for {_REFLECTOR}")
-    return white
+    types = sheet.values("CGV_DISPLAY_TYPE") + sheet.values("DISPLAY_TYPE")
+    is_reflective = stated is not None or any(re.match(r"(?i)reflective", one) for one in types)
+    has_xyz = "XYZ_Y" in sheet.fields or ("XYY_CAPY" in sheet.fields and not _has_lab(sheet))
+    if not has_xyz and _has_lab(sheet) and (is_reflective or _is_envelope(sheet)):
+        white = lab_white(sheet, [])  # L*a*b* is relative to the reference white already
+        return None if np.allclose(own_white, white, atol=1e-3) else white
+    if stated is not None and has_xyz:
+        low, high = _REFLECTANCE_LIMITS
+        if low < own_white[1] / stated[1] < high:
+            return stated
+    if is_reflective:
+        problem = "is missing" if stated is None else "is not in the unit of the readings"
+        warnings.append(
+            f"it is of a reflective display, but {_REFLECTOR} {problem}, so the display's own "
+            "white is assumed to be the reference; that overstates the volume and the coverage"
+        )
+    return None
+
+
+def _has_lab(sheet: Sheet) -> bool:
+    return "LAB_L" in sheet.fields

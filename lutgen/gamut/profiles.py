@@ -6,12 +6,13 @@ A profile of one matrix and one curve becomes primaries, and any other becomes a
 import functools
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from lutgen import images
 from lutgen.errors import OptionError, Refusal, notice
-from lutgen.gamut import file_kinds, icc_matrix, icc_tables, tags
+from lutgen.gamut import file_kinds, icc_matrix, icc_tables, tags, whites
 from lutgen.gamut.description import GamutRecipe
 from lutgen.gamut.devices import Grid
 from lutgen.gamut.icc_file import DAMAGE, IccFile
@@ -20,7 +21,10 @@ from lutgen.images.details import CICP, ICC
 from lutgen.images.frame import Frame
 from lutmorph.internal import PathLike
 
-is_profile = file_kinds.is_profile
+# How to read a profile. "best" gives primaries only if they agree with LittleCMS, and "matrix"
+# whenever the profile has just one matrix and one curve. "earlier" repeats what earlier releases
+# did, for recipes that hold their digests: it also ignores tables, and averages three curves.
+Reading = Literal["best", "matrix", "earlier"]
 MAX_BYTES = 64 << 20
 _TABLE_TAGS = (b"A2B0", b"A2B1", b"D2B0", b"D2B1")
 # Three curves that differ by less than this, in linear light, count as one.
@@ -29,11 +33,8 @@ _SPACES = {b"CMYK": "CMYK inks", b"GRAY": "grey", b"Lab ": "L*a*b*", b"XYZ ": "X
 _DAMAGED = "the ICC profile is cut short or damaged"
 
 
-def read_profile(path: PathLike, by_matrix: bool = False) -> GamutRecipe:
-    """Return the gamut of a profile's file, or of an image that is tagged with one.
-
-    ``by_matrix`` ignores any tables and averages the three curves, as the first releases did.
-    """
+def read_profile(path: PathLike, reading: Reading = "best") -> GamutRecipe:
+    """Return the gamut of a profile's file, or of an image that is tagged with one."""
     name = Path(path).name
     profile: object
     if file_kinds.is_profile(path):
@@ -45,15 +46,16 @@ def read_profile(path: PathLike, by_matrix: bool = False) -> GamutRecipe:
     elif file_kinds.holds_patches(path):
         raise Refusal(f"{path} holds measurements, not a profile; give it as --measured")
     else:
+        file_kinds.refuse_other_formats(path)
         frame = images.read(Path(path))[0]
-        declared = None if ICC in frame.details else tags.declared_gamut(frame, path)
+        declared = None if ICC in frame.details else _declared(frame, path)
         if declared:
             return replace(declared, source=Source(name))
         profile = frame.details.get(ICC)
     with images.reading(Path(path)):
         if not isinstance(profile, bytes) or not profile:
             raise Refusal("the image has no ICC profile")
-        gamut = gamut_of_profile(profile, path, by_matrix=by_matrix)
+        gamut = gamut_of_profile(profile, path, reading=reading)
     if isinstance(gamut.colours, Grid):
         gamut = replace(gamut, colours=gamut.colours._replace(device=name))
     assert gamut.source
@@ -69,13 +71,6 @@ def frame_gamut(frame: Frame, name: object) -> GamutRecipe | None:
     return None if declared.transfer == "srgb" else _with_curve(declared.transfer)
 
 
-def frame_options(frame: Frame, name: object) -> dict[str, object]:
-    """Return `frame_gamut` as the options of a recipe."""
-    gamut = frame_gamut(frame, name)
-    stored = gamut.as_dict() if gamut else {}
-    return {key: value for key, value in stored.items() if not key.endswith("_xy")}
-
-
 def _with_curve(transfer: object) -> GamutRecipe:
     return GamutRecipe.of_space("rec709", transfer=transfer)
 
@@ -84,20 +79,23 @@ def _declared(frame: Frame, name: object) -> GamutRecipe | None:
     """Follow PNG's order of precedence: cICP, then the profile, then sRGB, then cHRM and gAMA."""
     cicp = frame.details.get(CICP)
     profile = frame.details.get(ICC)
-    coded = tags.cicp_gamut(cicp, name) if isinstance(cicp, bytes) else None
-    if coded:
+    codes = cicp if isinstance(cicp, bytes) else None
+    if codes and tags.is_complete(codes) and (coded := tags.cicp_gamut(codes, name)):
         return coded
-    if not isinstance(profile, bytes):
-        return tags.declared_gamut(frame.without(CICP), name)
-    try:
-        return gamut_of_profile(profile, name, frame.is_grey)
-    except Refusal as error:
-        notice(f"{name}: its profile is kept but not used, since {error}")
-        return None
+    if isinstance(profile, bytes):
+        try:
+            gamut = gamut_of_profile(profile, name, frame.is_grey)
+            return tags.with_hdr_curve(gamut, codes) if codes else gamut
+        except Refusal as error:
+            notice(f"{name}: its profile is kept but not used, since {error}")
+    elif declared := tags.declared_gamut(frame, name):
+        return tags.with_hdr_curve(declared, codes) if codes else declared
+    # With nothing else to go by, what the codes leave unspecified is taken to be sRGB's.
+    return tags.cicp_gamut(codes, name) if codes and not tags.is_complete(codes) else None
 
 
 def gamut_of_profile(
-    data: bytes, name: object = "the image", is_grey: bool = False, by_matrix: bool = False
+    data: bytes, name: object = "the image", is_grey: bool = False, reading: Reading = "best"
 ) -> GamutRecipe:
     """Return the gamut of an RGB profile. With ``is_grey``, a grey profile gives its curve."""
     try:
@@ -107,9 +105,7 @@ def gamut_of_profile(
                 light = profile.curve(b"kTRC")
                 return _with_curve(icc_matrix.transfer_of(light / light[-1], "srgb"))
             _check_is_rgb_device(profile)
-            cicp = profile.tags.get(b"cicp")
-            coded = None if cicp is None else tags.cicp_gamut(bytes(cicp[8:12]), name)
-            gamut, black = (coded, 0.0) if coded else _gamut_and_black(data, by_matrix)
+            gamut, black = _device_gamut(profile, name, reading)
     except OptionError as error:  # its primaries make no gamut
         raise Refusal(_DAMAGED) from error
     except Refusal:
@@ -130,15 +126,38 @@ def _check_is_rgb_device(profile: IccFile) -> None:
         raise Refusal("the ICC profile is a device link or a list of colours, and not a device's")
 
 
+def _device_gamut(profile: IccFile, name: object, reading: Reading) -> tuple[GamutRecipe, float]:
+    """Return an RGB profile's gamut, and its black's Y as a fraction of its white's."""
+    codes = bytes(profile.tags[b"cicp"][8:12]) if b"cicp" in profile.tags else None
+    if codes is not None and (reading == "earlier" or tags.is_complete(codes)):
+        coded = tags.cicp_gamut(codes, name)
+        if coded:
+            return coded, 0.0
+    gamut, black = _gamut_and_black(profile.data, reading)
+    if fault := whites.implausible(gamut.white_xy):
+        notice(
+            f"{name}: {fault}, so the profile's wtpt or chad tag is probably wrong; the order and "
+            "the chromaticities depend on it, but the volume under D50 does not"
+        )
+    return (gamut if codes is None else tags.with_hdr_curve(gamut, codes)), black
+
+
 @functools.lru_cache(8)  # each tagged image of a folder asks again
-def _gamut_and_black(data: bytes, by_matrix: bool) -> tuple[GamutRecipe, float]:
+def _gamut_and_black(data: bytes, reading: Reading) -> tuple[GamutRecipe, float]:
     profile = IccFile(data)
-    if by_matrix or profile.tags.keys().isdisjoint(_TABLE_TAGS):
+    if reading == "earlier":
+        return icc_matrix.matrix_gamut(profile, assume_adapted=True), 0.0
+    white = None
+    if profile.tags.keys().isdisjoint(_TABLE_TAGS):
         lights = icc_matrix.curves_of(profile)
-        if by_matrix or np.ptp(lights, axis=0).max() < _ONE_CURVE:
-            light = lights.mean(axis=0)
-            return icc_matrix.matrix_gamut(profile), light[0] / light[-1]
+        if np.ptp(lights, axis=0).max() < _ONE_CURVE:
+            gamut = icc_matrix.matrix_gamut(profile)
+            with np.errstate(all="ignore"):
+                if reading == "matrix" or icc_tables.agrees_with_littlecms(profile, gamut):
+                    return gamut, lights[0, 0] / lights[0, -1]
+        white = icc_matrix.unadapted_white(profile)
     if profile.is_cut_short:
         raise Refusal(_DAMAGED)
     with np.errstate(all="ignore"):
-        return icc_tables.sampled_gamut(profile, icc_matrix.own_white(profile))
+        own = icc_matrix.own_white(profile) if white is None else white
+        return icc_tables.sampled_gamut(profile, own)

@@ -6,7 +6,7 @@ from typing import Any
 from lutgen.base import parsing
 from lutgen.base.inputs import FileColumn, InputFile, Read, reads
 from lutgen.base.options import Option, Options, input_file, parse_options, path, spelt
-from lutgen.errors import OptionError, Refusal
+from lutgen.errors import OptionError, Refusal, notice
 from lutgen.gamut import curves, devices, matrices, spaces, whites
 from lutgen.gamut.description import Adaptation, carried_grid
 from lutgen.gamut.description import GamutRecipe as GamutRecipe  # old pickles look for it here
@@ -180,9 +180,7 @@ class GamutOptions:
     def resolve(self) -> GamutRecipe:
         """Read the files that the options name, and fill in the defaults."""
         if self.icc:
-            from lutgen.gamut import profiles
-
-            return self.applied_to(profiles.read_profile(self.icc))
+            return self.applied_to(self._read_profile(self.icc))
         if self.measured:
             from lutgen.gamut import patch_fit, patches
 
@@ -204,7 +202,7 @@ class GamutOptions:
         from lutgen.gamut import profiles
 
         try:
-            return self.applied_to(profiles.read_profile(self.icc, by_matrix=True))
+            return self.applied_to(profiles.read_profile(self.icc, "earlier"))
         except Refusal:
             return None
 
@@ -222,14 +220,33 @@ class GamutOptions:
             return replace(recipe, colours=carried_grid(colours, native, recipe.light, matrix))
         return recipe
 
-    def _check_for_grid(self, grid: Grid) -> None:
-        for name in "native_white", "transfer", "white":
-            if getattr(self, name) is not None and not (name == "white" and self.adapt):
-                advice = "; to carry it to another white, add --adapt bradford" * (name == "white")
-                raise OptionError(
-                    f"{grid.device} is a sampled grid of colours, with no primaries or curve to "
-                    f"set, so {parsing.as_flag(name)} has no meaning for it{advice}"
+    @property
+    def _needs_primaries(self) -> str | None:
+        """The flag of an option that was given and cannot apply to a grid, if there is one."""
+        names = ["native_white", "transfer"] + ([] if self.adapt else ["white"])
+        given = [name for name in names if getattr(self, name) is not None]
+        return parsing.as_flag(given[0]) if given else None
+
+    def _read_profile(self, file: InputFile) -> GamutRecipe:
+        from lutgen.gamut import profiles
+
+        gamut = profiles.read_profile(file)
+        if isinstance(gamut.colours, Grid) and self._needs_primaries:
+            gamut = profiles.read_profile(file, "matrix")
+            if isinstance(gamut.colours, Primaries):
+                notice(
+                    f"{file}: {self._needs_primaries} needs primaries and a curve, which only "
+                    "approximate this profile, especially in its dark colours"
                 )
+        return gamut
+
+    def _check_for_grid(self, grid: Grid) -> None:
+        if flag := self._needs_primaries:
+            advice = "; to carry it to another white, add --adapt bradford" * (flag == "--white")
+            raise OptionError(
+                f"{grid.device} is a sampled grid of colours, with no primaries or curve to set, "
+                f"so {flag} has no meaning for it{advice}"
+            )
 
     def _lit(self, colours: Primaries | Grid, native: White, default: White) -> GamutRecipe:
         """Put the colours under the chosen white, or under ``default`` if none was chosen."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from lutgen.gamut.patch_report import PatchCheck
 from lutmorph.internal import Array
 
 # A black that is darker than this fraction of the white is only rounding error.
@@ -20,6 +21,7 @@ class Source:
     reference_white: Array | None = None
     # The white's measured power, at spectra.sampling.WAVELENGTHS.
     white_spectrum: Array | None = None
+    check: PatchCheck | None = None  # for measured patches
 
 
 def contrast_of(black: float) -> float | None:

@@ -8,11 +8,13 @@ from lutgen.errors import OptionError, notice
 from lutgen.gamut import spaces, whites
 from lutgen.gamut.description import GamutRecipe
 from lutgen.images.codecs import exif
-from lutgen.images.details import CHROMATICITIES, CICP, EXIF, GAMMA, SRGB
+from lutgen.images.details import CHROMATICITIES, EXIF, GAMMA, SRGB
 from lutgen.images.frame import Frame
 
 _SMPTE_C = [0.63, 0.34, 0.31, 0.595, 0.155, 0.07], "D65"
-# ITU-T H.273, tables 2 and 3. The code 2 says nothing, and so gets sRGB's.
+_UNSPECIFIED = 2
+_HDR_TRANSFERS = 16, 18
+# ITU-T H.273, tables 2 and 3. An unspecified code gets sRGB's meaning, as a last resort.
 _PRIMARIES: dict[int, tuple[object, object]] = {
     1: ("rec709", "D65"),
     2: ("rec709", "D65"),
@@ -46,6 +48,18 @@ _TRANSFERS: dict[int, object] = {
 _CLOSE = 1e-3
 
 
+def is_complete(codes: bytes) -> bool:
+    """Tell whether cICP codes specify both the primaries and the transfer curve."""
+    return _UNSPECIFIED not in codes[:2]
+
+
+def with_hdr_curve(gamut: GamutRecipe, codes: bytes) -> GamutRecipe:
+    """Take PQ or HLG from cICP codes that specify no primaries. A profile cannot express those."""
+    if codes[0] != _UNSPECIFIED or codes[1] not in _HDR_TRANSFERS:
+        return gamut
+    return GamutRecipe.of_space(gamut.primaries, gamut.white, _TRANSFERS[codes[1]])
+
+
 def cicp_gamut(codes: bytes, name: object) -> GamutRecipe | None:
     """Return the gamut that four cICP codes name, or None with a warning if they are unknown."""
     primaries, transfer, _, full_range = codes
@@ -77,12 +91,9 @@ def _of_chromaticities(xy: tuple[float, ...], transfer: str | float) -> GamutRec
 
 
 def declared_gamut(frame: Frame, name: object) -> GamutRecipe | None:
-    """Return the gamut of an image that has no profile, or None if it is to be taken as sRGB."""
-    cicp = frame.details.get(CICP)
+    """Return the gamut that an image's Exif, cHRM and gAMA give, or None if it is sRGB."""
     xy = frame.details.get(CHROMATICITIES)
     gamma = frame.details.get(GAMMA)
-    if isinstance(cicp, bytes):
-        return cicp_gamut(cicp, name)
     if SRGB not in frame.details and exif.marks_adobe_rgb(frame.details.get(EXIF)):
         return GamutRecipe.of_space("adobe-rgb")
     if SRGB in frame.details or (xy is None and gamma is None):

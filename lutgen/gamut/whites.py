@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from lutgen.base import parsing
@@ -53,10 +54,10 @@ def is_file(value: object) -> bool:
     if parsing.is_numeric(value) or _TEMPERATURE.fullmatch(value) or parsing.find(value, COMMON):
         return False
     looks_like_a_path = os.path.exists(value) or bool(re.search(r"[/\\#]|\.[A-Za-z]+$", value))
-    return looks_like_a_path and _illuminant(value) is None
+    return looks_like_a_path and _illuminant_name(value) is None
 
 
-def _illuminant(name: str) -> str | None:
+def _illuminant_name(name: str) -> str | None:
     name = re.sub(r"(?i)^\s*(?:illuminant\W*)?", "", name)
     # The CIE writes F2 where colour-science writes FL2.
     name = re.sub(r"(?i)^f(?=\W*\d)", "FL", name)
@@ -82,11 +83,29 @@ def white(value: object) -> White:
     if temperature:
         prefix = "planck-" if temperature.planck else ""
         return White(f"{prefix}{temperature.kelvin:.10g}K", _of_temperature(temperature))
+    return illuminant(text) or _tabulated(parsing.choose(text, known(), "white"))
+
+
+def illuminant(text: str) -> White | None:
+    """Return the standard illuminant of that name, or None if there is none."""
     name = parsing.find(text, COMMON)
     if name:
         return White(name, COMMON[name])
-    name = _illuminant(text) or parsing.choose(text, known(), "white")
+    name = _illuminant_name(text)
+    return _tabulated(name) if name else None
+
+
+def _tabulated(name: str) -> White:
     return White(name, colour_science().CCS_ILLUMINANTS["cie_2_1931"][name].tolist())
+
+
+def implausible(xy: Sequence[float]) -> str | None:
+    """Describe the fault if no real device would have this white: it is far from any daylight."""
+    x, y = xy
+    daylight_y = -3 * x * x + 2.87 * x - 0.275  # CIE 15; it is close to a black body's too
+    if 0.24 < x < 0.56 and abs(y - daylight_y) < 0.07:
+        return None
+    return f"its white point, x, y = {x:.3f}, {y:.3f}, is implausible for a real device"
 
 
 def with_stored_lamp(white: White, lamp: str, spectrum: str) -> White:

@@ -225,7 +225,8 @@ def test_patches_in_lab_or_as_spectra(tmp_path):
     spectra = 0.05 + 0.8 * rgb[:, 2 - np.digitize(nm, [495, 585])]
     titles = " ".join(f"SPECTRAL_NM{one}" for one in nm)
     path.write_text(patches_text(rgb, lambda _: spectra / 100).replace("XYZ_X XYZ_Y XYZ_Z", titles))
-    assert_allclose(read_patches(path).white, D50, atol=0.005)
+    with pytest.warns(lutgen.Notice, match="assumed to be a print's"):
+        assert_allclose(read_patches(path).white, D50, atol=0.005)
 
 
 @pytest.mark.parametrize(
