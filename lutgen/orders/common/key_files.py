@@ -9,7 +9,7 @@ import site
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from types import ModuleType
@@ -57,7 +57,8 @@ class KeyFile:
             finally:
                 _opened.reset(token)
                 sys.dont_write_bytecode = wrote_no_bytecode
-                sys.path.remove(os.fspath(self.folder))
+                with suppress(ValueError):  # the file may have changed the path itself
+                    sys.path.remove(os.fspath(self.folder))
                 new = sys.modules.keys() - earlier
                 ours = {name for name in new if "." not in name and self._is_beside(name)}
                 self._modules = {
@@ -66,14 +67,14 @@ class KeyFile:
                 sys.modules.update(namesakes)
 
     def _is_beside(self, name: str) -> bool:
-        return any(place.parent == self.folder for place in _places(sys.modules[name]))
+        return any(place.parent == self.folder for place in _places(name))
 
     def _namesakes(self) -> list[str]:
         """List the program's own modules that would be imported in the place of a neighbour."""
         return [
             name
             for name in self._stems & sys.modules.keys() - sys.stdlib_module_names
-            if not self._is_beside(name) and not any(map(is_installed, _places(sys.modules[name])))
+            if not self._is_beside(name) and not any(map(is_installed, _places(name)))
         ]
 
     def digest_of_files(self) -> bytes:
@@ -84,8 +85,9 @@ class KeyFile:
         return b"".join(sorted(_digest_of(path) for path in paths if not is_installed(path)))
 
 
-def _places(module: ModuleType) -> list[Path]:
-    """Return the folders of a package, or else the file of a module."""
+def _places(name: str) -> list[Path]:
+    """Return the folders of an imported package, or else the file of an imported module."""
+    module = sys.modules.get(name)
     places = getattr(module, "__path__", None) or [getattr(module, "__file__", None)]
     return [Path(place).resolve() for place in places if place]
 
