@@ -99,8 +99,8 @@ class Plan:
     def _side_files(self, image: Path, folder: str) -> list[Path]:
         self._visits[folder] += 1
         listed = self._names_in(folder) if self._visits[folder] > _FEW else None
-        if listed is not None and listed.isdisjoint(
-            side_files.possible_names(image.name.casefold())
+        if listed is not None and (
+            not listed or listed.isdisjoint(side_files.possible_names(image.name.casefold()))
         ):
             return []
         return side_files.side_files_of(image)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 _HANG_UP = getattr(signal, "SIGHUP", None)  # Windows has none
 _STOPS = [number for number in (signal.SIGTERM, _HANG_UP) if number]
+SIGNALS = (signal.SIGINT, *_STOPS)
 
 
 def exit_on_signals() -> None:
@@ -30,7 +31,7 @@ def deferred() -> Iterator[None]:
         yield
         return
     caught: list[int] = []
-    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, *_STOPS)}
+    handlers = {number: signal.getsignal(number) for number in SIGNALS}
     handlers = {number: handler for number, handler in handlers.items() if callable(handler)}
     for number in handlers:
         signal.signal(number, lambda number, frame: caught.append(number))

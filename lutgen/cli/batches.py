@@ -35,7 +35,7 @@ def run(
             console.say(hints.pop())
 
     try:
-        batch.run(announce, report)
+        batch.run(announce, report, may_fork=True)
     finally:
         done = len(batch.outcomes) - len(batch.failures)
         if len(batch.outcomes) < count and count > 1:

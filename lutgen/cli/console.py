@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # Shorter work shows no bar, and so never pays for importing rich.
 _QUIET_SECONDS = 0.4
 _SECONDS_BETWEEN_LINES = 2
+_SECONDS_PER_FRAME = 0.1
 
 
 class _Bar:
@@ -27,6 +28,7 @@ class _Bar:
 
     def __init__(self) -> None:
         self.started = self.printed = time.monotonic()
+        self.is_on_terminal = sys.stderr.isatty()
         self.stage = ""
         self.live: rich.progress.Progress | None = None
 
@@ -34,8 +36,9 @@ class _Bar:
         now = time.monotonic()
         if not stage:
             return
-        if self.live or sys.stderr.isatty():
-            if now - self.started >= _QUIET_SECONDS:
+        if self.is_on_terminal:
+            if now - self.started >= _QUIET_SECONDS and now - self.printed >= _SECONDS_PER_FRAME:
+                self.printed = now
                 self._draw(stage, fraction)
             return
         # In a log, only a stage that lasts is worth a line, and only once it has come some way.
@@ -54,10 +57,18 @@ class _Bar:
             label = TextColumn("{task.description}", markup=False)
             columns = label, BarColumn(), TaskProgressColumn()
             terminal = Console(stderr=True)
-            self.live = Progress(*columns, console=terminal, transient=True, redirect_stdout=False)
+            # A thread that redrew the bar would keep a batch from forking its workers.
+            self.live = Progress(
+                *columns,
+                console=terminal,
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+            )
             self.live.add_task("", total=1.0)
             self.live.start()
         self.live.update(self.live.task_ids[0], description=_one_line(stage), completed=fraction)
+        self.live.refresh()
 
     def clear(self) -> None:
         if self.live is not None:
@@ -77,7 +88,7 @@ def _without_spools(text: str) -> str:
 
 
 def say(text: str) -> None:
-    print(_one_line(_without_spools(text)), file=sys.stderr, flush=True)
+    print(f"{_one_line(_without_spools(text))}\n", end="", file=sys.stderr, flush=True)
 
 
 def result(text: str) -> None:

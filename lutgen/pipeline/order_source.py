@@ -1,6 +1,7 @@
 """Where the order for each image comes from: a file, the runtime, a recipe, or the image itself."""
 
 import functools
+import os
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
@@ -21,6 +22,7 @@ from lutgen.gamut.profiles import frame_gamut
 from lutgen.gamut.recipe import NAMES as GAMUT_NAMES
 from lutgen.gamut.recipe import GamutRecipe, describe
 from lutgen.images.frame import Frame
+from lutgen.pipeline.processes import leave_to_the_parent
 from lutgen.tables import exports
 from lutgen.tables.cache import cached, entry
 from lutgen.tables.exact import AsItsTable, Exact
@@ -197,14 +199,16 @@ class FromRecipe(FromOptions):
         is_small_job = self.options.order.is_ad_hoc and candidate.spent < _COST_OF_A_TABLE
         if self.exact or recipe.function:
             candidate.order, candidate.is_final = Exact(recipe), True
-        elif (
-            self.needs_ranks
-            or not is_small_job
-            or (candidate.order is None and entry(recipe).exists())
-        ):
+        elif is_small_job and not self.needs_ranks and (candidate.order or not _is_cached(recipe)):
+            candidate.order = candidate.order or AsItsTable(recipe)
+        else:
+            if not _is_cached(recipe):
+                leave_to_the_parent()  # or else every worker would build the same table
             candidate.order, candidate.is_final = cached(recipe), True
-        elif candidate.order is None:
-            candidate.order = AsItsTable(recipe)
+
+
+def _is_cached(recipe: Recipe) -> bool:
+    return os.path.exists(entry(recipe))
 
 
 @dataclass(frozen=True)

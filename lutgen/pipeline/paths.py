@@ -91,9 +91,7 @@ class Files:
         if self._names_one_file(self.output):
             return [Pair(self.images[0], target, self.images[0].name)]
         found = _images_among(self.images, skipped)
-        return list(
-            dict.fromkeys(Pair(one, target / self._renamed(name), name) for one, name in found)
-        )
+        return [Pair(one, target / self._renamed(name), name) for one, name in found]
 
     def _names_one_file(self, output: str) -> bool:
         """Tell whether the output is an image and not a folder, and refuse it if it is neither."""
@@ -159,7 +157,8 @@ def _images_among(inputs: Sequence[Path], skipped: Sequence[Path]) -> list[tuple
         return found
     real_folder = functools.cache(os.path.realpath)
     first: dict[tuple[str, str], Path] = {}
-    return [
+    respelt = (
         (first.setdefault((real_folder(os.path.dirname(path)), path.name), path), name)
         for path, name in found
-    ]
+    )
+    return list(dict.fromkeys(respelt))

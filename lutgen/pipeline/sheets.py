@@ -14,6 +14,7 @@ from typing import BinaryIO
 
 from lutgen.base.files import descriptor_named
 from lutgen.pipeline.paths import PIPE
+from lutgen.pipeline.processes import leave_to_the_parent
 from lutmorph.internal import replacing
 
 # Some encoded rows, or else their start and length in the temporary file.
@@ -68,6 +69,7 @@ class Sheet:
         return "".join(lines).encode(errors="backslashreplace")
 
     def _spooled(self, data: bytes) -> Rows:
+        leave_to_the_parent()
         try:
             # With no buffer, a write that fails leaves the earlier rows readable.
             self._spool = self._spool or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115

@@ -1,4 +1,4 @@
-"""Work on several files at once, with few of them in memory, and get the results in order."""
+"""Work on several files at once in threads, with few in memory, and get the results in order."""
 
 import contextvars
 import threading
@@ -16,9 +16,9 @@ Result = TypeVar("Result")
 Admit = Callable[[float], None]
 
 # The images in memory at one time have no more pixels than this, unless there is just one.
-_MOST_PIXELS = 40_000_000
+MOST_PIXELS = 40_000_000
 # A smaller image is not worth sharing among cores that have their own.
-_FOR_ONE_THREAD = 4_000_000
+FOR_ONE_THREAD = 4_000_000
 # Waking for each small file would take the GIL from the workers, so several finish in one nap.
 _NAP = 0.02  # seconds
 _AHEAD = 32  # files for each worker
@@ -29,8 +29,8 @@ class _Room:
 
     def __init__(self, items: int) -> None:
         # Where every core can have an image of its own, sharing one only costs.
-        for_each_core = _MOST_PIXELS / threads() if items >= 2 * threads() else 0
-        self.for_one_thread = max(_FOR_ONE_THREAD, for_each_core)
+        for_each_core = MOST_PIXELS / threads() if items >= 2 * threads() else 0
+        self.for_one_thread = max(FOR_ONE_THREAD, for_each_core)
         self.changed = threading.Condition()
         self.pixels: dict[int, float] = {}  # of each item that is inside
         self.is_closed = False
@@ -43,7 +43,7 @@ class _Room:
         def fits() -> bool:
             if number in self.pixels or not self.pixels or self.is_closed:
                 return True
-            return sum(self.pixels.values()) + pixels <= _MOST_PIXELS
+            return sum(self.pixels.values()) + pixels <= MOST_PIXELS
 
         with self.changed:
             self.changed.wait_for(fits)

@@ -208,16 +208,17 @@ def test_each_overlay_can_be_traced_to_its_image(run):
 
 
 STOPPED_AT_THE_FIFTH = """
-import os, signal, sys
+import os, signal, sys, time
 from lutgen import __main__
-if sys.argv.pop(1) == "nohup":
-    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+signal.signal(signal.SIGHUP, signal.SIG_IGN if sys.argv.pop(1) == "nohup" else signal.SIG_DFL)
 replace = os.replace
 def hang_up(part, target):
     replace(part, target)
     if target.name == "004.png":
-        os.kill(int(os.environ["RUN"]), signal.SIGHUP)
-os.environ["RUN"] = str(os.getpid())
+        os.kill(parent, signal.SIGHUP)
+    if target.name > "003.png" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        time.sleep(0.02)
+parent = os.getpid()
 os.replace = hang_up
 __main__.main()
 """
@@ -226,14 +227,14 @@ __main__.main()
 @pytest.mark.skipif(os.name != "posix", reason="it needs SIGHUP")
 @pytest.mark.parametrize(("how", "status"), [("plainly", 129), ("nohup", 0)])
 def test_a_closed_terminal_still_gives_the_count_and_the_rows(run, how, status):
-    for number in range(300):
+    for number in range(60):
         save(f"in/{number:03}.png")
     words = f"{SELECT} in -o out --measure n.csv".split()
     line = [sys.executable, "-c", STOPPED_AT_THE_FIFTH, how, *words]
     done = subprocess.run(line, capture_output=True, text=True)
     written = sorted(os.listdir("out"))
-    assert done.returncode == status and (len(written) == 300) == (status == 0)
-    assert f"{len(written)} of 300 images" in done.stdout + done.stderr
+    assert done.returncode == status and (len(written) == 60) == (status == 0)
+    assert f"{len(written)} of 60 images" in done.stdout + done.stderr
     assert [row["file"] for row in rows("n.csv")] == [f"in/{name}" for name in written]
 
 
