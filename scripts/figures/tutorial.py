@@ -82,7 +82,7 @@ def _potential(image: np.ndarray) -> None:
     places = extrema.chroma[[40, 220]] * (1, -1), extrema.lightness[[40, 220]]
     plane.plot(*places, "o", color="black", label="Negative charges")
     plane.set(title="Lines of equal weight in a slice of the gamut", ylabel="Lightness L*")
-    plane.set(xlabel="Chroma, towards blue (left) and red (right)")
+    plane.set(xlabel="Chroma, towards cyan (left) and red (right)")
     plane.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
     plane.legend(loc="lower right", fontsize=9)
 
@@ -108,7 +108,7 @@ def _table(shown: dict) -> None:
     colours = table.to_colours(ranks + 37 * np.arange(-3, 4)[:, None])
     by_lightness = np.argsort(-table.gamut.to_lab(colours)[..., 0], axis=0)
     strip = enlarged(np.take_along_axis(colours, by_lightness[..., None], axis=0), 12)
-    title = "Colours from the lowest rank (left) to the highest (right)"
+    title = "From the lowest rank (left) to the highest (right). Each column holds colours of similar rank."
     save("tutorial-table.png", np.vstack([top, arranged({title: strip}, 1)]))
 
 
