@@ -108,7 +108,7 @@ def _table(shown: dict) -> None:
     colours = table.to_colours(ranks + 37 * np.arange(-3, 4)[:, None])
     by_lightness = np.argsort(-table.gamut.to_lab(colours)[..., 0], axis=0)
     strip = enlarged(np.take_along_axis(colours, by_lightness[..., None], axis=0), 12)
-    title = "From the lowest rank (left) to the highest (right). Each column holds colours of similar rank."
+    title = "Columns of colours of similar rank, from the lowest (left) to the highest (right)"
     save("tutorial-table.png", np.vstack([top, arranged({title: strip}, 1)]))
 
 

@@ -41,7 +41,7 @@ def test_the_tutorial(table, built, shared_builds):
         assert np.isin(codes(shown[name]), codes(shown["mosaic"])).all()
     assert_shows_the_grout(read("grout.png"))
     assert_array_equal(read("grout-mask.png"), shown["grout"])
-    assert shown["dice"](shown["tophat"] > 10) > 0.85
+    assert shown["dice"](shown["tophat"] > 10) > 0.98
 
     lightness = color.rgb2lab(shown["mosaic"])[..., 0]
     tiles = lightness[~shown["truth"]] - np.median(lightness[shown["truth"]])
