@@ -29,6 +29,7 @@ from lutmorph.internal import Array, PathLike, progress
 
 # Two gamuts are the same if each covers this much of the other.
 _SAME_GAMUT = 0.9995
+_GAMUTS = "The two gamuts"
 _CHANGE_HEADINGS = {
     "operator": "Filter",
     "changed_share": "Pixels that differ",
@@ -154,7 +155,7 @@ def _gamuts(subjects: list[Subject | Surface], names: list[str]) -> Part:
             solid_sections.HOLES,
         ]
     )
-    section = Section("The two gamuts", text, figures, {"gamuts": columns}, tables=[table])
+    section = Section(_GAMUTS, text, figures, {"gamuts": columns}, tables=[table])
     if any(isinstance(one, Subject) and one.recipe.gamut.adapt == "surfaces" for one in subjects):
         section = lighting.marked_as_estimate(section)
     if min(covered) >= _SAME_GAMUT:
@@ -186,7 +187,7 @@ def _orders(request: CompareRequest, names: list[str], pixels: Array | None) -> 
     """Compare the two orders, over all colours and on an image, or say why that is impossible."""
     if not request.ordered:
         surfaces = [one for one in request.subjects if isinstance(one, Surface)]
-        return Part(findings=[Finding(one.why_no_table()) for one in surfaces])
+        return Part(findings=[Finding(one.why_no_table(), _GAMUTS) for one in surfaces])
     first, second = request.ordered
     part = _ranks(first, second, names)
     if pixels is not None:

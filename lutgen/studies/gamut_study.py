@@ -23,7 +23,7 @@ from lutgen.studies.lighting import Light
 from lutgen.studies.outside import Picture
 from lutgen.studies.report import Report
 from lutgen.studies.requests import StudyRequest
-from lutgen.studies.section import Finding, Part
+from lutgen.studies.section import Finding, Part, Section
 from lutgen.studies.subject import Subject, Surface
 from lutgen.tables.absent_colours import warn_of_absent_colours
 from lutgen.tables.keywords import Image, RecipeKeywords
@@ -80,7 +80,9 @@ def run(request: StudyRequest) -> Report:
             part = _of_surface(subject, picture)
         else:
             part = _of_table(subject, request.lights, picture, provenance.image_word(request.image))
-    sections = [*part.sections, *_closing_sections(request).sections]
+    if picture and isinstance(subject, Subject):
+        _warn_of_two_readings(picture, subject)  # the page says this in a caption instead
+    sections = [*part.sections, *_closing_sections(request)]
     summary = {"name": subject.name, **part.summary}
     subtitle = f"A gamut study of {subject.describe_source()}"
     return Report(
@@ -88,15 +90,15 @@ def run(request: StudyRequest) -> Report:
     )
 
 
-def _closing_sections(request: StudyRequest) -> Part:
+def _closing_sections(request: StudyRequest) -> list[Section]:
     words = request.origin.words
     arguments = ["table.toml"] if words is None else words
     command = provenance.command("study", *arguments, *provenance.image_flags(request.image))
     references = lighting.references(request.lights)
     if isinstance(request.subject, Surface):
-        return Part(sections=provenance.sections([command], {}, references))
+        return provenance.sections([command], {}, references)
     recipes = {"table.toml": request.subject.toml}
-    return Part(sections=provenance.sections([command], recipes, [provenance.PAPER, *references]))
+    return provenance.sections([command], recipes, [provenance.PAPER, *references])
 
 
 def _shape(subject: Subject | Surface, picture: Picture | None) -> Part:
@@ -106,13 +108,9 @@ def _shape(subject: Subject | Surface, picture: Picture | None) -> Part:
 
 
 def _of_surface(surface: Surface, picture: Picture | None) -> Part:
-    return (
-        Part({"gamut": surface.file_name})
-        + _shape(surface, picture)
-        + lighting.white_point([surface.light], surface.source)
-        + measurement.quality(surface.source, None)
-        + Part(findings=[Finding(surface.why_no_table())])
-    )
+    part = _shape(surface, picture) + lighting.white_point([surface.light], surface.source)
+    part = measurement.added_to(part, surface.source, None)
+    return Part({"gamut": surface.file_name}) + part + own_table.impossible(surface)
 
 
 def _of_table(
@@ -128,13 +126,12 @@ def _of_table(
     part = Part({"gamut": describe(recipe.as_dict()), "digest": subject.table.digest})
     part += _other_order(subject)
     light = _light(subject, lights)
-    part += light + shape if subject.light.is_lamp else shape + light
-    part += measurement.quality(subject.source, recipe.gamut.fit_error)
+    results = light + shape if subject.light.is_lamp else shape + light
+    part += measurement.added_to(results, subject.source, recipe.gamut.fit_error)
     if own_table.applies_to(subject):
         part += own_table.against_srgb(subject, picture, image_word)
     part += appendix
     if picture:
-        _warn_of_two_readings(picture, subject)
         warn_of_absent_colours(subject.order, [picture.pixels], picture.name)
         with progress.stage("filtering the image"):
             part += on_image.filtering(picture.pixels, picture.name, recipe, subject.order, keys)
@@ -161,7 +158,7 @@ def _other_order(subject: Subject) -> Part:
         "weights in the appendix show the potential order that its gamut would have. Filtered "
         "images use the table's own order."
     )
-    return Part({"order": subject.recipe.order}, [Finding(text)])
+    return Part({"order": subject.recipe.order}, [Finding(text, "charges")])
 
 
 def _warn_of_two_readings(picture: Picture, subject: Subject) -> None:

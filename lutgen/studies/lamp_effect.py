@@ -29,6 +29,7 @@ _HEADINGS = {
 def colour_shifts(own: GamutRecipe, lit: GamutRecipe, names: Sequence[str]) -> Part:
     """Compare a gamut under its own white and under a lamp. ``names`` are those of the lights."""
     before, after = names
+    # Both are measured against the gamut's own white, also for a reflective display.
     gamuts = {before: own.build(), after: lit.build()}
     rows: list[Row] = []
     for name, gamut in gamuts.items():
@@ -52,7 +53,7 @@ def colour_shifts(own: GamutRecipe, lit: GamutRecipe, names: Sequence[str]) -> P
         "that it renders them more faithfully."
     )
     caption = (
-        f"Above: pale, medium and vivid swatches under each light. Below: each arrow runs from a "
+        "Above: pale, medium and vivid swatches under each light. Below: each arrow runs from a "
         f"swatch's a* and b* under {before} to those under {after}."
     )
     swatches = {name: gamut.to_lab(_SWATCHES) for name, gamut in gamuts.items()}

@@ -59,6 +59,7 @@ class Light:
     xy: Sequence[float]
     spectrum: Array | None  # the power at each of WAVELENGTHS
     is_applied: bool = False  # whether it was chosen in place of the gamut's own white
+    device: str = ""  # the name of the device whose white this is
 
     @classmethod
     def of(cls, gamut: GamutRecipe) -> "Light":
@@ -89,7 +90,14 @@ class Light:
     @classmethod
     def of_device(cls, white: White, source: Source | None) -> "Light":
         """Describe a device's own white, which may match D65 in colour but not in spectrum."""
-        return cls(name_of(white), white.xy, source.white_spectrum if source else None)
+        if source is None:
+            return cls(name_of(white), white.xy, None)
+        return cls(name_of(white), white.xy, source.white_spectrum, device=source.name)
+
+    @property
+    def label(self) -> str:
+        """The name to show: that of its device, if the white has only x and y for a name."""
+        return self.device if self.device and parsing.is_numeric(self.name) else self.name
 
     @cached_property
     def measures(self) -> dict[str, float]:
@@ -202,14 +210,16 @@ def section(lights: Sequence[Light], method: str = "") -> Section:
     }
     scored = [one for one in lights if one.has_scores]
     spectra = {
-        one.name: _at_unit_luminance(one.spectrum) for one in lights if one.spectrum is not None
+        one.label: _at_unit_luminance(one.spectrum) for one in lights if one.spectrum is not None
     }
     figures = {}
     if has_lamp:
         scored.sort(key=lambda one: -one.measures["Rf"])
         scores = {title: [one.measures[key] for one in scored] for key, title in _SCORES.items()}
         caption = "Colour rendering scores, with the most faithful light first."
-        figures["rendering"] = Drawing(caption, "rendering", ([one.name for one in scored], scores))
+        figures["rendering"] = Drawing(
+            caption, "rendering", ([one.label for one in scored], scores)
+        )
     if spectra:
         caption = "The spectrum of each light, scaled to the same luminance."
         figures["spectra"] = Drawing(caption, "spectra", (WAVELENGTHS, spectra))
@@ -219,6 +229,7 @@ def section(lights: Sequence[Light], method: str = "") -> Section:
         _NO_SPECTRUM_TEXT if len(spectra) < len(lights) else "",
         method,
     ]
+    shown = {**columns, "light": [one.label for one in lights]}
     groups = [("light", *_SCORES)] * bool(scored) + [_WHITE_COLUMNS]
     return Section(
         "Colour rendering" if has_lamp else "White point",
@@ -226,7 +237,7 @@ def section(lights: Sequence[Light], method: str = "") -> Section:
         figures,
         {"lights": columns},
         headings=_HEADINGS,
-        tables=[{name: columns[name] for name in group} for group in groups],
+        tables=[{name: shown[name] for name in group} for group in groups],
     )
 
 
@@ -268,10 +279,10 @@ def ranking(lights: Sequence[Light]) -> list[Finding]:
             f"{best.measures['Rf']:.0f} out of 100."
         )
         return [Finding(text, "rendering")]
-    texts = [f"{best.name} renders colours most faithfully: {_scores(best)}."]
+    texts = [f"{best.label} renders colours most faithfully: {_scores(best)}."]
     if len(ranked) <= _MOST_LISTED:
-        texts += [f"{one.name} comes next: {_scores(one)}." for one in others]
-    texts.append(f"{worst.name} renders colours least faithfully: {_scores(worst)}.")
+        texts += [f"{one.label} comes next: {_scores(one)}." for one in others]
+    texts.append(f"{worst.label} renders colours least faithfully: {_scores(worst)}.")
     return [Finding(text, "rendering") for text in texts]
 
 

@@ -11,7 +11,7 @@ from lutgen.studies.outside import Picture
 from lutgen.studies.picture_measures import NOTICEABLE, Change
 from lutgen.studies.rank_movement import SIMILAR
 from lutgen.studies.section import Columns, Drawing, Finding, Part, Section
-from lutgen.studies.subject import Subject
+from lutgen.studies.subject import Subject, Surface
 from lutgen.studies.wording import percent
 from lutgen.tables import cache
 from lutgen.tables.exact import Exact
@@ -19,6 +19,7 @@ from lutgen.tables.recipe import Recipe
 from lutmorph import Order
 
 FIGURE = "own-table"
+_TITLE = "Does this {} need its own table?"
 _TEXT = (
     "lutgen filters an image by looking up the rank of each RGB value in a table, and its default "
     "table assumes that the values are sRGB. In another gamut the same values are different "
@@ -57,7 +58,7 @@ def against_srgb(subject: Subject, picture: Picture | None, image_word: str | No
         "Kendall's τ against the sRGB table": f"{tau:.4f}",
         "Pairs of colours that are ranked differently": percent(rank_movement.disagreement(tau)),
     }
-    finding = _verdict(tau)
+    finding = _verdict(subject.name, tau)
     figures = {}
     if picture:
         change, figures[FIGURE] = _closings(picture, subject.order, srgb_order)
@@ -69,7 +70,7 @@ def against_srgb(subject: Subject, picture: Picture | None, image_word: str | No
             f" In a closing of {picture.name}, {percent(change.changed_share)} of the pixels "
             "depend on which table is used."
         )
-    title = f"Does this {'device' if subject.is_device else 'gamut'} need its own table?"
+    title = _TITLE.format("device" if subject.is_device else "gamut")
     table: Columns = {"Measure": list(rows), "Value": list(rows.values())}
     section = Section(
         title,
@@ -82,13 +83,24 @@ def against_srgb(subject: Subject, picture: Picture | None, image_word: str | No
     return Part({"srgb_table": summary}, [Finding(finding, title)], [section])
 
 
-def _verdict(tau: float) -> str:
+def impossible(surface: Surface) -> Part:
+    """Explain that a device which was measured only on the cube's surface can have no table."""
+    text = (
+        "That cannot be decided from these measurements. A table ranks every RGB colour, so "
+        "building one needs patches from inside the RGB cube, including greys. Measure such a "
+        "chart, or study the device's ICC profile."
+    )
+    section = Section(_TITLE.format("device"), text)
+    return Part({}, [Finding(surface.why_no_table(), section.title)], [section])
+
+
+def _verdict(name: str, tau: float) -> str:
     if tau == 1:
-        return "It does not need its own table: the sRGB table ranks every colour in the same way."
+        return f"{name} does not need its own table: the sRGB table ranks colours in the same way."
     verdict = (
-        "It probably does not need its own table."
+        f"For filtering images, {name} probably does not need its own table."
         if tau >= SIMILAR
-        else "It needs its own table, if you filter images whose RGB values are in this gamut."
+        else f"{name} needs its own table, if you filter images whose RGB values are in its gamut."
     )
     return (
         f"{verdict} The sRGB table ranks {percent(rank_movement.disagreement(tau))} of all pairs "
@@ -103,7 +115,10 @@ def _closings(picture: Picture, own: Order, srgb: Order) -> tuple[Change, Drawin
         "With its own table": on_image.shown(first, own.gamut),
         "With the sRGB table": on_image.shown(second, own.gamut),
     }
-    caption = f"The centre of {picture.name} after a 5 × 5 closing with each table."
+    caption = (
+        f"The centre of {picture.name} after a 5 × 5 closing with each table. Here and in the "
+        "other filtered images, its RGB values are taken as colours of this gamut."
+    )
     change = picture_measures.change_between(first, second, own.gamut)
     return change, Drawing(caption, "gallery", (panels, 2))
 

@@ -14,10 +14,10 @@ from lutgen.studies.section import Columns, Finding, Section, Thumbnails
 
 # Figures are saved with this many pixels to a CSS pixel, so that they stay sharp on a phone.
 PIXEL_RATIO = 1.5
-_APPENDIX = "Appendix: the method, figure by figure"
+_APPENDIX = "Appendix: how the colour order is constructed"
 _APPENDIX_TEXT = (
-    "These sections repeat the figures and measurements of Hanbury and Serra's paper for this "
-    "gamut. They explain how the colour order is constructed, and you do not need them to use it."
+    "The appendix reproduces figures and measurements from Hanbury and Serra's paper with this "
+    "report's data. You do not need it in order to use the results above."
 )
 # A device's grid is far too long to read, so the page refers to the recipe's file.
 _GRID = re.compile(r'(?m)^grid = ".*"$')
@@ -44,7 +44,7 @@ class Page:
         if self.subtitle:
             html.append(f'<p class="subtitle">{escape(self.subtitle)}</p>')
         if self.warnings:
-            warnings = _list(map(escape, self.warnings))
+            warnings = _list(escape(f"{text.rstrip('.')}.") for text in self.warnings)
             html.append(f'<div class="warnings"><h2>Warnings</h2>{warnings}</div>')
         findings = _list(map(self._finding, self.findings))
         html.append(f'<div class="findings"><h2>Findings</h2>{findings}</div>')
@@ -179,6 +179,8 @@ def _cell(column: str, value: float | str | None) -> str:
         return "–"
     if column.endswith("share"):
         return f"{value:.1%}"
+    if column in ("x", "y", "duv"):
+        return f"{value:z.4f}"
     return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 1e3 else f"{value:.4g}"
 
 

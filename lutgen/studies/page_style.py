@@ -2,8 +2,7 @@
 
 STYLE = """
 .lutgen { font: 16px/1.55 system-ui, sans-serif; color: #1b1b1b; background: #fff;
-          max-width: 62rem; margin: 2rem auto; padding: 0 .6rem; overflow-wrap: anywhere }
-.lutgen p, .lutgen li, .lutgen dl { max-width: 48rem }
+          max-width: 50rem; margin: 2rem auto; padding: 0 .6rem; overflow-wrap: anywhere }
 .lutgen a { color: #005a9c }
 .lutgen h1 { font-size: 1.8rem; line-height: 1.25; margin-bottom: .3rem }
 .lutgen h2 { font-size: 1.35rem; margin-top: 2.5rem; border-bottom: 1px solid #ccc }
@@ -12,7 +11,7 @@ STYLE = """
 .lutgen .subtitle { color: #555; margin-top: 0 }
 .lutgen .findings li, .lutgen .warnings li, .lutgen dd { margin: 0 0 .6rem }
 .lutgen .warnings { background: #fff6e0; border-left: 4px solid #e69f00; padding: .1rem 1rem;
-                    margin-top: 1.5rem; max-width: 48rem }
+                    margin-top: 1.5rem }
 .lutgen .warnings h2 { margin-top: .7rem; border: 0; font-size: 1.1rem }
 .lutgen dt { font-weight: 600 }
 .lutgen figure { margin: 1.5rem 0 }
@@ -22,7 +21,7 @@ STYLE = """
 .lutgen .thumbnails { display: grid; gap: .6rem;
                       grid-template-columns: repeat(auto-fill, minmax(min(14rem, 45%), 1fr)) }
 .lutgen .thumbnails figure { margin: 0 }
-.lutgen figcaption { color: #444; font-size: .9rem; max-width: 48rem; margin-top: .4rem }
+.lutgen figcaption { color: #444; font-size: .9rem; margin-top: .4rem }
 .lutgen .close { display: none }
 .lutgen .zoom:target { position: fixed; inset: 0; z-index: 9; overflow: auto; background: #fff;
                        display: flex; padding-top: 3.2rem }

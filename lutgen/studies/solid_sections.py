@@ -47,33 +47,28 @@ def which_volume(solids: Iterable[Solid]) -> str:
 def chromaticity_drawing(solids: Mapping[str, Solid]) -> Drawing:
     """Return the chromaticity diagram of some gamuts, which are under their own whites."""
     outlines = {
-        name: (coverage.hull_of(cielab.to_xy(coverage.lit_corners(one))), cielab.to_xy(one.white))
-        for name, one in solids.items()
-    }
-    spaces = {
-        title: cielab.to_xy(coverage.reference(key)[0].corners[::2])
-        for key, title in REFERENCES.items()
+        name: (coverage.outline_xy(one), cielab.to_xy(one.white)) for name, one in solids.items()
     }
     caption = (
         "The CIE 1931 chromaticity diagram, with the standard spaces as thin lines. A cross marks "
         "the white point, and the grey curve is the Planckian locus. Wavelengths are in nm."
     )
-    return Drawing(caption, "chromaticities", (outlines, spaces))
+    return Drawing(caption, "chromaticities", (outlines, coverage.triangles_xy()))
 
 
 def slices_drawing(solids: Mapping[str, Solid]) -> Drawing:
     """Return the lightness slices of some gamuts, which have been adapted to D50."""
     caption = (
-        "Slices through the gamut at six lightnesses, in L*a*b* under D50. Where an outline lies "
+        "Slices at six lightnesses, in L*a*b* under D50. Where an outline lies "
         "inside the thick grey one, some sRGB colours cannot be shown. The cross is neutral grey."
     )
-    return Drawing(caption, "lightness_slices", (solids, coverage.reference("srgb")[1]))
+    return Drawing(caption, "lightness_slices", (solids, coverage.standard_solid("srgb")))
 
 
 def coverage_and_volume(name: str, solid: Solid, own_volume: float) -> Part:
     """Measure a gamut against the standard spaces. ``own_volume`` is under its own white."""
     volume, covered = coverage.figures_of(solid)
-    relative = volume / coverage.reference("srgb")[1].volume
+    relative = volume / coverage.standard_solid("srgb").volume
     size = (
         f"The gamut volume to quote is {volume:,.0f} ΔE³ (under D50, as in IEC 62977), which is "
         f"{relative:.0%} of the volume of sRGB."

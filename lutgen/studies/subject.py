@@ -10,7 +10,7 @@ from lutgen.gamut.patches import Patches, read_patches
 from lutgen.gamut.recipe import GamutOptions, GamutRecipe, describe
 from lutgen.gamut.sources import Source
 from lutgen.studies import gamut_shape, lighting
-from lutgen.studies.coverage import REFERENCES
+from lutgen.studies.coverage import REFERENCES, solid_of
 from lutgen.studies.lighting import Light
 from lutgen.studies.origin import Origin
 from lutgen.studies.solid import Solid
@@ -64,9 +64,7 @@ class Subject:
 
     @cached_property
     def solid(self) -> Solid:
-        is_as_measured = self.source and not self.recipe.gamut.adapt
-        reference = self.source.reference_white if self.source and is_as_measured else None
-        return Solid.of_gamut(self.gamut, reference)
+        return Solid.of_gamut(self.gamut) if self.given_table else solid_of(self.recipe.gamut)
 
     @cached_property
     def own_volume(self) -> float:
@@ -134,7 +132,7 @@ class Surface:
 
     @cached_property
     def solid(self) -> Solid:
-        return Solid.of_patches(self.patches)
+        return solid_of(self.patches)
 
     @property
     def own_volume(self) -> float:
