@@ -112,6 +112,15 @@ def test_the_report_in_a_browser(report, browser, tmp_path):
     assert MARKUP in browser.inner_text("body")
     assert [one for one in requests if not one.startswith("data:")] == [url]
 
+    browser.set_viewport_size({"width": 390, "height": 800})
+    assert browser.evaluate("document.documentElement.scrollWidth") == 390
+    figure = browser.locator("#figure-operators img")
+    assert figure.bounding_box()["width"] < 390
+    figure.click()
+    assert figure.bounding_box()["width"] > 700
+    browser.locator("#figure-operators .close").click()
+    assert figure.bounding_box()["width"] < 390
+
 
 @pytest.mark.parametrize("count", [2, 64, 65, 5000])
 def test_correlations_equal_scipys(isa, rng, count):
