@@ -19,7 +19,7 @@ from lutgen.studies.rank_movement import HUE_STEP, LIGHTNESS_STEP, SIMILAR
 from lutgen.studies.report import Report
 from lutgen.studies.requests import CompareRequest
 from lutgen.studies.section import Columns, Drawing, Finding, Part, Row, Section, columns_of
-from lutgen.studies.subject import Subject, Surface
+from lutgen.studies.subject import Subject, Surface, short_name
 from lutgen.studies.wording import distinct, percent
 from lutgen.tables import correlation
 from lutgen.tables.absent_colours import warn_of_absent_colours
@@ -87,7 +87,7 @@ def run(request: CompareRequest) -> Report:
                 "so --image cannot be used"
             )
         pixels = None if request.image is None else images.as_array(request.image)
-        names = _names(request.subjects)
+        names = _names(request.subjects, [short_name(one) for one in request.subjects])
         gamuts = _gamuts(request.subjects, names)
         orders = _orders(request, names, pixels)
         are_same = min(gamuts.summary["covered_share"]) >= _SAME_GAMUT
@@ -95,15 +95,14 @@ def run(request: CompareRequest) -> Report:
         lights = _lights(request)
         part = lights + part if lights.findings else part + lights
     sections = [*part.sections, *_closing_sections(request)]
-    title = f"{names[0]} compared with {names[1]}"
+    title = " compared with ".join(_names(request.subjects, [one.name for one in request.subjects]))
     subtitle = f"A comparison of {' and '.join(one.describe_source() for one in request.subjects)}"
     summary = dict(part.summary)
     return Report(title, summary, part.findings, sections, request.inputs(), warnings, subtitle)
 
 
-def _names(subjects: list[Subject | Surface]) -> list[str]:
-    """Name the subjects by their gamuts, or else by whatever tells them apart."""
-    names = [one.name for one in subjects]
+def _names(subjects: list[Subject | Surface], names: list[str]) -> list[str]:
+    """Return the subjects' names if they differ, or else whatever tells the subjects apart."""
     if names[0] != names[1]:
         return names
     files = [one.origin.file_name for one in subjects]

@@ -24,7 +24,7 @@ from lutgen.studies.outside import Picture
 from lutgen.studies.report import Report
 from lutgen.studies.requests import StudyRequest
 from lutgen.studies.section import Finding, Part, Section
-from lutgen.studies.subject import Subject, Surface
+from lutgen.studies.subject import Subject, Surface, short_name
 from lutgen.tables.absent_colours import warn_of_absent_colours
 from lutgen.tables.keywords import Image, RecipeKeywords
 from lutgen.tables.weights import potential_keys
@@ -103,7 +103,9 @@ def _closing_sections(request: StudyRequest) -> list[Section]:
 
 def _shape(subject: Subject | Surface, picture: Picture | None) -> Part:
     """Measure the coverage, the volume and the out-of-gamut pixels, none of which needs a table."""
-    part = solid_sections.coverage_and_volume(subject.name, subject.solid, subject.own_volume)
+    part = solid_sections.coverage_and_volume(
+        short_name(subject), subject.solid, subject.own_volume
+    )
     return part + out_of_gamut.pixels_outside(picture, subject.solid) if picture else part
 
 

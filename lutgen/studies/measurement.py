@@ -54,7 +54,7 @@ def _has_gap(source: Source | None) -> bool:
 
 
 def _finding(check: PatchCheck) -> str:
-    text = _GAP if check.has_gap else check.summary[-1]
+    text = _GAP if check.has_gap else check.summary[-1]  # the last sentence gives the errors
     dropped = sum(one.is_dropped for one in check.worst)
     if dropped:
         what = "One bad reading was" if dropped == 1 else f"{dropped} bad readings were"

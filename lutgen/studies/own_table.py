@@ -11,7 +11,7 @@ from lutgen.studies.outside import Picture
 from lutgen.studies.picture_measures import NOTICEABLE, Change
 from lutgen.studies.rank_movement import SIMILAR
 from lutgen.studies.section import Columns, Drawing, Finding, Part, Section
-from lutgen.studies.subject import Subject, Surface
+from lutgen.studies.subject import Subject, Surface, short_name
 from lutgen.studies.wording import percent
 from lutgen.tables import cache
 from lutgen.tables.exact import Exact
@@ -58,7 +58,7 @@ def against_srgb(subject: Subject, picture: Picture | None, image_word: str | No
         "Kendall's τ against the sRGB table": f"{tau:.4f}",
         "Pairs of colours that are ranked differently": percent(rank_movement.disagreement(tau)),
     }
-    finding = _verdict(subject.name, tau)
+    finding = _verdict(short_name(subject), tau)
     figures = {}
     if picture:
         change, figures[FIGURE] = _closings(picture, subject.order, srgb_order)
@@ -128,7 +128,7 @@ def _commands(subject: Subject, image: str) -> list[str]:
     commands = []
     table = subject.origin.table_word
     if table is None:
-        stem = re.sub(r"\W+", "-", subject.name.lower()).strip("-")[:40].rstrip("-")
+        stem = re.sub(r"\W+", "-", short_name(subject).lower()).strip("-")[:40].rstrip("-")
         table = f"{stem or 'table'}.h5"
         words = subject.origin.build_words
         commands.append(provenance.command("build", *(words or ["table.toml"]), "-o", table))

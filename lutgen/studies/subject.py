@@ -22,6 +22,7 @@ from lutgen.tables.recipe_file import to_toml, toml_of
 from lutgen.tables.request import BuildRequest
 from lutmorph import Gamut, Order, Table
 
+_LONGEST_NAME = 40
 _FILE_KINDS = {
     "profile": "the ICC profile",
     "patches": "the measurements in",
@@ -159,6 +160,15 @@ class Surface:
             "of its patches lie on the surface of the RGB cube. They give the gamut's shape, but "
             "a table also needs patches from inside the cube."
         )
+
+
+def short_name(subject: Subject | Surface) -> str:
+    """Return a name for use in sentences: the file's, if the device's own is too long.
+
+    Calibration software often puts a date and all of its settings into a profile's description.
+    """
+    file = subject.origin.file_name or subject.name
+    return min(subject.name, file, key=len) if len(subject.name) > _LONGEST_NAME else subject.name
 
 
 def gamut_name(gamut: GamutRecipe) -> str | None:

@@ -153,7 +153,7 @@ def test_a_sweep_leads_with_colour_rendering_and_shows_no_local_path(table, monk
     with pytest.warns(lutgen.Notice, match="building"):
         report = sweeping.run(request)
     assert report.findings[0].startswith("=lamp.csv renders colours most faithfully: TM-30 Rf 9")
-    page = page_of(report)
+    page = report.save("report").read_text("utf-8")
     assert str(cache.folder()) not in page and str(tmp_path) not in page
     assert "lutgen sweep --white FL4 --white =lamp.csv --adapt surfaces" in page
     assert {path.name for path in Path("report").iterdir()} == {"report.html", *request.outputs()}

@@ -50,7 +50,7 @@ def snapshot():
     ],
 )
 def test_a_clash_is_refused_before_the_work(run, no_work, line, reason):
-    small_report().save("st")
+    small_report("earlier").save("st")
     for name in "table", "second":
         Path(f"st/{name}.toml").write_text('order = "linear"\n')
     for name in "outside", "image":
@@ -64,7 +64,7 @@ def test_a_clash_is_refused_before_the_work(run, no_work, line, reason):
 
 
 def test_a_file_that_this_report_would_not_write_is_no_clash(run):
-    small_report().save("st")
+    small_report("earlier").save("st")
     Path("st/lamp.csv").write_text("mine")
     Image.new("RGB", (4, 4)).save("st/outside.png")
     check(StudyRequest.parse(None, {}, None, 1, Path("st")))
