@@ -12,8 +12,11 @@ if TYPE_CHECKING:
     from lutgen.inks.erasing import erase
     from lutgen.orders.common.hues import hue_histogram, reference_hues, replace_hue
     from lutgen.pipeline.morph import morph
-    from lutgen.studies import Report, compare, study, sweep
+    from lutgen.studies.comparison import compare
     from lutgen.studies.coverage_report import coverage
+    from lutgen.studies.gamut_study import study
+    from lutgen.studies.report import Report
+    from lutgen.studies.sweeping import sweep
     from lutgen.tables.builder import build
     from lutgen.tables.cache import table
     from lutgen.tables.exact import exact
@@ -52,8 +55,11 @@ _MODULES = {
     "lutgen.inks.erasing": ("erase",),
     "lutgen.orders.common.hues": ("hue_histogram", "reference_hues", "replace_hue"),
     "lutgen.pipeline.morph": ("morph",),
-    "lutgen.studies": ("Report", "compare", "study", "sweep"),
+    "lutgen.studies.comparison": ("compare",),
     "lutgen.studies.coverage_report": ("coverage",),
+    "lutgen.studies.gamut_study": ("study",),
+    "lutgen.studies.report": ("Report",),
+    "lutgen.studies.sweeping": ("sweep",),
     "lutgen.tables.builder": ("build",),
     "lutgen.tables.cache": ("table",),
     "lutgen.tables.exact": ("exact",),

@@ -1,8 +1,6 @@
-"""Gamut and illuminant studies. matplotlib is imported only when a figure is drawn."""
+"""Reports on gamuts, devices and lights.
 
-from lutgen.studies.comparison import compare
-from lutgen.studies.gamut_study import study
-from lutgen.studies.report import Report
-from lutgen.studies.sweeping import sweep
-
-__all__ = ["Report", "compare", "study", "sweep"]
+Each command parses its arguments into a request (requests.py), and its module joins the parts
+that the analyses return (section.py) into a `Report`. Saving that draws the figures, which is the
+only step that imports matplotlib, and writes the page (page.py) and its folder (folder.py).
+"""

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,15 +23,6 @@ from lutmorph.internal import Array, PathLike, progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-class Content(NamedTuple):
-    """What a study has found."""
-
-    title: str
-    summary: dict[str, Any]
-    findings: list[str]
-    sections: list[Section]
 
 
 class Report:

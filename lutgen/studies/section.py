@@ -41,7 +41,7 @@ class Section:
 
     title: str
     text: str  # paragraphs, separated by blank lines
-    figures: Mapping[str, Any] = field(default_factory=dict)  # each saved as NAME.png
+    figures: Mapping[str, Drawing] = field(default_factory=dict)  # each saved as NAME.png
     series: Mapping[str, Columns] = field(default_factory=dict)  # each saved as NAME.csv
     shown: bool = False  # whether the page also shows the series as tables
     headings: Mapping[str, str] = field(default_factory=dict)  # the page's names for their columns
@@ -54,13 +54,12 @@ class Section:
     references: Sequence[str] = ()
     is_appendix: bool = False
 
-    def __post_init__(self) -> None:
-        drawings = {name: _as_drawing(name, one) for name, one in self.figures.items()}
-        object.__setattr__(self, "figures", drawings)
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Load a pickle. Earlier releases had fewer fields, and figures without captions."""
-        figures = {name: _as_drawing(name, one) for name, one in state["figures"].items()}
+        figures = {
+            name: one if isinstance(one, Drawing) else Drawing(name, one[0], one[1:])
+            for name, one in state["figures"].items()
+        }
         vars(self).update(vars(Section(**{**state, "figures": figures})))
 
 
@@ -78,10 +77,6 @@ class Part:
             [*self.findings, *other.findings],
             [*self.sections, *other.sections],
         )
-
-
-def _as_drawing(name: str, figure: tuple[Any, ...]) -> Drawing:
-    return figure if isinstance(figure, Drawing) else Drawing(name, figure[0], figure[1:])
 
 
 def columns_of(rows: Sequence[Row]) -> Columns:

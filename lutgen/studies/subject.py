@@ -10,7 +10,7 @@ from lutgen.gamut.patches import Patches, read_patches
 from lutgen.gamut.recipe import GamutOptions, GamutRecipe, describe
 from lutgen.gamut.sources import Source
 from lutgen.studies import gamut_shape, lighting
-from lutgen.studies.coverage import REFERENCES, solid_of
+from lutgen.studies.coverage import REFERENCES
 from lutgen.studies.lighting import Light
 from lutgen.studies.origin import Origin
 from lutgen.studies.solid import Solid
@@ -65,7 +65,12 @@ class Subject:
 
     @cached_property
     def solid(self) -> Solid:
-        return Solid.of_gamut(self.gamut) if self.given_table else solid_of(self.recipe.gamut)
+        """The gamut's surface, with its reference white if it is a reflective display."""
+        gamut = self.recipe.gamut
+        white = self.source.reference_white if self.source else None
+        if white is not None and gamut.adaptation:
+            white = gamut.adaptation.matrix_to(gamut.light).astype(float) @ white
+        return Solid.of_gamut(self.gamut, white)
 
     @cached_property
     def own_volume(self) -> float:
@@ -133,7 +138,7 @@ class Surface:
 
     @cached_property
     def solid(self) -> Solid:
-        return solid_of(self.patches)
+        return Solid.of_patches(self.patches)
 
     @property
     def own_volume(self) -> float:

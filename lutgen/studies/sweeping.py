@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import combinations, islice
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -22,9 +22,20 @@ from lutgen.studies.solid_sections import TWO_VOLUMES
 from lutgen.studies.subject import gamut_name
 from lutgen.studies.wording import distinct, percent
 from lutgen.tables import builder, cache, cache_entry, correlation, recipe_file
+from lutgen.tables.keywords import Numbers, OrderKeywords, White
 from lutgen.tables.recipe import Recipe
 from lutmorph import Table
-from lutmorph.internal import Array, map_threads, progress
+from lutmorph.internal import Array, PathLike, map_threads, progress
+
+
+class SweepKeywords(OrderKeywords, total=False):
+    """The keywords of `build` that apply to every table of a sweep."""
+
+    transfer: Numbers | None
+    icc: PathLike | None
+    measured: PathLike | None
+    adapt: str | None
+    native_white: White | None
 
 
 def sweep(
@@ -32,7 +43,7 @@ def sweep(
     white: Sequence[object] | None = None,
     primaries: Sequence[object] | None = None,
     scheduler: str | None = None,
-    **options: object,
+    **options: Unpack[SweepKeywords],
 ) -> Report:
     """Compare several lights, several sets of primaries, or every combination of the two.
 

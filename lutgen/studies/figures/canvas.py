@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 BLUE = "#0072b2"
 ORANGE = "#d55e00"
 DISTINCT = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ("solid", (0, (3, 1.5)), (0, (1, 1)))
 HUE_LABEL = "Hue $h_{ab}$ (degrees)"
 
 
@@ -31,6 +32,12 @@ def line_colours(count: int) -> Sequence[Any]:
     if count <= len(DISTINCT):
         return DISTINCT[:count]
     return list(colormaps["turbo"](np.linspace(0.05, 0.95, count)))
+
+
+def line_dashes(count: int) -> list[Any]:
+    """Return a line style for each of this many lines. They vary only if the colours are close."""
+    styles = _DASHES if count > len(DISTINCT) else _DASHES[:1]
+    return [styles[number % len(styles)] for number in range(count)]
 
 
 def literal(text: str, width: int = 40) -> str:

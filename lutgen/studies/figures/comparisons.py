@@ -12,12 +12,18 @@ from lutgen.studies.figures.canvas import (
     hue_axis,
     legend_below,
     line_colours,
+    line_dashes,
     literal,
 )
 from lutmorph.internal import Array
 
 # A larger matrix has no room for a number in each cell.
 _MOST_NUMBERED = 16
+
+
+def _line_styles(count: int) -> list[dict[str, object]]:
+    pairs = zip(line_colours(count), line_dashes(count), strict=True)
+    return [{"color": colour, "linestyle": dashes} for colour, dashes in pairs]
 
 
 def movement(cells: Mapping[str, Array], hue_step: int, lightness_step: int) -> Figure:
@@ -45,8 +51,8 @@ def spectra(wavelengths: Array, powers: Mapping[str, Array]) -> Figure:
     """Plot the spectra of some lights."""
     figure, (axes,) = canvas(6, 3.6)
     lines = [
-        axes.plot(wavelengths, power, color=colour)[0]
-        for power, colour in zip(powers.values(), line_colours(len(powers)), strict=True)
+        axes.plot(wavelengths, power, **style)[0]
+        for power, style in zip(powers.values(), _line_styles(len(powers)), strict=True)
     ]
     axes.set(xlabel="Wavelength (nm)", ylabel="Relative power")
     axes.set(xlim=wavelengths[[0, -1]], ylim=(0, None))
@@ -78,9 +84,9 @@ def overlaid_extrema(curves: Mapping[str, Extrema]) -> Figure:
     """Plot the chroma and the lightness of several gamuts' extrema against hue."""
     figure, (upper, lower) = canvas(6, 5.6, 2, 1, sharex=True)
     lines = []
-    for found, colour in zip(curves.values(), line_colours(len(curves)), strict=True):
-        lines += upper.plot(found.chroma, color=colour)
-        lower.plot(found.lightness, color=colour)
+    for found, style in zip(curves.values(), _line_styles(len(curves)), strict=True):
+        lines += upper.plot(found.chroma, **style)
+        lower.plot(found.lightness, **style)
     for axes, label in (upper, "Highest chroma C*"), (lower, "Lightness L* of that colour"):
         axes.set(ylabel=label, ylim=(0, None))
         axes.grid(alpha=0.3)

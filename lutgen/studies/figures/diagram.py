@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lutgen.gamut.colour_library import colour_science, standard_observer
-from lutgen.studies.figures.canvas import canvas, legend_below, line_colours
+from lutgen.studies.figures.canvas import canvas, legend_below, line_colours, line_dashes
 from lutmorph.internal import Array, srgb
 
 _DASHES = ("-", "--", "-.", ":")
@@ -50,8 +50,10 @@ def chromaticities(
         for corners, dashes in zip(spaces.values(), cycle(_DASHES))
     ]
     lines = []
-    for (outline, white), ink in zip(gamuts.values(), line_colours(len(gamuts)), strict=True):
-        lines += axes.plot(*np.vstack([outline, outline[:1]]).T, "o-", color=ink, lw=2, ms=4)
+    styles = zip(line_colours(len(gamuts)), line_dashes(len(gamuts)), strict=True)
+    for (outline, white), (ink, dashes) in zip(gamuts.values(), styles, strict=True):
+        closed = np.vstack([outline, outline[:1]])
+        lines += axes.plot(*closed.T, marker="o", ms=4, color=ink, lw=2, ls=dashes)
         axes.plot(*white, "P", color=ink, mec="white", ms=9)
     x, y = np.vstack([outline for outline, _ in gamuts.values()]).T
     axes.set(xlabel="CIE 1931 x", ylabel="CIE 1931 y", aspect="equal")
