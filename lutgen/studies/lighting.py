@@ -15,7 +15,7 @@ from lutgen.gamut.sources import Source
 from lutgen.gamut.spectra.sampling import WAVELENGTHS
 from lutgen.gamut.whites import White
 from lutgen.studies import provenance
-from lutgen.studies.section import Drawing, Finding, Part, Row, Section
+from lutgen.studies.section import Columns, Drawing, Finding, Part, Row, Section
 from lutgen.studies.wording import distinct
 from lutmorph.internal import Array
 
@@ -229,7 +229,7 @@ def section(lights: Sequence[Light], method: str = "") -> Section:
         _NO_SPECTRUM_TEXT if len(spectra) < len(lights) else "",
         method,
     ]
-    shown = {**columns, "light": [one.label for one in lights]}
+    shown: Columns = {**columns, "light": [one.label for one in lights]}
     groups = [("light", *_SCORES)] * bool(scored) + [_WHITE_COLUMNS]
     return Section(
         "Colour rendering" if has_lamp else "White point",

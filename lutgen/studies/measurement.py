@@ -54,7 +54,13 @@ def _has_gap(source: Source | None) -> bool:
 
 
 def _finding(check: PatchCheck) -> str:
-    text = _GAP if check.has_gap else check.summary[-1]  # the last sentence gives the errors
+    text = _GAP
+    if not check.has_gap:
+        worst = max((one for one in check.worst if not one.is_dropped), key=lambda one: one.delta_e)
+        text = (
+            f"Every reading that was used is within {worst.delta_e:.2f} ΔE of what the other "
+            f"patches predict; the worst is on line {worst.line}."
+        )
     dropped = sum(one.is_dropped for one in check.worst)
     if dropped:
         what = "One bad reading was" if dropped == 1 else f"{dropped} bad readings were"
