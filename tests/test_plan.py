@@ -1,7 +1,10 @@
 """No command takes a file from a user who did not name it as an output."""
 
+import io
+import itertools
 import os
 import shutil
+import sys
 import warnings
 from pathlib import Path
 
@@ -10,10 +13,12 @@ import pytest
 import tifffile
 import zarr
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 import lutgen
 from lutgen import cli, plan
 from lutgen.images.frame import Input
+from lutgen.studies.section import Drawing, Part, Section
 
 ERODE = "morph erode --order marginal"
 SELECT = "morph select --foreground red --background green"
@@ -151,20 +156,47 @@ SOURCES = ["images", "masks", "linked", "links", "image.png", "link.png", "hard.
 SOURCES += ["a.tif", "b.tiff", "c.tif", "cells.zarr/0", "images/a.png"]
 OUTPUTS = [*SOURCES, "cells.zarr", "b.tif", "a.tiff", "new", "new.tif", ".", "masks/b.png"]
 OUTPUTS += ["lamps.csv", "table.toml", "a.tif.aux.xml", "b.tfw", "images/new", "n.csv"]
+FOLDERS = [".", "images", "images/day2", "masks", "linked", "links", "new", "st"]
+# A figure as a report recognises one, which is also an image that a study can read.
+FIGURE = PngInfo()
+FIGURE.add_text("Software", "Matplotlib")
+
+
+def add_to_tree():
+    """Add originals in a subfolder and beside the inputs, and the folder of an earlier report."""
+    for folder in "images/day2", "st":
+        os.mkdir(folder)
+    for name in "images/day2/a.png", "images/day2/other.png", "a.png", "c.png":
+        shutil.copy("image.png", name)
+    Image.open("image.png").save("st/image.png", pnginfo=FIGURE)
+    Path("st/report.html").write_text('<main class="lutgen"><a href="image.png">')
+    Path("st/table.toml").write_text('order = "potential"\n')
+    Path("default.toml").write_text('order = "potential"\n')
 
 
 def drawn_command(rng):
-    """The words, the paths that are named as outputs, and those that are read."""
+    """Return the words, the paths that are named as outputs, and those that are read."""
     source, other = rng.choice(SOURCES, 2).tolist()
     output, rows = rng.choice(OUTPUTS, 2).tolist()
-    line, named, read = [
+    folder = str(rng.choice(FOLDERS))
+    nested = str(rng.choice(["images/day2", "images/new"]))
+    recipe = str(rng.choice(["default.toml", "st/table.toml"]))
+    image = str(rng.choice(["image.png", "st/image.png"]))
+    report = str(rng.choice(["st", "st", ".", "new"]))
+    # Beside the inputs, no overlay may replace a file: the tree holds no earlier overlay.
+    overlays = [] if is_among(Path(source), [folder]) else [folder]
+    choices = [
         (f"{ERODE} {source} -o {output}", [output], [source]),
+        (f"{ERODE} {source} -o {folder}", [folder], [source]),
+        (f"{ERODE} images -o {nested}", [nested], ["images"]),
         (f"{ERODE} {source} {other} -o {output} --format tif", [output], [source, other]),
         (f"{ERODE} {source} -o {output} --mask hard.png", [output], [source, "hard.png"]),
         (f"{ERODE} {source} -o {output} --overwrite", [output], []),
         (f"morph select images -o {output} --labels masks", [output], ["images", "masks"]),
         (f"{SELECT} {source} -o {output} --measure {rows}", [output, rows], [source]),
         (f"{SELECT} {source} --white lamps.csv#b --measure {rows}", [rows], [source, "lamps.csv"]),
+        (f"{SELECT} {source} --overlay {folder}", overlays, [source]),
+        (f"{SELECT} {source} --overlay {folder} --objects {rows}", [*overlays, rows], [source]),
         (f"erase {source} --ink red -o {output}", [output], [source]),
         (f"hues {source} -o {output}", [output], [source]),
         (
@@ -172,7 +204,11 @@ def drawn_command(rng):
             [output],
             ["table.toml", "lamps.csv"],
         ),
-    ][rng.integers(10)]
+        (f"build --examples images --labels masks -o {output}", [output], ["images", "masks"]),
+        (f"study {recipe} -o {report}", ["st"], [recipe]),
+        (f"study {recipe} --image {image} -o {report}", ["st"], [recipe, image]),
+    ]
+    line, named, read = choices[rng.integers(len(choices))]
     return line.split(), named, read
 
 
@@ -180,20 +216,60 @@ def is_among(path, names):
     return any(path.resolve().is_relative_to(Path(name).resolve()) for name in names)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_only_what_is_named_changes(run, compact, capsys, monkeypatch, tmp_path, seed):
+def call_in_python(words, rng):
+    """Do what a command line says by the function, with keywords in any case. Return a status."""
+    name, *rest = words
+    first_flag = next(i for i, word in enumerate(rest) if word.startswith("-"))
+    arguments, flags = rest[:first_flag], " ".join(rest[first_flag:]).replace("-o ", "--output ")
+    pairs = (flag.split() for flag in flags.split("--")[1:])
+    given = {key: value[0] if value else True for key, *value in pairs}
+    output, image = given.pop("output", None), given.pop("image", None)
+    keywords = {rng.choice([key, key.upper(), key.title()]): given[key] for key in given}
+    try:
+        if name == "morph":
+            lutgen.morph(arguments[0], arguments[1:], output, **keywords)
+        elif name == "build":
+            lutgen.build(*arguments, output=output, **keywords)
+        else:
+            lutgen.study(*arguments, image=image).save(output)
+    except (lutgen.errors.Refusal, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, lutgen.OptionError) else 1
+    return 0
+
+
+@pytest.fixture
+def quick_work(compact, monkeypatch):
+    """Leave out the building, the analysis and the drawing, none of which touches a file."""
+    Image.new("RGB", (4, 4)).save(png := io.BytesIO(), "PNG", pnginfo=FIGURE)
+
+    def analysed(subject, lights, picture, word):
+        figures = {"image": Drawing("", "", ())} if picture else {}
+        return Part(sections=[Section("Coverage", "", figures, {"coverage": {"space": [1]}})])
+
+    def drawn(report):
+        return {name: png.getvalue() for one in report._sections for name in one.figures}
+
     monkeypatch.setattr("lutgen.tables.builder.table_of", lambda recipe: compact)
+    monkeypatch.setattr("lutgen.studies.gamut_study._of_table", analysed)
+    monkeypatch.setattr(lutgen.Report, "_images", drawn)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_only_what_is_named_changes(run, quick_work, capsys, monkeypatch, tmp_path, seed):
     rng = np.random.default_rng(seed)
     statuses = set()
-    for turn in range(60):
+    for turn in range(70):
         (tmp_path / str(turn)).mkdir()
         monkeypatch.chdir(tmp_path / str(turn))
         make_tree(rng)
+        add_to_tree()
         words, named, read = drawn_command(rng)
+        in_python = words[0] in ("morph", "build", "study") and bool(rng.integers(2))
         before = snapshot()
-        with warnings.catch_warnings(action="ignore"):
-            statuses.add(cli.run(words))
-        said = capsys.readouterr().err
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            statuses.add((in_python, call_in_python(words, rng) if in_python else cli.run(words)))
+        said = "\n".join([capsys.readouterr().err, *(str(one.message) for one in caught)])
         after = snapshot()
         assert "a fault of lutgen" not in said, words
         for path in (path for path in before if after.get(path) != before[path]):
@@ -201,4 +277,4 @@ def test_only_what_is_named_changes(run, compact, capsys, monkeypatch, tmp_path,
             assert is_stale or (is_among(path, named) and not is_among(path, read)), (words, path)
         if "cannot be" in said and "already" not in said:
             assert after == before, words
-    assert statuses == {0, 1, 2}
+    assert statuses == set(itertools.product([False, True], [0, 1, 2]))
