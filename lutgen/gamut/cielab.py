@@ -1,4 +1,4 @@
-"""Between XYZ and L*a*b*, and from one white to another, for colours on the last axis."""
+"""Convert between XYZ and L*a*b*, and from one white to another. Colours are on the last axis."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ _BRADFORD = np.array(
 
 
 def bradford(source: Array, target: Array) -> Array:
-    """Give the matrix that carries XYZ from one white to another."""
+    """Return the Bradford matrix that adapts XYZ from one white to another."""
     return np.linalg.inv(_BRADFORD) * (_BRADFORD @ target / (_BRADFORD @ source)) @ _BRADFORD
 
 
@@ -33,7 +33,7 @@ def to_xyz(lab: Array, white: Array) -> Array:
 
 
 def carried(lab: Array, source: Array, target: Array, matrix: Array | None = None) -> Array:
-    """Give L*a*b* under another white, by Bradford's transform unless a matrix is given."""
+    """Adapt L*a*b* to another white, by Bradford's transform unless a matrix is given."""
     matrix = bradford(source, target) if matrix is None else matrix
     return to_lab(to_xyz(lab, source) @ matrix.T, target)
 
@@ -43,6 +43,6 @@ def to_xy(xyz: Array) -> Array:
 
 
 def white_of(xy: Sequence[float]) -> Array:
-    """Give the XYZ of a chromaticity, with Y = 1."""
+    """Return the XYZ of a chromaticity, with Y = 1."""
     x, y = xy
     return np.array([x / y, 1, (1 - x - y) / y])

@@ -1,4 +1,4 @@
-"""Import colour-science late: it takes most of a second."""
+"""Import colour-science only when it is needed, since that takes most of a second."""
 
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -17,6 +17,6 @@ def colour_science() -> ModuleType:
 
 
 def standard_observer() -> "MultiSpectralDistributions":
-    """The CIE 1931 colour matching functions."""
+    """Return the CIE 1931 colour matching functions."""
     found: MultiSpectralDistributions = colour_science().MSDS_CMFS["cie_2_1931"]
     return found

@@ -1,4 +1,4 @@
-"""Decoding curves: from a channel's value to linear light."""
+"""Transfer curves, which decode a channel's value to linear light."""
 
 import functools
 import re
@@ -29,6 +29,7 @@ COMMON: dict[str, Callable[[float], float]] = {
 
 
 def known() -> list[str]:
+    """List the names of all the transfer curves."""
     # DICOM's function is not defined at black.
     left_out = "sRGB", "DICOM GSDF"
     others = [name for name in colour_science().CCTF_DECODINGS if name not in left_out]
@@ -36,7 +37,7 @@ def known() -> list[str]:
 
 
 def transfer(value: object) -> Transfer:
-    """A curve's name, an RGB space's name for its own curve, a gamma, or a list of samples."""
+    """Parse a transfer curve: its name, an RGB space's name, a gamma, or a list of samples."""
     if isinstance(value, str):
         value = re.sub(r"(?i)^\s*gamma[\s:=-]*(?=[\d.]+\s*$)", "", value)
     if not parsing.is_numeric(value):
@@ -59,12 +60,12 @@ def transfer(value: object) -> Transfer:
 
 @functools.cache
 def _common_curve(name: str, count: int) -> Array:
-    """Kept, since each tagged image of a folder asks for it."""
+    """Sample a common curve. The result is cached, since each tagged image asks for it."""
     return np.array([COMMON[name](i / (count - 1)) for i in range(count)])
 
 
 def curve(spec: Transfer, count: int = CURVE_SAMPLES) -> Array:
-    """Samples of the curve, scaled so that a full channel gives 1."""
+    """Sample a curve at evenly spaced values, scaled so that a full channel gives 1."""
     values = np.arange(count) / (count - 1)
     if isinstance(spec, list):
         light = np.interp(values, np.arange(len(spec)) / (len(spec) - 1), spec)

@@ -31,7 +31,7 @@ class Grid(NamedTuple):
 
 
 def node_colours() -> Array:
-    """Give the RGB of each node of the grid, from 0 to 1, indexed [R, G, B]."""
+    """Return the RGB of each node of the grid, from 0 to 1, indexed [R, G, B]."""
     return np.moveaxis(np.indices((NODES,) * 3), 0, -1) / (NODES - 1)
 
 
@@ -39,7 +39,7 @@ def named_white(xyz: Array) -> str | list[float]:
     """Return D50 or D65 if that is the white with this XYZ, or else its chromaticity."""
     xy = cielab.to_xy(xyz)
     if not (xyz > 0).all() or not np.isfinite(xy).all():
-        raise Refusal("its white has no light in one of X, Y and Z")
+        raise Refusal("the X, Y and Z of its white are not all positive")
     for name in "D50", "D65":
         if np.abs(xy - whites.COMMON[name]).max() < _SAME_WHITE:
             return name
@@ -58,12 +58,12 @@ def lab_under(xyz: Array, white: White) -> Array:
         raise Refusal("its RGB (1, 1, 1) is no lighter than its black, as in a negative")
     grid = cielab.to_lab(xyz @ cielab.bradford(full, own).T, own)
     if np.abs(grid).max() > 1e4 or np.abs(grid[..., 1:]).max() < 1:
-        raise Refusal("its colours span no gamut")
+        raise Refusal("its colours are all grey, or are out of any real range")
     return grid
 
 
 def _fitted_matrix(lab: Array, light: Array, white: Array) -> Array:
-    """Fit linear RGB to XYZ by Gauss and Newton's least squares in L*a*b*, holding white."""
+    """Fit the matrix from linear RGB to XYZ, by Gauss-Newton in L*a*b*, keeping white exact."""
     # XYZ is the blue light times white, plus two free columns for what red and green add to that.
     base = light[:, 2:] * white
     extra = light[:, :2] - light[:, 2:]

@@ -1,4 +1,4 @@
-"""A light's whole spectrum, and what it does to the colours of surfaces."""
+"""Compute how a light's spectrum changes the colours of surfaces."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from lutmorph.internal import Array
 
 
 def spectrum_of(white: whites.White) -> Array | None:
-    """None for a white that is only a chromaticity."""
+    """Return a white's spectrum, measured or standard, or None if it is only a chromaticity."""
     if white.lamp_spectrum:
         return from_text(white.lamp_spectrum, white.xy)
     if not isinstance(white.name, str):
@@ -27,14 +27,14 @@ def spectrum_of(white: whites.White) -> Array | None:
 
 
 def surfaces_under(power: Array, reflectances: Array) -> Array:
-    """XYZ of each row of reflectances, where a perfect white has Y = 1."""
+    """Return the XYZ of each row of reflectances under a light. A perfect white has Y = 1."""
     observer = standard_observer()
     seen = power[:, None] * observer[WAVELENGTHS]
     return np.asarray(reflectances @ seen / seen[:, 1].sum())
 
 
 def surface_matrix(source: whites.White, target: whites.White) -> list[float]:
-    """XYZ under one light to XYZ under another: least squares on the 99 surfaces of IES TM-30."""
+    """Fit the matrix from XYZ under one light to XYZ under another, on TM-30's 99 surfaces."""
     from colour.quality.cfi2017 import load_TCS_CIE2017
 
     reflectances = load_TCS_CIE2017(colour_science().SpectralShape(380, 780, STEP)).values.T

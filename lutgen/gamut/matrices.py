@@ -1,6 +1,6 @@
-"""RGB to XYZ from primaries and a white (Hanbury and Serra, appendix A.1).
+"""Compute the matrix from RGB to XYZ for primaries and a white (Hanbury and Serra, A.1).
 
-The arithmetic is in fractions, so that no linear algebra library's rounding reaches a digest.
+The arithmetic is in exact fractions, so that no library's rounding can change a digest.
 """
 
 from collections.abc import Sequence
@@ -19,18 +19,19 @@ def fractions(values: Array | Sequence[float]) -> Array:
 
 
 def inverse(matrix: Array) -> Array:
-    """Of a 3x3 matrix of fractions. Raises ZeroDivisionError if there is none."""
+    """Invert a 3×3 matrix of fractions. Raise ZeroDivisionError if it is singular."""
     adjugate = np.array([np.cross(matrix[:, i - 2], matrix[:, i - 1]) for i in range(3)])
     return adjugate / (adjugate[0] @ matrix[:, 0])
 
 
 def tristimulus(white: Sequence[float]) -> Array:
+    """Return the XYZ of a chromaticity as fractions, with Y = 1."""
     x, y = fractions(white)
     return np.array([x / y, Fraction(1), (1 - x - y) / y])
 
 
 def rgb_to_xyz(primaries: Sequence[float], white: Sequence[float]) -> Array:
-    """The matrix, in fractions, that takes (1, 1, 1) to the white."""
+    """Return the matrix of fractions from linear RGB to XYZ, which takes (1, 1, 1) to the white."""
     x, y = fractions(primaries).reshape(3, 2).T
     if abs((x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])) < 1e-7:
         raise OptionError("the three primaries are collinear, so they span no gamut")
@@ -49,7 +50,7 @@ def adaptations() -> list[str]:
 
 
 def white_to_white(fitted: list[float], source: Sequence[float], target: Sequence[float]) -> Array:
-    """A rounded matrix, scaled so that it takes one white exactly to the other."""
+    """Rescale a rounded matrix so that it takes one white exactly to the other."""
     matrix = fractions(fitted).reshape(3, 3)
     carried = matrix @ tristimulus(source)
     wanted = tristimulus(target)
@@ -59,6 +60,7 @@ def white_to_white(fitted: list[float], source: Sequence[float], target: Sequenc
 
 
 def von_kries(method: str, source: Sequence[float], target: Sequence[float]) -> Array:
+    """Return the matrix of a named chromatic adaptation transform, in fractions."""
     transforms = colour_science().CHROMATIC_ADAPTATION_TRANSFORMS
     cones = fractions(transforms[parsing.choose(method, transforms, "adaptation")])
     gains = (cones @ tristimulus(target)) / (cones @ tristimulus(source))

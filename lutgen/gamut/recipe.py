@@ -287,14 +287,14 @@ def without_replaced_gamut(stored: Options, given: Options) -> dict[str, object]
 
 
 def short_text(value: object) -> str:
-    """A name, numbers or a gamma, for a title."""
+    """Format a name, a list of numbers or a gamma briefly, for a title."""
     if isinstance(value, list):
         return ",".join(f"{number:.4g}" for number in value) if len(value) <= 6 else "sampled"
     return f"gamma {value:g}" if isinstance(value, float) else str(value)
 
 
 def describe(stored: Options) -> str:
-    """The gamut of a stored recipe, in a few words."""
+    """Describe the gamut of a stored recipe in a few words."""
     if "white" not in stored:
         return "unknown gamut"
     primaries = short_text(stored.get("primaries"))

@@ -30,7 +30,7 @@ _CIE_RGB = [
     *(0.273779033824958, 0.717477700256116),
     *(0.16655562958028, 0.008910726182545),
 ]
-# By colour-science's name; a test holds the numbers to its own.
+# The keys are colour-science's names. A test checks the numbers against that library's.
 COMMON = {
     "ITU-R BT.709": Space("rec709", _REC709, "D65", "srgb"),
     "sRGB": Space("srgb", _REC709, "D65", "srgb"),
@@ -47,11 +47,12 @@ SHORT = {str(space.name): space for space in COMMON.values()}
 
 
 def known() -> list[str]:
+    """List the names of all the RGB spaces."""
     return [*SHORT, *(name for name in colour_science().RGB_COLOURSPACES if name not in COMMON)]
 
 
 def space(value: object) -> Space:
-    """From a name, or from six xy numbers, which get D65 and the sRGB curve."""
+    """Parse an RGB space: its name, or six xy numbers, which get D65 and the sRGB curve."""
     if parsing.is_numeric(value):
         xy = parsing.numbers(value, 6, "the primaries (x,y of red, green and blue)")
         return Space(xy, xy, "D65", "srgb")

@@ -8,7 +8,10 @@ from lutmorph.internal import PathLike
 
 
 def read_text(path: PathLike, limit: int, hint: str = "", legacy: bool = False) -> str:
-    """UTF-8, or UTF-16 or 32 as marked. With ``legacy``, other bytes are read as Windows-1252."""
+    """Decode a file as UTF-8, or as UTF-16 or UTF-32 if it is so marked, and unify its newlines.
+
+    With ``legacy``, a file that is none of these is read as Windows-1252.
+    """
     with open(path, "rb") as file:
         size = os.fstat(file.fileno()).st_size
         data = b"" if size > limit else file.read(size or min(limit, 1 << 28) + 1)

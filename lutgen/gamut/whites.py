@@ -1,4 +1,4 @@
-"""White points: an illuminant's name, xy, a temperature, or a measured spectrum."""
+"""Parse a white point: an illuminant's name, x,y, a temperature, or a measured spectrum."""
 
 import os
 import re
@@ -10,7 +10,7 @@ from lutgen.base.options import path
 from lutgen.errors import OptionError, Refusal
 from lutgen.gamut.colour_library import colour_science
 
-# As colour-science has them, for the 1931 observer; a test holds them to it.
+# These are for the 1931 observer. A test checks them against colour-science's.
 COMMON = {
     "D65": [0.3127, 0.329],
     "D50": [0.3457, 0.3585],
@@ -23,6 +23,8 @@ _TEMPERATURE = re.compile(r"\s*(planck\W*)?(\d+(?:\.\d+)?)\s*k\s*", re.IGNORECAS
 
 
 class White(NamedTuple):
+    """A white point, with the measured lamp that it came from, if any."""
+
     name: str | list[float]
     xy: list[float]
     lamp: str | None = None  # the name of a spectrum's file
@@ -35,7 +37,7 @@ class Temperature(NamedTuple):
 
     @property
     def is_daylight(self) -> bool:
-        """CIE daylight is defined from 4000 K. Below that the light is a black body's."""
+        """Whether it means CIE daylight, which is defined from 4000 K, and not a black body."""
         return self.kelvin >= 4000 and not self.planck
 
 
@@ -45,10 +47,12 @@ def temperature_of(text: str) -> Temperature | None:
 
 
 def known() -> list[str]:
+    """List the names of all the standard illuminants."""
     return list(colour_science().CCS_ILLUMINANTS["cie_2_1931"])
 
 
 def is_file(value: object) -> bool:
+    """Tell whether the value of a white's option names a file. An illuminant's name never does."""
     if not isinstance(value, str):
         return isinstance(value, os.PathLike)
     if parsing.is_numeric(value) or _TEMPERATURE.fullmatch(value) or parsing.find(value, COMMON):
@@ -75,7 +79,7 @@ def white(value: object) -> White:
         x, y = xy
         if x <= 0 or y <= 0 or x + y >= 1:
             raise OptionError(
-                f"the white {x:g},{y:g} is no chromaticity: x, y and 1-x-y must exceed 0"
+                f"the white {x:g},{y:g} is not a chromaticity: x, y and 1-x-y must exceed 0"
             )
         return White(xy, xy)
     text = str(value)
@@ -124,8 +128,8 @@ def _of_file(name: str) -> White:
     xy = spectra.chromaticity(wavelengths, power)
     if sum(xy) > 1 - _LEAST_Z:
         raise Refusal(
-            f"{name}: its white, {xy[0]:.4f}, {xy[1]:.4f}, has no Z, as it holds no blue; "
-            "L*a*b* cannot be relative to that"
+            f"{name}: its white, {xy[0]:.4f}, {xy[1]:.4f}, has no Z, since the spectrum has no "
+            "blue; L*a*b* cannot be computed relative to such a white"
         )
     return White(
         xy, xy, os.path.basename(name), sampling.as_text(sampling.sampled(wavelengths, power))

@@ -1,7 +1,7 @@
-"""The weight w = V+ + V− of a line charge and point charges (section 3.2.2).
+"""A colour's weight w = V+ + V−: the potential of a line charge and point charges (section 3.2.2).
 
-Points are contiguous rows of L*, a* and b*; a charge is a row L*, a*, b*, q. Only
-+, -, *, / and the square root are used, in the order of ``c/charges.inc``, so that
+Points are given as three contiguous rows of L*, a* and b*, and each charge as a row L*, a*, b*, q.
+Only +, -, *, / and the square root are used, in the same order as in ``c/charges.inc``, so that
 every code path gives the same bits and the same digest.
 """
 
@@ -16,18 +16,18 @@ from lutgen.potential import cube
 from lutgen.potential.extrema import Extrema
 from lutmorph.internal import Array
 
-# Added to a squared distance, it rounds off the cone's tip. Also in c/charges.inc.
+# Adding this to a squared distance makes the distance smooth at 0. It is also in c/charges.inc.
 SOFTENING = 25
 _GROUP = 8
 _TWIN_BLOCK = 16384
 # Small enough for the cache, and for BLAS to start no threads of its own.
 _PRODUCT_BLOCK = 128
-# Each call hands the GIL over, so it takes several blocks.
+# Each NumPy call releases and retakes the GIL, which is slow, so one call takes several blocks.
 _BLOCKS_A_CALL = 4
 
 
 def logarithm(x: Array) -> Array:
-    """ln x from the series of 2 artanh((m - 1)/(m + 1)), for a mantissa m near 1."""
+    """Compute ln x identically on every machine, by the series of 2 artanh((m - 1)/(m + 1))."""
     mantissa, exponent = np.frexp(x * 0.7071067811865476)
     mantissa *= 1.4142135623730951
     s = (mantissa - 1) / (mantissa + 1)
@@ -40,7 +40,10 @@ def logarithm(x: Array) -> Array:
 
 
 def line_potential(lab: Array) -> Array:
-    """V+ = asinh((100 − L)/C) + asinh((100 + L)/C): equation 3.4, and +∞ on the axis."""
+    """Return the potential of the line charge on the grey axis, which is +∞ on the axis itself.
+
+    This is equation 3.4: V+ = asinh((100 − L)/C) + asinh((100 + L)/C).
+    """
     if native.compiled():
         potential = np.empty(lab.shape[1])
         native.call("lg_line", lab, len(potential), potential)
@@ -66,7 +69,7 @@ def squared_distance(lab: Array, to: Array) -> Array:
 
 
 def group_sum(lab: Array, charges: Array) -> Array:
-    """Σ q/r as one fraction: division is the dearest step."""
+    """Sum q/r over a few charges as a single fraction, since division is the slowest step."""
     top = charges[0, 3]
     bottom = np.sqrt(squared_distance(lab, charges[0]))
     for charge in charges[1:]:
@@ -78,7 +81,7 @@ def group_sum(lab: Array, charges: Array) -> Array:
 
 
 def point_sum(charges: Array, lab: Array) -> Array:
-    """Σ q_j / r_j: equation 3.5 without its sign."""
+    """Sum q_j / r_j over the point charges, which is equation 3.5 without its sign."""
     sums = np.zeros(lab.shape[1])
     if native.compiled():
         native.call("lg_points", lab, len(sums), charges, len(charges), sums)
@@ -91,9 +94,10 @@ def point_sum(charges: Array, lab: Array) -> Array:
 
 
 def _sum_by_products(charges: Array, lab: Array) -> Array:
-    """With r² = |p|² − 2 p·c + |c|² as a product of matrices, which NumPy is quick at.
+    """Sum q/r quickly in NumPy, by writing r² = |p|² − 2 p·c + |c|² as a product of matrices.
 
-    That is off by under 1e-15 (|p| + |c|)², so points that are near a charge get the exact sum.
+    The error in r² is under 1e-15 (|p| + |c|)². That matters only for points near a charge, so
+    those are summed again exactly.
     """
     places = charges[:, :3]
     of_charges = np.square(places).sum(axis=1)
@@ -121,7 +125,7 @@ def _sum_by_products(charges: Array, lab: Array) -> Array:
 
 
 def rough_point_sum(charges: Array, lab: Array) -> Array:
-    """`point_sum` within a relative 1e-12. Its last bits depend on the processor."""
+    """Estimate `point_sum` to a relative 1e-12. The last bits depend on the processor."""
     if not native.compiled():
         return _sum_by_products(charges, lab)
     sums = np.zeros(lab.shape[1])
@@ -130,7 +134,7 @@ def rough_point_sum(charges: Array, lab: Array) -> Array:
 
 
 def distance_sum(centres: Array, lab: Array) -> Array:
-    """Σ q_j · √(r_j² + 25), which a learned order scores by."""
+    """Sum the softened distances q_j · √(r_j² + 25), which are a learned order's score."""
     sums = np.zeros(lab.shape[1])
     if native.compiled():
         native.call("lg_distances", lab, len(sums), centres, len(centres), sums)
@@ -141,7 +145,7 @@ def distance_sum(centres: Array, lab: Array) -> Array:
 
 
 def point_charges(extrema: Extrema, equal: bool = False) -> Array:
-    """q_j = C_ext(j)/100 at each extremum, or the mean of those at all of them."""
+    """Place a charge q_j = C_ext(j)/100 at each extremum. With ``equal``, all get the mean."""
     charges = np.column_stack([extrema.positions(), extrema.chroma / 100])[extrema.chroma > 0]
     if equal:
         charges[:, 3] = math.fsum(charges[:, 3]) / len(charges)
@@ -150,20 +154,22 @@ def point_charges(extrema: Extrema, equal: bool = False) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Potential:
+    """The weight of a colour, as a function of its L*a*b*."""
+
     ring_sum: Callable[[Array], Array]  # Σ q/r over the negative charges
     charge_scale: float
     line_density: float
     extra_charges: Array
 
     def __call__(self, lab: Array) -> Array:
-        """Equation 3.6, with the extra charges."""
+        """Return the weights by equation 3.6, with the potential of any extra charges added."""
         line = self.line_density * line_potential(lab)
         weight = line - self.charge_scale * np.where(line < np.inf, self.ring_sum(lab), 0)
-        decided = []
+        infinities = []
         for charge in self.extra_charges:
             r = np.sqrt(squared_distance(lab, charge))
-            decided.append((r == 0, math.copysign(math.inf, charge[3])))
+            infinities.append((r == 0, math.copysign(math.inf, charge[3])))
             weight += charge[3] / np.where(r > 0, r, np.inf)
-        for at_charge, value in decided:
+        for at_charge, value in infinities:
             weight[at_charge] = value
         return weight

@@ -12,7 +12,7 @@ Result = TypeVar("Result")
 
 
 def map_cube(function: Callable[[slice, Array], Result], gamut: Gamut) -> list[Result]:
-    """Call ``function(codes, lab)`` for each block; ``lab`` is the rows L*, a* and b*."""
+    """Call ``function(codes, lab)`` for each block of colours, with L*, a* and b* as rows."""
     lab_at = lab_planes(gamut)
     return map_blocks(lambda codes: function(codes, lab_at(codes.start >> 16)), COLOURS, 256 * 256)
 
@@ -22,12 +22,13 @@ def chroma(lab: Array) -> Array:
 
 
 def hue(lab: Array) -> Array:
-    """Degrees from 0 to 360. Greys have hue 0."""
+    """Return the hue angle in degrees, from 0 to 360. Greys have hue 0."""
     angle = np.arctan2(lab[2], lab[1]) * (180 / np.pi)
     return angle + 360 * (angle < 0)
 
 
 def whole_hue(lab: Array) -> Array:
+    """Return the hue angle rounded to a whole degree, from 0 to 359."""
     degrees = np.rint(hue(lab)).astype(np.intp)
     degrees[degrees == 360] = 0
     return degrees

@@ -1,4 +1,4 @@
-"""The gamut's colour of most chroma at each whole degree of hue (section 2.4.2)."""
+"""Find the gamut's extrema: its most chromatic colour at each degree of hue (section 2.4.2)."""
 
 import math
 from itertools import product
@@ -13,24 +13,25 @@ from lutmorph.internal import Array, from_codes, lab_rows, progress, with_neutra
 
 
 class Extrema(NamedTuple):
-    """For hues 0 to 359. A hue that no colour has gets black."""
+    """The most chromatic colour at each hue from 0 to 359, or black if no colour has that hue."""
 
     chroma: Array
     lightness: Array
     colours: Array
 
     def positions(self) -> Array:
-        """(360, 3): L*, a* and b* of the charges, at their whole degrees."""
+        """Return the L*, a* and b* of the 360 charges, each placed at its whole degree of hue."""
         angles = [math.radians(j) for j in range(360)]
         a = self.chroma * [math.cos(angle) for angle in angles]
         b = self.chroma * [math.sin(angle) for angle in angles]
         return np.column_stack([self.lightness, a, b])
 
 
-def _least_squares(gamut: Gamut) -> Array:
-    """For each of 1024 sectors of the a*b* plane, a squared chroma that its extrema reach.
+def _squared_chroma_lower_bounds(gamut: Gamut) -> Array:
+    """Bound the squared chroma of the extrema from below, in 1024 sectors of the a*b* plane.
 
-    The faces of the cube give it. In sector k, b / (|a| + |b|) is near k / 256 - 1; a < 0 adds 512.
+    The bounds come from the faces of the RGB cube, and let the search skip most colours. In
+    sector k, b / (|a| + |b|) is near k / 256 - 1; where a < 0, the index is 512 more.
     """
     u, v = np.indices((256, 256), np.uint8).reshape(2, -1)
     most = np.zeros(360)
@@ -46,14 +47,15 @@ def _least_squares(gamut: Gamut) -> Array:
 
 
 def find_extrema(gamut: Gamut) -> Extrema:
+    """Search all 8-bit colours for the extrema. Of two with equal chroma, the lower code wins."""
     gamut = with_neutral_greys(gamut)
-    least_squares = _least_squares(gamut) if native.compiled() else None
+    lower_bounds = _squared_chroma_lower_bounds(gamut) if native.compiled() else None
 
     def best_of(codes: slice, lab: Array) -> tuple[Array, Array]:
         tried = np.arange(codes.start, codes.stop)
-        if least_squares is not None:
+        if lower_bounds is not None:
             reaches = np.empty(len(tried), bool)
-            native.call("lg_reaching", lab, len(tried), least_squares, reaches)
+            native.call("lg_reaching", lab, len(tried), lower_bounds, reaches)
             places = np.flatnonzero(reaches)
             tried = tried[places]
             lab = lab[:, places]

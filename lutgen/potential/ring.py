@@ -1,9 +1,10 @@
-"""The continuous ring of charge that the paper's conclusion asks for.
+"""The potential of a continuous ring of charge, which the report's conclusion proposes.
 
-The ring is the closed polyline through the 1,530 fully saturated colours. Its arcs
-form a binary tree. Seen from afar, an arc is two point charges with its total charge,
-centre, spread and skew; from near, it is its two halves, down to exact segments. What is
-far depends on the colour alone, so a weight never depends on the colours evaluated with it.
+The ring is the closed polyline through the 1,530 fully saturated colours, and its arcs form a
+binary tree. A distant arc is replaced by two point charges that have the same total charge,
+centre, variance and skew. A nearby arc is split into its halves, down to segments, whose potential
+is exact. Which arcs are distant depends only on the colour, so a colour's weight does not depend
+on the others that are evaluated with it.
 """
 
 import math
@@ -16,7 +17,7 @@ from lutgen.potential.charges import group_sum, logarithm, squared_distance
 from lutmorph import Gamut
 from lutmorph.internal import Array, lab_rows
 
-# An arc is far beyond this many of its radii.
+# An arc counts as distant from beyond this many times its radius.
 _FAR = 16
 _EDGE = 255
 # The columns of the table of arcs, as ring_arc in c/charges.c.
@@ -31,13 +32,16 @@ _DENSITY = 20
 
 
 def saturated_colours() -> Array:
-    """Max 255 and min 0, in turn around the cube from red."""
+    """List the colours with one channel at 255 and one at 0, around the cube from red."""
     away = np.abs((np.arange(6 * _EDGE)[:, None] - (0, 510, 1020) + 765) % 1530 - 765)
     return np.clip(510 - away, 0, 255).astype(np.uint8)
 
 
 def ring_arcs(gamut: Gamut, equal: bool = False) -> Array:
-    """The tree in depth-first order. A segment carries |Δh| · C / 100, C its ends' mean."""
+    """Build the tree of arcs, as rows in depth-first order.
+
+    A segment's charge is |Δh| · C / 100, where C is the mean chroma of its two ends.
+    """
     starts = lab_rows(gamut, saturated_colours())
     ends = np.roll(starts, -1, axis=1)
     hues = np.array([math.degrees(math.atan2(b, a)) for _, a, b in starts.T])
@@ -69,7 +73,10 @@ def _tree(starts: Array, ends: Array, charges: Array) -> list[Array]:
 
 
 def _two_charges(starts: Array, ends: Array, charges: Array) -> tuple[Array, Array]:
-    """The centre of the segments' charge, and its two-point Gauss rule along their chord."""
+    """Return the centre of the segments' charge, and two point charges that approximate it.
+
+    The two are the nodes and weights of a Gauss quadrature along the arc's chord.
+    """
     middles = (starts + ends) / 2
     steps = (ends - starts) / math.sqrt(12)
     points = np.hstack([middles - steps, middles + steps])
@@ -95,7 +102,7 @@ def _two_charges(starts: Array, ends: Array, charges: Array) -> tuple[Array, Arr
 
 
 def _segment_sum(arc: Array, lab: Array) -> Array:
-    """(q/ℓ) ln((r1 + r2 + ℓ)/(r1 + r2 − ℓ)), and ∞ on the segment."""
+    """Return a segment's potential, (q/ℓ) ln((r1 + r2 + ℓ)/(r1 + r2 − ℓ)), which is ∞ on it."""
     both = np.sqrt(squared_distance(lab, arc[_START])) + np.sqrt(squared_distance(lab, arc[_END]))
     gap = both - arc[_LENGTH]
     ratio = (both + arc[_LENGTH]) / np.where(gap > 0, gap, 1)
@@ -103,7 +110,7 @@ def _segment_sum(arc: Array, lab: Array) -> Array:
 
 
 def ring_sum(arcs: Array, lab: Array) -> Array:
-    """∫ dq / r over the ring."""
+    """Integrate dq / r over the ring, for each point."""
     sums = np.zeros(lab.shape[1])
     if native.compiled():
         native.call("lg_ring", lab, len(sums), arcs, len(arcs), sums)

@@ -103,7 +103,7 @@ def test_adaptation(method):
         ({"primaries": "0.1,0.1,0.2,0.2,0.3,0.3"}, "collinear"),
         ({"primaries": "0.64,0.33"}, "6 numbers"),
         ({"white": "0.1,0.7"}, "outside the triangle"),
-        ({"white": "0.3,0"}, "no chromaticity"),
+        ({"white": "0.3,0"}, "not a chromaticity"),
         ({"white": "500K"}, "1000K to 25000K"),
         ({"white": "6500"}, "5000K"),
         ({"transfer": "0"}, "gamma"),

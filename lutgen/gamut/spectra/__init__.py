@@ -1,4 +1,4 @@
-"""A measured spectrum, from text as spectrometers and spreadsheets write it."""
+"""Read a measured spectrum from text, as spectrometers and spreadsheets write it."""
 
 import os
 import re
@@ -41,7 +41,7 @@ def _rising(one: Candidate) -> tuple[Array, Array]:
 
 
 def _shift_by_the_ends(wavelengths: Array, power: Array) -> float:
-    """How far the white would move if the first and last values went on to 380 and 780 nm."""
+    """Estimate how far the white would move if the end values continued to 380 and 780 nm."""
     before = np.arange(380, wavelengths[0] - 1, 5)
     after = np.arange(wavelengths[-1] + 5, 781, 5)
     longer = np.concatenate([before, wavelengths, after])
@@ -83,23 +83,23 @@ def read_spectrum(path: PathLike) -> tuple[Array, Array]:
         name, _, wanted = name.rpartition("#")
     text = read_text(name, MAX_BYTES, legacy=True)
     try:
-        one, remarks = _chosen(text, wanted)
+        one, warnings = _chosen(text, wanted)
         wavelengths, power = _rising(one)
     except ValueError as error:
         raise Refusal(f"{name}: {error}") from None
     shift = _shift_by_the_ends(wavelengths, power)
     if shift > _NOTABLE_SHIFT:
-        remarks.append(
+        warnings.append(
             f"it spans only {wavelengths[0]:g} to {wavelengths[-1]:g} nm, "
             f"so its white may be off by about {shift:.4f} in x or y"
         )
-    for remark in remarks:
-        notice(f"{name}: {remark}")
+    for warning in warnings:
+        notice(f"{name}: {warning}")
     return wavelengths, power
 
 
 def chromaticity(wavelengths: Array, power: Array) -> list[float]:
-    """CIE 1931 xy. Up to steps of 10 nm the samples are summed as they are, as the CIE does."""
+    """Return a spectrum's CIE 1931 x and y. Steps of over 10 nm are interpolated first."""
     observer = standard_observer()
     known = observer.wavelengths
     if np.diff(wavelengths).max() > 10.001:

@@ -1,4 +1,4 @@
-"""The spectra that a file holds, and the choice of one."""
+"""Choose one spectrum among those that a file holds."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ _MOST_LISTED = 8
 
 
 class Candidate(NamedTuple):
+    """A column or a row of values that may be the lamp's spectrum."""
+
     wavelengths: Array  # in nm
     values: Array
     column: int = 1  # from 1, as FILE#COLUMN takes it
@@ -26,11 +28,11 @@ class Candidate(NamedTuple):
 
     @property
     def power(self) -> Array:
-        """A photon's energy falls as its wavelength rises."""
+        """The values as energy. Photon counts are divided by their wavelength."""
         return self.values * 560 / self.wavelengths if self.counts_photons else self.values
 
-    def shares(self) -> Array:
-        """How much of the visible power lies below each wavelength."""
+    def cumulative_power(self) -> Array:
+        """Return the fraction of the visible power that lies below each wavelength."""
         rising = np.argsort(self.wavelengths)
         visible = np.interp(np.arange(420, 681), self.wavelengths[rising], self.power[rising])
         return np.asarray(np.cumsum(visible) / (visible.sum() or 1))
@@ -39,11 +41,11 @@ class Candidate(NamedTuple):
 def _are_alike(first: Candidate, second: Candidate) -> bool:
     # Two steps sample a lamp's narrow lines differently.
     slack = 1e-3 if np.isclose(first.step, second.step) else 0.03
-    return bool(np.abs(first.shares() - second.shares()).max() <= slack)
+    return bool(np.abs(first.cumulative_power() - second.cumulative_power()).max() <= slack)
 
 
 def _is_in_photons(one: Candidate, others: list[Candidate]) -> bool:
-    """By its title, or as a table that is another one times the wavelength."""
+    """Tell whether a spectrum counts photons, by its title or by comparison with another table."""
     if one.counts_photons:
         return True
     converted = one._replace(counts_photons=True)
@@ -65,8 +67,8 @@ def _refusal(candidates: list[Candidate], wanted: str, hint: str, part: str) -> 
 def choose(
     candidates: list[Candidate], wanted: str, hint: str = "", part: str = "column"
 ) -> tuple[Candidate, list[str]]:
-    """The one spectrum, and what there is to say of how it was chosen."""
-    remarks = []
+    """Return the spectrum to use, and any warnings about how it was chosen."""
+    warnings = []
     left = candidates
     if wanted:
         left = [one for one in left if fold(wanted) in (str(one.column), fold(one.title))]
@@ -79,7 +81,7 @@ def choose(
     of_energy = [one for one in left if not _is_in_photons(one, tables)]
     if 0 < len(of_energy) < len(left):
         left = of_energy
-        remarks.append("it holds both energy and photons; the energy is used")
+        warnings.append("it holds both energy and photons; the energy is used")
     if not left or len({one.line for one in left}) < len(left):
         raise _refusal(candidates, wanted, hint, part)
     finest, *others = sorted(left, key=lambda one: one.step)
@@ -88,7 +90,9 @@ def choose(
         raise Refusal(f"more than one table of numbers, from lines {lines}; keep only one")
     if others:
         steps = " and ".join(f"{one.step:.3g}" for one in left)
-        remarks.append(f"it holds one spectrum at {steps} nm; the {finest.step:.3g} nm one is used")
+        warnings.append(
+            f"it holds one spectrum at {steps} nm; the {finest.step:.3g} nm one is used"
+        )
     if finest.counts_photons:
-        remarks.append("its values count photons, and are converted to energy")
-    return finest, remarks
+        warnings.append("its values count photons, and are converted to energy")
+    return finest, warnings

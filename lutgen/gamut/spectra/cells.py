@@ -1,4 +1,4 @@
-"""Rows of cells and columns of numbers, from text in any locale."""
+"""Split text into rows of cells, and read columns of numbers in any locale."""
 
 import csv
 import re
@@ -35,7 +35,7 @@ def is_number(cell: str) -> bool:
 
 
 def tidy_cell(text: str) -> str:
-    """Take the quotes, the unit nm and any spaces between thousands off a cell."""
+    """Remove the quotes, the unit nm and any spaces between thousands from a cell."""
     text = text.strip().strip("\"'").strip()
     if len(text) > _LONGEST_NUMBER or is_number(text):
         return text
@@ -65,7 +65,7 @@ def _split(lines: list[str], delimiter: str) -> list[Row]:
 
 
 def splits_of(lines: list[str]) -> Iterator[tuple[list[Row], str]]:
-    """Split the lines by each delimiter in turn. A comma comes last, as it may be a mark."""
+    """Split the lines by each delimiter in turn. The comma is last, as it may mark decimals."""
     for delimiter in "\t;| ,":
         if delimiter != " " and not any(delimiter in line for line in lines):
             continue
@@ -95,13 +95,13 @@ def _decimal_mark(cells: list[str], lines: list[int], delimiter: str) -> str:
         return str(min(used, default="."))  # either reading scales all alike, and gives one white
     line, cell = marked[0]
     raise Refusal(
-        f"line {line}: {cell!r} is ambiguous, as its mark may be a decimal one or part "
-        "thousands; save the numbers without thousands marks, or with more decimals"
+        f"line {line}: {cell!r} is ambiguous, as its mark may separate decimals or "
+        "thousands; save the numbers without thousands separators, or with more decimals"
     )
 
 
 def values_of(rows: list[Row], column: int, delimiter: str) -> Array:
-    """One column. Its marks are read alike in every cell, and never guessed."""
+    """Read a column of numbers. All must use one decimal mark, and an ambiguous one is refused."""
     cells = [row.cell(column) for row in rows]
     lines = [row.line for row in rows]
     for line, cell in zip(lines, cells, strict=True):
@@ -120,7 +120,7 @@ def values_of(rows: list[Row], column: int, delimiter: str) -> Array:
 
 
 def rough_value(cell: str) -> float:
-    """Good enough to tell where a table starts and ends; NaN if it is no number."""
+    """Read a number well enough to find where a table starts and ends. Other text gives NaN."""
     if not is_number(cell):
         return np.nan
     if "," not in cell and cell.count(".") < 2:

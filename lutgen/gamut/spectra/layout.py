@@ -1,4 +1,4 @@
-"""Find where the wavelengths are: in which column, or in which row. Titles decide first."""
+"""Find the column or the row that holds the wavelengths. A title outweighs the numbers."""
 
 from itertools import zip_longest
 from typing import NamedTuple
@@ -12,14 +12,14 @@ from lutmorph.internal import Array
 
 
 class Layout(NamedTuple):
-    rows: list[Row]  # turned, if the wavelengths ran across
+    rows: list[Row]  # transposed, if the wavelengths ran across
     place: int  # the column of the wavelengths
     runs: list[slice]  # the rows of each table
-    is_turned: bool = False
+    is_transposed: bool = False
 
 
 def _runs(keys: Array) -> list[slice]:
-    """Stretches in which a column moves steadily one way. A lone bad line does not end one."""
+    """Find the stretches in which a column rises or falls steadily, ignoring single bad lines."""
     direction = 1 if (np.diff(keys) > 0).sum() >= (np.diff(keys) < 0).sum() else -1
 
     def continues(last: int, row: int) -> bool:
@@ -58,6 +58,7 @@ def _tables_in(keys: Array) -> list[slice]:
 
 
 def _down(rows: list[Row]) -> Layout | None:
+    """Find wavelengths that run down a column."""
     data = [row for row in rows if row.numbers >= 2]
     if len(data) < FEWEST_ROWS:
         return None
@@ -78,6 +79,7 @@ def _down(rows: list[Row]) -> Layout | None:
 
 
 def _across(rows: list[Row]) -> Layout | None:
+    """Find wavelengths that run along a row, and transpose the table."""
     wide = [row for row in rows if row.numbers >= FEWEST_ROWS]
     titled = [row for row in wide if units.names_wavelengths(row.cell(0))]
     for row in [*titled[:1], *wide[:2]] if len(wide) > 1 else []:
@@ -86,13 +88,17 @@ def _across(rows: list[Row]) -> Layout | None:
         if runs and (len(wide) < FEWEST_ROWS or row in titled or _is_even(keys[runs[0]][1:-1])):
             own = [one for one in wide if one.numbers > 0.8 * row.numbers]
             columns = zip_longest(*(one.cells for one in own), fillvalue="")
-            turned = [Row(own[0].line, list(cells)) for cells in columns]
-            return Layout(turned, own.index(row), runs, is_turned=True) if len(own) > 1 else None
+            transposed = [Row(own[0].line, list(cells)) for cells in columns]
+            return (
+                Layout(transposed, own.index(row), runs, is_transposed=True)
+                if len(own) > 1
+                else None
+            )
     return None
 
 
 def layout_of(rows: list[Row]) -> Layout | None:
-    """Give None if no column and no row holds wavelengths."""
+    """Find where the wavelengths are, or return None if no column and no row holds any."""
     across = _across(rows)
     if across is None:
         return _down(rows)

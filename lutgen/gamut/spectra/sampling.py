@@ -1,4 +1,4 @@
-"""A lamp's spectrum as a recipe keeps it: at every fifth nanometre, as one line of text."""
+"""Convert a lamp's spectrum to and from a recipe's form: one line of text, at steps of 5 nm."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ WAVELENGTHS = np.arange(380, 781, STEP)
 
 
 def sampled(wavelengths: Array, power: Array) -> Array:
-    """At WAVELENGTHS. Finer samples are shared between their neighbours, so no line is missed."""
+    """Resample a spectrum at WAVELENGTHS. Finer samples are averaged, so no line is missed."""
     if np.median(np.diff(wavelengths)) > 0.98 * STEP and not (wavelengths % STEP).any():
         return np.interp(WAVELENGTHS, wavelengths, power, left=0, right=0)
     fine = np.arange(3750, 7851) / 10
@@ -23,11 +23,12 @@ def sampled(wavelengths: Array, power: Array) -> Array:
 
 
 def as_text(power: Array) -> str:
-    """As a recipe keeps it: on one line, with a peak of 1."""
+    """Format a spectrum for a recipe, on one line and with a peak of 1."""
     return " ".join(f"{value:.5g}" for value in (power / power.max()).round(6))
 
 
 def from_text(text: object, white_xy: list[float]) -> Array:
+    """Parse a recipe's spectrum, and check that it gives the recipe's white."""
     power = np.array([number(word, "lamp_spectrum") for word in str(text).split()])
     if len(power) != len(WAVELENGTHS):
         raise OptionError("expected lamp_spectrum to hold 81 values, from 380 to 780 nm")

@@ -1,4 +1,4 @@
-"""Spectra in the two standard containers: CGATS, as Argyll writes it, and IES TM-27."""
+"""Read spectra from two standard formats: CGATS, as Argyll writes it, and IES TM-27."""
 
 import re
 from xml.etree import ElementTree
@@ -19,7 +19,7 @@ def _surface(quantity: str) -> str:
 
 
 def wavelength_of(field: str) -> float | None:
-    """Give the wavelength of a CGATS field such as SPEC_380."""
+    """Return the wavelength of a CGATS field such as SPEC_380, or None for another field."""
     found = _BAND.fullmatch(field)
     return float(found[1]) if found else None
 
@@ -30,7 +30,7 @@ def _keyword(text: str, name: str) -> str:
 
 
 def _block(text: str, name: str) -> tuple[list[str], int]:
-    """The words between BEGIN_ and END_, and the line where they start."""
+    """Return the words between BEGIN_ and END_ of a block, and the line where they start."""
     found = re.search(rf"(?s)\bBEGIN_{name}\s(.*?)\bEND_{name}\b", text)
     if not found:
         raise Refusal(f"the CGATS file is cut short: it has no END_{name}")
@@ -39,7 +39,7 @@ def _block(text: str, name: str) -> tuple[list[str], int]:
 
 
 def of_cgats(text: str) -> list[Candidate]:
-    """Each set of data is a candidate."""
+    """Return each set of data in a CGATS file as a candidate spectrum."""
     surface = _surface(_keyword(text, "MEAS_TYPE"))
     fields, _ = _block(text, "DATA_FORMAT")
     words, line = _block(text, "DATA")
@@ -62,6 +62,7 @@ def of_cgats(text: str) -> list[Candidate]:
 
 
 def of_tm27(text: str) -> list[Candidate]:
+    """Return the one spectrum of an IES TM-27 file."""
     if "<!DOCTYPE" in text:
         raise Refusal("an IES TM-27 file has no DOCTYPE")
     try:

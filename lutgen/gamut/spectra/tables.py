@@ -23,7 +23,10 @@ _HEADER_LINES = 100
 
 
 def _without_readings(rows: list[Row], run: slice, place: int) -> slice:
-    """Drop a line at either end that is off an even step and unlike the table, as ``360 830``."""
+    """Drop a first or last line that belongs to the header or footer, such as ``360 830``.
+
+    Such a line breaks the table's even step, and does not resemble its other rows.
+    """
     keys = [rough_value(row.cell(place)) for row in rows[run]]
     steps = np.diff(keys)
     inner = rows[run][1:-1]
@@ -46,7 +49,9 @@ def _columns(body: list[Row], titles: Row, delimiter: str) -> dict[int, Array]:
         if sum(map(is_number, cells)) > len(cells) / 2:
             columns[place] = values_of(body, place, delimiter)
         elif delimiter == "," and place >= len(titles.cells) and any(map(str.isdecimal, cells)):
-            raise Refusal("commas seem to part both the columns and the decimals; use semicolons")
+            raise Refusal(
+                "commas seem to separate both the columns and the decimals; use semicolons"
+            )
     return columns
 
 
@@ -91,7 +96,7 @@ def _of_layout(layout: Layout, lines: list[str], delimiter: str) -> list[Candida
 
 
 def candidates_of(text: str) -> tuple[list[Candidate], str, str]:
-    """Give each spectrum of each table, the delimiter, and whether each is a column or a row."""
+    """Return every spectrum in a text, the delimiter, and whether each is a column or a row."""
     text = unicodedata.normalize("NFKC", text.replace("\0", "")).replace("\u2212", "-")
     lines = text.split("\n")
     data: list[Row] = []
@@ -99,7 +104,7 @@ def candidates_of(text: str) -> tuple[list[Candidate], str, str]:
         layout = layout_of(rows)
         found = _of_layout(layout, lines, delimiter) if layout else []
         if layout and found:
-            return found, delimiter, "row" if layout.is_turned else "column"
+            return found, delimiter, "row" if layout.is_transposed else "column"
         data = max(data, [row for row in rows if row.numbers >= 2], key=len)
     if len(data) < FEWEST_ROWS:
         raise Refusal("found no table of wavelengths and values")

@@ -1,4 +1,4 @@
-"""What a file's words say of its units."""
+"""Work out a spectrum's units from its titles and its header."""
 
 import functools
 import re
@@ -37,9 +37,9 @@ _IN_WAVENUMBERS = (
 
 
 def counts_photons(title: str, header: list[str]) -> bool:
-    """A column's title decides, or else a line of the header that gives the spectrum's unit.
+    """Tell whether a column counts photons, by its title or else by the unit in the header.
 
-    A meter's other readings, such as ``PPFD [umol/m2/s],0.4``, say nothing of it.
+    A meter's other readings, such as ``PPFD [umol/m2/s],0.4``, are ignored.
     """
     for text in title, *_on_units(tuple(header)):
         if _PHOTONS.search(text) or _ENERGY.search(text):
@@ -49,7 +49,7 @@ def counts_photons(title: str, header: list[str]) -> bool:
 
 @functools.lru_cache(1)
 def _on_units(header: tuple[str, ...]) -> list[str]:
-    """Pick the lines that may give the spectrum's unit, the last first. Each column asks again."""
+    """Return the header's lines that may give the spectrum's unit, from the last to the first."""
     about = [line[:500] for line in reversed(header) if _OF_THE_SPECTRUM.search(line)]
     return [line for line in about if not _A_READING.search(line)]
 
@@ -59,7 +59,7 @@ def names_wavelengths(title: str) -> bool:
 
 
 def surface_quantity(title: str, header: list[str]) -> str:
-    """Name the quantity, if a column's title or a line of its own says that it is no light's."""
+    """Return the quantity, such as reflectance, if the title or header says it is not a light."""
     found = re.search(_SURFACE, title, re.IGNORECASE)
     if found and not _OF_A_STANDARD.search(title):
         return found[0]
@@ -70,6 +70,7 @@ def surface_quantity(title: str, header: list[str]) -> str:
 
 @functools.lru_cache(1)
 def _stated_alone(header: tuple[str, ...]) -> str:
+    """Return a surface's quantity if some line of the header names it and says nothing else."""
     for line in header:
         found = re.search(_SURFACE, line, re.IGNORECASE)
         rest = re.sub(f"(?i){_SURFACE}|{_BESIDE_A_QUANTITY}|[\\W\\d_]", "", line) if found else ""
@@ -91,7 +92,7 @@ def spans(values: Array) -> bool:
 
 
 def in_nanometres(values: Array, header: list[str]) -> Array | None:
-    """A column as wavelengths, in nm, µm or Å, if it is one that spans the visible range."""
+    """Convert a column from nm, µm or Å to nm. Return None unless it spans the visible range."""
     words = " ".join(header[-3:])
     spans_wavenumbers = values.min() <= 1e7 / 680 and 1e7 / 420 <= values.max() <= 1e5
     for unit in _UNITS:
@@ -105,7 +106,7 @@ def in_nanometres(values: Array, header: list[str]) -> Array | None:
 
 
 def refusal(header: list[str], first_column: Array) -> Refusal:
-    """For a table in which no column is of wavelengths."""
+    """Make the error for a table in which no column holds wavelengths."""
     if _NO_WAVELENGTH.search(" ".join(header)) or 5000 <= first_column.min() <= 1e7 / 680:
         return Refusal(_IN_WAVENUMBERS)
     return Refusal("no column holds wavelengths in order that span at least 420 to 680 nm")
