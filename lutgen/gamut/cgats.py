@@ -1,4 +1,4 @@
-"""The first table of a CGATS file, as instruments write it and as spreadsheets save it again."""
+"""Read the first table of a CGATS file, as instruments write it or as spreadsheets save it."""
 
 import csv
 import re
@@ -12,16 +12,21 @@ from lutgen.gamut import column_titles
 from lutgen.gamut.spectra.cells import Row, tidy_cell, values_of
 from lutmorph.internal import Array
 
+# A spreadsheet's errors also start with #, and must not make their row vanish.
+_COMMENT = re.compile(r'[ \t"]*(?:#(?!DIV/0!|N/A|NAME\?|NUM!|REF!|VALUE!)|```)')
 _WORD = re.compile(r'"[^"]*"|\S+')
 
 
 class Sheet(NamedTuple):
+    """A table whose cells are still text, with the header above it."""
+
     fields: list[str]  # in capitals
     rows: list[Row]
     delimiter: str
     header: list[str]  # the lines before the data
 
     def column(self, field: str) -> Array:
+        """Return the numbers in the column of one field."""
         if self.fields.count(field) > 1:
             raise Refusal(f"two columns are titled {field}")
         return values_of(self.rows, self.fields.index(field), self.delimiter)
@@ -49,7 +54,7 @@ class Sheet(NamedTuple):
 
 
 def _words(line: str) -> list[str]:
-    """Split a line of keywords or titles, whatever parts them."""
+    """Split a line into words in capitals, whichever delimiter it uses."""
     return re.findall(r"[^\s,;|\"']+", line.upper())
 
 
@@ -87,7 +92,7 @@ def _rows(lines: list[tuple[int, str]], width: int) -> tuple[list[Row], str]:
 
 
 def sheet_of(text: str, most_rows: int) -> Sheet:
-    """Read the fields and the data. A plain table with the same titles is read too."""
+    """Split a CGATS file, or a plain table with a row of titles, into its fields and rows."""
     text = unicodedata.normalize("NFKC", text.replace("\0", ""))
     text = re.sub(r"(?i)\b(RGB|XYZ|LAB|SAMPLE) (?=(?:[RGBXYZLA]|ID)\b)", r"\1_", text)
     if "BEGIN_DATA_FORMAT" not in text.upper():
@@ -95,7 +100,7 @@ def sheet_of(text: str, most_rows: int) -> Sheet:
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(' \t,;|"') and not line.lstrip(' \t"').startswith("#")
+        if line.strip(' \t,;|"') and not _COMMENT.match(line)
     ]
     starts = [_words(line[:40])[:1] for _, line in lines]
 
@@ -114,9 +119,10 @@ def sheet_of(text: str, most_rows: int) -> Sheet:
     else:
         first = next((i + 1 for i, one in enumerate(lines) if column_titles.has_rgb(one[1])), 0)
         if not first:
-            raise Refusal(f"this is no file of patches: {column_titles.EXPECTED}")
+            raise Refusal(f"this is not a file of patches: {column_titles.EXPECTED}")
         fields = column_titles.fields_of(lines[first - 1][1], lines[-1][1])
-        data = lines[first:]
+        has_units_row = len(lines) > first and not re.search(r"(?<![\w^])\d", lines[first][1])
+        data = lines[first + has_units_row :]
     if len(data) > most_rows:
         raise Refusal(f"its {len(data):,} patches are over the limit of {most_rows:,}")
     if not data or not fields:

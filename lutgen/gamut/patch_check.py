@@ -83,7 +83,7 @@ def _without_bad_readings(readings: Readings, only_large: bool) -> tuple[Compari
             break
         readings = readings.without([row for one in bad for row in one.rows])
     raise Refusal(
-        f"too many readings disagree with the others, such as {_lines(sorted(dropped))}; "
+        f"too many readings disagree with the others, such as {_lines(dropped)}; "
         "measure the chart again"
     )
 
@@ -105,10 +105,15 @@ def _describe_doubt(one: Suspect) -> str:
     return f"{_describe(one)}; it may be right, so it is kept, but should be measured again"
 
 
+def name_lines(lines: list[int]) -> str:
+    """Return "line 7" or "lines 7, 12", cut short if there are many."""
+    more = len(lines) - _MOST_LINES_NAMED
+    named = ", ".join(map(str, lines[:_MOST_LINES_NAMED]))
+    return f"line{'s' * (len(lines) > 1)} {named}" + f" and {more} more" * (more > 0)
+
+
 def _lines(suspects: list[Suspect]) -> str:
-    more = len(suspects) - _MOST_LINES_NAMED
-    named = ", ".join(str(one.line) for one in suspects[:_MOST_LINES_NAMED])
-    return f"lines {named}" + f" and {more} more" * (more > 0)
+    return name_lines(sorted(one.line for one in suspects))
 
 
 def _describe_dropped(dropped: list[Suspect]) -> list[str]:

@@ -9,7 +9,7 @@ from lutgen.errors import Refusal, notice
 from lutgen.gamut import cgats, cielab, file_kinds, patch_check, patch_header, whites
 from lutgen.gamut.cgats import Sheet
 from lutgen.gamut.outliers import CORNER_NAMES
-from lutgen.gamut.readings import Readings, readings_of, spectra_of
+from lutgen.gamut.readings import Readings, readings_of, spectra_of, without_failed_readings
 from lutgen.gamut.sources import Source, contrast_of
 from lutgen.gamut.spectra import sampling
 from lutgen.gamut.text_files import read_text
@@ -64,8 +64,15 @@ def _patches(name: str, sheet: Sheet, warnings: list[str]) -> Patches:
     stated = sheet.keyword("NUMBER_OF_SETS")
     if stated.isdecimal() and int(stated) != len(sheet.rows):
         warnings.append(f"it says that it has {stated} patches, and has {len(sheet.rows)}")
-    readings = readings_of(sheet, warnings)
-    _check_are_enough(readings, patch_header.is_input_device(sheet))
+    sheet, failed = without_failed_readings(sheet)
+    no_reading = f"there is no reading on {patch_check.name_lines(failed)}"
+    try:
+        readings = readings_of(sheet, warnings)
+        _check_are_enough(readings, patch_header.is_input_device(sheet))
+    except Refusal as error:
+        raise Refusal(f"{error}; {no_reading}" if failed else str(error)) from None
+    if failed:
+        warnings.append(f"{no_reading}, so {'those rows are' if failed[1:] else 'it is'} dropped")
     good, check = patch_check.check(readings, warnings)
     rgb, xyz, _ = good.grouped()
     black, white = xyz[0], xyz[-1]

@@ -12,6 +12,11 @@ from lutgen.gamut.colour_library import colour_science, standard_observer
 from lutgen.gamut.spectra.standards import wavelength_of
 from lutmorph.internal import Array
 
+_XYZ = "XYZ_X", "XYZ_Y", "XYZ_Z"
+_LAB = "LAB_L", "LAB_A", "LAB_B"
+_XYY = "XYY_X", "XYY_Y", "XYY_CAPY"
+# What instruments and spreadsheets write in the place of a reading that failed.
+_FAILED = re.compile(r"(?i)-*|[-+]?(?:nan(?:\(\w*\))?|inf)|n/?a|err(?:or)?|#.*")
 _FULL_SCALES = (1, 100, 255, 1023, 4095, 65535)
 # RGB may overshoot either end of its range by this fraction, through rounding.
 _OVERSHOOT = 0.001
@@ -44,6 +49,25 @@ class Readings(NamedTuple):
 class Spectra(NamedTuple):
     wavelengths: Array
     values: Array  # one row for each reading
+
+
+def without_failed_readings(sheet: Sheet) -> tuple[Sheet, list[int]]:
+    """Remove the rows whose measurement is blank, NaN or the like, and also return their lines."""
+    places = [sheet.fields.index(field) for field in _measurement_fields(sheet)]
+    failed = {row.line for row in sheet.rows if any(_FAILED.fullmatch(row.cell(i)) for i in places)}
+    if len(failed) == len(sheet.rows):
+        raise Refusal("none of its patches has a measurement; it may be a chart")
+    return sheet._replace(rows=[row for row in sheet.rows if row.line not in failed]), sorted(
+        failed
+    )
+
+
+def _measurement_fields(sheet: Sheet) -> tuple[str, ...]:
+    """Return the fields that the colours are taken from, which are the best that the sheet has."""
+    for fields in _XYZ, _LAB, _XYY:
+        if set(fields) <= set(sheet.fields):
+            return fields
+    return tuple(field for field in sheet.fields if wavelength_of(field))
 
 
 def readings_of(sheet: Sheet, warnings: list[str]) -> Readings:
@@ -89,17 +113,17 @@ def _rgb(sheet: Sheet, lines: Array) -> tuple[Array, int]:
 
 
 def _xyz(sheet: Sheet, rgb: Array, warnings: list[str]) -> Array:
-    if (xyz := sheet.columns("XYZ_X", "XYZ_Y", "XYZ_Z")) is not None:
+    if (xyz := sheet.columns(*_XYZ)) is not None:
         return xyz
-    if (lab := sheet.columns("LAB_L", "LAB_A", "LAB_B")) is not None:
+    if (lab := sheet.columns(*_LAB)) is not None:
         return cielab.to_xyz(lab, patch_header.lab_white(sheet, warnings))
-    if (xyy := sheet.columns("XYY_X", "XYY_Y", "XYY_CAPY")) is not None:
+    if (xyy := sheet.columns(*_XYY)) is not None:
         x, y, luminance = xyy.T
         scale = luminance / np.where(y > 0, y, np.inf)
         return np.column_stack([x, y, 1 - x - y]) * scale[:, None]
     if spectra := spectra_of(sheet):
         return _integrated(spectra, _are_reflectances(sheet, spectra, rgb, warnings))
-    if sum(bool(wavelength_of(field)) for field in sheet.fields) > 1:
+    if len(_measurement_fields(sheet)) > 1:
         raise Refusal("its spectra do not span at least 420 to 680 nm")
     raise Refusal("it holds no measurements, as XYZ, L*a*b*, xyY or spectra; it may be a chart")
 

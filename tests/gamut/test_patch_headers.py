@@ -159,9 +159,10 @@ LAB = colour.XYZ_to_Lab(XYZ, colour.XYZ_to_xy(D50))
         ("R,G,B,Lv,x,y", (RGB, XYY[:, [2, 0, 1]]), ","),
         ("L*,a*,b*,R,G,B", (LAB, 100 * RGB), ","),
         ("R,G,B,L,A,B", (1023 * RGB, LAB), ","),
+        ("R,G,B,X,Y,Z\n-,-,-,cd/m2,cd/m2,cd/m2", (RGB, XYZ), ","),
         ("# R G B X Y Z", (RGB, XYZ), " "),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_plain_tables(titles, columns, delimiter):
     patches, _ = read(f"{titles}\n{rows(*columns, delimiter=delimiter)}")
@@ -183,3 +184,18 @@ def test_rgb_may_overshoot_by_rounding_only():
             Refusal, match=f"line 15: expected RGB from 0 to 100; got {100 * value:g}"
         ):
             read(cgats("CTI3", rgb=rgb))
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", "-nan(ind)", "n/a", "#DIV/0!"])
+def test_a_reading_that_failed(cell):
+    lines = ["X,Y,Z,R,G,B", *rows(XYZ, RGB, delimiter=",").splitlines()]
+
+    def failing(line):
+        changed = f"{cell},{lines[line - 1].partition(',')[2]}"
+        return "\n".join([*lines[: line - 1], changed, *lines[line:]])
+
+    patches, said = read(failing(9))
+    assert "no reading on line 9, so it is dropped" in said
+    assert_allclose(patches.xyz, np.delete(XYZ, 7, axis=0), atol=1e-5)
+    with pytest.raises(Refusal, match=r"full blue.* no reading on line 6"):
+        read(failing(6))
