@@ -14,6 +14,7 @@ import everyday
 import files
 import generator
 import operators
+import patches
 import scale
 import targets
 import volumes
@@ -42,6 +43,7 @@ SECTIONS = {
     "build": generator.build,
     "orders": generator.orders,
     "devices": generator.devices,
+    "patches": patches.checking,
     "start": generator.start,
     "flat": operators.flat,
     "filters": operators.filters,
