@@ -3,6 +3,7 @@
 Playwright needs a Firefox of its own, whereas this small client works with a distribution's build.
 """
 
+import base64
 import json
 import os
 import socket
@@ -14,6 +15,7 @@ PATIENCE = 120  # seconds
 # Firefox makes no requests of its own. Marionette switches off many more services itself.
 PREFERENCES = {
     "app.normandy.enabled": False,
+    "app.shield.optoutstudies.enabled": False,
     "app.update.disabledForTesting": True,
     "browser.newtabpage.enabled": False,
     "browser.region.update.enabled": False,
@@ -28,6 +30,8 @@ PREFERENCES = {
     "network.connectivity-service.enabled": False,
     "network.dns.disabled": True,
     "network.trr.mode": 5,
+    "nimbus.rollouts.enabled": False,
+    "services.settings.server": "data:,#remote-settings-dummy/v1",
     "toolkit.telemetry.enabled": False,
     "browser.download.folderList": 2,  # use browser.download.dir
     "marionette.port": 0,  # choose a free port, and write its number into the profile
@@ -73,6 +77,10 @@ class Firefox:
     def click(self, selector):
         self.command("ElementClick", id=self._find(selector))
 
+    def screenshot(self, selector):
+        """Return the bytes of a PNG of one element."""
+        return base64.b64decode(self.command("TakeScreenshot", id=self._find(selector)))
+
     def choose_file(self, selector, path):
         self.command("ElementSendKeys", id=self._find(selector), text=str(path))
 
@@ -85,7 +93,9 @@ def started(program, folder):
     lines = [f'user_pref("{name}", {json.dumps(value)});\n' for name, value in preferences.items()]
     (profile / "user.js").write_text("".join(lines))
     command = [program, "--headless", "--marionette", "--no-remote", "--profile", profile]
-    with subprocess.Popen(command, env=os.environ | {"HOME": str(profile)}) as process:
+    # A release build obeys services.settings.server only if this variable is set.
+    environment = os.environ | {"HOME": str(profile), "MOZ_REMOTE_SETTINGS_DEVTOOLS": "1"}
+    with subprocess.Popen(command, env=environment) as process:
         try:
             port_file = profile / "MarionetteActivePort"
             port = int(wait_until(lambda: port_file.exists() and port_file.read_text()))

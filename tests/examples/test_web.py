@@ -33,6 +33,12 @@ READ_GL = """() => {
     gl.readPixels(0, 0, canvas.width, canvas.height, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
     return pixels.join();
 }"""
+# Show the result at 1:1, on white and on whole pixels of the screen.
+ISOLATE = """(() => {
+    document.head.appendChild(document.createElement("style")).textContent =
+        "#after { position: fixed; inset: 0; z-index: 1; place-self: start; background: #fff }";
+    document.querySelector("#actual").click();
+})()"""
 # The command's options that match the page's settings at the start.
 OPTIONS = {
     **dict.fromkeys(["dilate", "erode", "open", "close", "median"], "--footprint disk:4"),
@@ -133,6 +139,15 @@ def command(run, own_table):
     return result
 
 
+def rgb_of(screenshot):
+    return np.asarray(Image.open(io.BytesIO(screenshot)).convert("RGB"))
+
+
+def over_white(image):
+    alpha = image[..., 3:] / 255
+    return image[..., :3] * alpha + 255 * (1 - alpha)
+
+
 def new_colours(result, image):
     return len(np.setdiff1d(codes(result), codes(image)))
 
@@ -180,18 +195,12 @@ def test_the_screen_shows_one_colour_for_a_soft_logo(demo, tmp_path):
     logo[logo[..., 3] == 0] = 0
     Image.fromarray(logo).save(tmp_path / "logo.png")
     demo.open(tmp_path / "logo.png")
-    demo.page.check("#actual")
-    white = ".pane { background: white !important } canvas { margin: 0 !important }"
-    demo.page.add_style_tag(
-        content=f"{white} #views {{ position: fixed; inset: 0; width: 1212px }}"
-    )
+    demo.page.evaluate(ISOLATE)
 
     def on_screen():
-        screenshot = demo.page.locator("#after").screenshot()
-        return np.asarray(Image.open(io.BytesIO(screenshot)).convert("RGB"))
+        return rgb_of(demo.page.locator("#after").screenshot())
 
-    alpha = logo[..., 3:] / 255
-    assert_allclose(on_screen(), logo[..., :3] * alpha + 255 * (1 - alpha), atol=1.5)
+    assert_allclose(on_screen(), over_white(logo), atol=1.5)
     demo.page.eval_on_selector("#opaque", "box => box.click()")
     demo.choose("fill")
     assert (on_screen() == (200, 60, 30)).all()
@@ -302,20 +311,35 @@ def test_a_learned_table_uses_its_own_threshold(demo, command, built, soft):
     assert demo.page.is_hidden("#above")
 
 
-def test_a_large_image_opens_at_full_size_and_slow_work_can_be_abandoned(demo, photo, tmp_path):
+def test_a_large_image_opens_at_full_size_and_slow_work_can_be_abandoned(
+    demo, own_table, photo, tmp_path
+):
     page = demo.page
-    Image.fromarray(np.tile(photo, (3, 9, 1))).save(tmp_path / "large.png", compress_level=1)
+    large = np.tile(photo, (3, 9, 1))
+    Image.fromarray(large).save(tmp_path / "large.png", compress_level=1)
     demo.open(tmp_path / "large.png")
-    assert demo.box("#after")["width"] == 2070
-    before = demo.box("#before")
-    pane = demo.box(".pane:has(#after)")
-    page.mouse.move(pane["x"] + 150, pane["y"] + 150)
+    wanted = {
+        "#before": large,
+        "#apart": cv2.dilate(large, lm.disk(4)),
+        "#after": lm.dilation(large, lm.disk(4), order=own_table),
+    }
+
+    def check_views(across, down):
+        for canvas, image in wanted.items():
+            shown = demo.shown(canvas)[..., :3]
+            height, width = shown.shape[:2]
+            assert demo.box(canvas)["width"] == width
+            left, top = (2070 - width + 1) // 2 + across, (768 - height + 1) // 2 + down
+            assert_array_equal(shown, image[top : top + height, left : left + width])
+
+    check_views(0, 0)
+    box = demo.box("#after")
+    page.mouse.move(box["x"] + 150, box["y"] + 150)
     page.mouse.down()
-    page.mouse.move(pane["x"] + 50, pane["y"] + 120)
+    page.mouse.move(box["x"] + 50, box["y"] + 120)
     page.mouse.up()
-    page.wait_for_function(f"before.getBoundingClientRect().x === {before['x'] - 100}")
-    places = page.eval_on_selector_all(".pane", "all => all.map(p => [p.scrollLeft, p.scrollTop])")
-    assert places[0] == places[1] == places[2]
+    page.evaluate("new Promise(requestAnimationFrame)")
+    check_views(100, 30)
 
     # The page answers while it works, which it could not do without a worker.
     page.fill("#radius", "25")
@@ -369,8 +393,11 @@ def test_firefox_equals_the_command(program, command, soft, photo, tmp_path):
         page.command("Navigate", url=PAGE)
         wait()
         operators = page.evaluate("[...document.querySelector('#operator')].map(one => one.value)")
-        for name, operator in ("soft.png", "dilate"), ("soft.png", "fill"), ("turned.jpg", "close"):
-            assert_array_equal(saved(name, operator), command(operator, name), operator)
+        for name, operator in ("turned.jpg", "close"), ("soft.png", "fill"), ("soft.png", "dilate"):
+            wanted = command(operator, name)
+            assert_array_equal(saved(name, operator), wanted, operator)
+        page.evaluate(ISOLATE)
+        assert_allclose(rgb_of(page.screenshot("#after")), over_white(wanted), atol=1.5)
 
 
 def test_no_generated_file_is_older_than_its_sources():

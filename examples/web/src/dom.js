@@ -2,11 +2,14 @@
 
 export const $ = (id) => document.getElementById(id);
 
-// Show a message under the control `id`, and bring it into view. An empty message clears it.
+// Show a message under the control `id`, and bring it into view.
 export function showError(id, message) {
-  const element = $(`${id}-error`);
-  element.textContent = message;
-  if (message) element.scrollIntoView({ block: "nearest" });
+  $(`${id}-error`).textContent = message;
+  $(`${id}-error`).scrollIntoView({ block: "nearest" });
+}
+
+export function clearErrors() {
+  for (const element of document.querySelectorAll(".error")) element.textContent = "";
 }
 
 export function download(blob, name) {

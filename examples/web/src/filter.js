@@ -1,6 +1,7 @@
 // Apply an operator as `lutgen morph` does, and compare it with filtering each channel separately.
 import { load } from "lutmorph";
 import { countInvented } from "./invented.js";
+import { loadImage } from "./read-image.js";
 import { loadTable } from "./tables.js";
 
 const COMPARED = ["dilate", "erode", "open", "close", "median"];
@@ -60,7 +61,8 @@ function applyPerChannel(table, { data, width, height }, { operator, footprint }
 
 let greyTable;
 
-export async function filter({ image, table, builtInTable, settings }, wasm) {
+export async function filter({ storedImage, table, builtInTable, settings }, wasm) {
+  const image = await loadImage(storedImage);
   const loaded = await loadTable(table, wasm);
   const start = performance.now();
   const result = apply(loaded, image, { ...settings, isLearned: table.isLearned });

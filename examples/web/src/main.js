@@ -1,5 +1,5 @@
 // Connect the pickers, the settings, the workers and the viewer.
-import { $, download, showError } from "./dom.js";
+import { $, clearErrors, download, showError } from "./dom.js";
 import { isTableFile } from "./file-kinds.js";
 import { OPERATORS, describe } from "./operators.js";
 import { Picker } from "./picker.js";
@@ -21,16 +21,20 @@ function resultCaption({ invented, largest, selected }) {
 
 export function start({ workerUrl, wasm, builtInTable, examples }) {
   const viewer = new Viewer();
-  const [filtering, saving, imageReading, tableReading] = [1, 2, 3, 4].map(() => new Runner(workerUrl, wasm));
+  const filtering = new Runner(workerUrl, wasm);
+  const saving = new Runner(workerUrl, wasm);
+  const imageReading = new Runner(workerUrl, wasm);
+  const tableReading = new Runner(workerUrl, wasm);
   let shown; // the job whose result is on screen, with that result
   let unfinished = 0;
 
-  // Show that the page is busy until all the work passed to this function has finished.
+  // Do what the user has asked for. The page shows that it is busy until all such work has finished.
   async function busyWith(work) {
     const showState = () => {
       $("views").setAttribute("aria-busy", unfinished > 0);
       $("save").disabled = unfinished > 0 || !shown;
     };
+    clearErrors();
     unfinished++;
     showState();
     try {
@@ -52,25 +56,24 @@ export function start({ workerUrl, wasm, builtInTable, examples }) {
     $("meaning").textContent = describe(OPERATORS[settings.operator], { isBuiltIn, isLearned: table.isLearned });
     $("notes").textContent = source.notes.join(" ");
     $("status").textContent = "Working…";
-    showError("operator", "");
     try {
-      const result = await filtering.run("filter", { image, table, builtInTable, settings });
+      const result = await filtering.run("filter", { storedImage: source.stored, table, builtInTable, settings });
       if (!result) return;
+      shown = { source, settings, result };
+      const tableName = isBuiltIn ? "the built-in table" : table.file.name;
+      const time = count(Math.round(result.milliseconds));
+      $("status").textContent = `${settings.operator}: ${image.width}×${image.height} pixels in ${time} ms, with ${tableName}.`;
       const { perChannel } = result;
       await viewer.show(source, [
         { image, caption: `Original, ${image.width}×${image.height}` },
         perChannel && { image: perChannel.image, caption: `R, G and B separately: ${inventedText(perChannel.invented)}` },
         { image: result.image, caption: resultCaption(result) },
       ]);
-      shown = { source, settings, result };
-      const tableName = isBuiltIn ? "the built-in table" : table.file.name;
-      const time = count(Math.round(result.milliseconds));
-      $("status").textContent = `${settings.operator}: ${image.width}×${image.height} pixels in ${time} ms, with ${tableName}.`;
     } catch (error) {
       shown = undefined;
-      await viewer.show(source, [{ image, caption: "Original" }, undefined, undefined]);
       $("status").textContent = "";
       showError("operator", `${settings.operator} failed: ${error.message}.`);
+      await viewer.show(source, [{ image, caption: "Original" }, undefined, undefined]);
     }
   }
 
@@ -78,7 +81,6 @@ export function start({ workerUrl, wasm, builtInTable, examples }) {
     const { source, settings, result } = shown;
     // A mask or an image of differences holds no colours, so the profile does not apply to it.
     const layout = result.isGrey ? { channels: 1 } : { channels: source.hasAlpha ? 4 : 3, chunks: source.colourChunks };
-    showError("save", "");
     try {
       download(await saving.run("encodePng", { image: result.image, ...layout }), `${settings.operator}.png`);
     } catch (error) {
@@ -95,7 +97,9 @@ export function start({ workerUrl, wasm, builtInTable, examples }) {
   document.ondragover = (event) => event.preventDefault();
   document.ondrop = async (event) => {
     event.preventDefault();
-    for (const file of [...event.dataTransfer.files]) ((await isTableFile(file)) ? tables : images).pick(file);
+    const files = [...event.dataTransfer.files];
+    const areTables = await Promise.all(files.map(isTableFile));
+    files.forEach((file, i) => (areTables[i] ? tables : images).pick(file));
   };
   images.pick(examples[0]);
   tables.pick(builtInTable);

@@ -5,7 +5,11 @@ const COLOUR_CHUNKS = ["cHRM", "cICP", "gAMA", "iCCP", "sRGB"];
 const NOTES = {
   kept: "The file’s colour profile is kept in the saved PNG, but the images here are shown without it.",
   notRgb: "The file’s colour profile is not for RGB, so it is not kept in the saved PNG.",
-  unknown: "If this file has a colour profile, it is not kept in the saved PNG. The page copies it only from PNG, JPEG and WebP.",
+  adobeRgb: "The camera marked this file as Adobe RGB without a profile. That mark is not kept in the saved PNG.",
+  unknown:
+    "This file is not a PNG, JPEG or WebP. Any colour profile is not kept in the saved PNG, " +
+    "and the browser may decode the pixels slightly differently from the command.",
+  webpExif: "Browsers ignore the EXIF orientation of a WebP file, whereas the command applies it.",
   deep: "This file has 16 bits per channel, which the browser has reduced to 8. The command keeps all 16.",
   animated: "This file is animated, and only its first frame is used.",
 };
@@ -69,15 +73,21 @@ function fromPng(bytes) {
 }
 
 // A large profile is split over several APP2 segments, each numbered after its signature.
-function fromJpeg(bytes) {
-  const parts = [...jpegSegments(bytes)].filter(({ marker, data }) => marker === 0xe2 && text(data, 0, 12) === "ICC_PROFILE\0");
-  return fromProfile(parts.sort((a, b) => a.data[12] - b.data[12]).map(({ data }) => data.subarray(14)));
+async function fromJpeg(bytes) {
+  const segments = [...jpegSegments(bytes)];
+  const parts = segments.filter(({ marker, data }) => marker === 0xe2 && text(data, 0, 12) === "ICC_PROFILE\0");
+  const metadata = await fromProfile(parts.sort((a, b) => a.data[12] - b.data[12]).map(({ data }) => data.subarray(14)));
+  // Instead of a profile, a camera may set the EXIF interoperability index to R03.
+  const isMarked = ({ marker, data }) => marker === 0xe1 && new TextDecoder("latin1").decode(data).includes("R03\0");
+  if (!parts.length && segments.some(isMarked)) metadata.notes.push(NOTES.adobeRgb);
+  return metadata;
 }
 
 async function fromWebp(bytes) {
   const chunks = [...webpChunks(bytes)];
   const metadata = await fromProfile(chunks.filter(({ type }) => type === "ICCP").map(({ data }) => data));
   if (chunks.some(({ type }) => type === "ANIM")) metadata.notes.push(NOTES.animated);
+  if (chunks.some(({ type }) => type === "EXIF")) metadata.notes.push(NOTES.webpExif);
   return metadata;
 }
 

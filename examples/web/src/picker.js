@@ -30,7 +30,6 @@ export class Picker {
 
   // A file that cannot be read leaves the previous one in use.
   async #open(file) {
-    showError(this.#id, "");
     try {
       const contents = await this.#read(file);
       if (!contents) return false;

@@ -15,12 +15,23 @@ async function keepsFaintColours() {
   return image.data.join() === pixel.data.join();
 }
 
+// Besides the pixels, return `stored`, a small handle from which `loadImage` decodes them again.
 export async function readImage(file) {
-  const { image, viaCanvas } = await decode(file);
-  const { colourChunks, notes } = await readMetadata(new Uint8Array(await file.arrayBuffer()));
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  const stored = { bytes: new Blob([bytes]), id: Math.random() };
+  const { image, viaCanvas } = await decode(stored.bytes);
+  const { colourChunks, notes } = await readMetadata(bytes);
   const hasAlpha = hasTransparency(image);
   if (hasAlpha && (viaCanvas || !(await keepsFaintColours()))) {
     notes.push("This browser has rounded the colours of the transparent pixels, so the result can differ from the command’s.");
   }
-  return { image, hasAlpha, colourChunks, notes };
+  return { image, stored, hasAlpha, colourChunks, notes };
+}
+
+let latest;
+
+// Decode an image that `readImage` has read. Sending its pixels to the worker would stall the page.
+export async function loadImage({ bytes, id }) {
+  if (latest?.id !== id) latest = { id, image: (await decode(bytes)).image };
+  return latest.image;
 }
