@@ -15,7 +15,7 @@ from lutgen.cli import console, flags
 from lutgen.errors import notice
 from lutgen.images.frame import MAX_PIXELS
 from lutgen.studies.coverage import REFERENCES
-from lutgen.studies.coverage_report import CoverageRequest, Survey, report_of
+from lutgen.studies.coverage_report import CoverageRequest, Survey, findings, report_of
 from lutgen.studies.outside import DIFFUSE_WHITE, MARGIN, describe_hdr
 
 _NARROWEST_NAME = 16
@@ -78,7 +78,8 @@ def _gamut_table(survey: Survey) -> str:
         facts = device.white_text, device.luminance_text, device.contrast_text
         rows.append([device.name, f"{device.volume:,.0f}", *shares, *facts])
     note = "Volume is in ΔE³ under D50. Coverage is by volume; --json and -o add xy and u′v′."
-    return f"{_aligned(rows, text_columns=1)}\n\n{note}"
+    notes = [note, *map(_printable, findings.caveats(survey.devices))]
+    return "\n".join([_aligned(rows, text_columns=1), "", *notes])
 
 
 def _image_table(survey: Survey) -> str:
@@ -95,9 +96,14 @@ def _image_table(survey: Survey) -> str:
     return f"{_aligned([row if has_hdr else row[:-1] for row in rows], text_columns=2)}\n\n{note}"
 
 
+def _printable(text: str) -> str:
+    """Replace the control characters in a name, which could otherwise drive the terminal."""
+    return "".join(c if c.isprintable() else "?" for c in text)
+
+
 def _aligned(rows: Sequence[Sequence[str]], text_columns: int) -> str:
     """Lay out a table, with its first columns aligned left and the numbers aligned right."""
-    cells = [["".join(c if c.isprintable() else "?" for c in cell) for cell in row] for row in rows]
+    cells = [list(map(_printable, row)) for row in rows]
     if sys.stdout.isatty():
         cells = _wrapped(cells, text_columns - 1, shutil.get_terminal_size().columns)
     widths = _widths(cells)

@@ -33,11 +33,6 @@ def standard_solid(name: str) -> Solid:
     return Solid.of_gamut(Gamut(space.curve, matrix, cielab.D50))
 
 
-def reference(name: str) -> tuple[Solid, Solid]:
-    """Return the solid of a standard space under its own white, and under D50."""
-    return Solid.of_gamut(_standard(name)), standard_solid(name)
-
-
 def triangles_xy() -> dict[str, Array]:
     """Return the x and y of each standard space's primaries, by its title."""
     return {title: cielab.to_xy(_standard(name).matrix.T) for name, title in REFERENCES.items()}

@@ -142,6 +142,13 @@ def test_a_reflective_display_is_measured_against_its_reference_white(patches):
         assert lutgen.study("paper.txt").summary["volume_d50"] == paper["volume_d50"]
 
 
+def test_a_device_that_was_measured_only_along_ramps_is_marked_as_an_estimate(run):
+    ramps = (np.linspace(0, 1, 21)[:, None, None] * lattice(2)).reshape(-1, 3)
+    Path("ramps.ti3").write_text(patches_text(np.unique(ramps, axis=0), srgb_display))
+    printed = run("coverage ramps.ti3 srgb").out
+    assert printed.count("are estimates") == 1 and "for ramps.ti3 are estimates" in printed
+
+
 @pytest.mark.parametrize(
     ("gamut", "status", "message"),
     [

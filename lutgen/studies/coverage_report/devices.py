@@ -26,6 +26,7 @@ class Device:
     luminance: float | None
     contrast: float | None
     is_named_space: bool
+    is_estimate: bool  # its patches leave much of the RGB cube unmeasured
 
     @property
     def full_name(self) -> str:
@@ -87,6 +88,7 @@ def _measure(origin: Origin, file: str) -> Device:
         luminance=source.luminance,
         contrast=source.contrast,
         is_named_space=origin.kind == "space",
+        is_estimate=bool(source.check and source.check.has_gap),
     )
 
 

@@ -21,11 +21,21 @@ def of(survey: Survey) -> list[Finding]:
     """Say which gamut is best for what, and which images it cannot show."""
     # A standard space that was given for reference would trivially win at covering itself.
     devices = [one for one in survey.devices if not one.is_named_space] or survey.devices
-    findings = [*_of_one(devices[0])] if len(devices) == 1 else [*_of_several(devices)]
+    findings = [Finding(text, TABLE) for text in caveats(devices)]
+    findings += _of_one(devices[0]) if len(devices) == 1 else _of_several(devices)
     if survey.images:
         findings += [Finding(text, THUMBNAILS) for text in _of_images(survey)]
         findings += [Finding(text, IMAGES) for text in (*_of_shadows(survey), *_of_hdr(survey))]
     return findings
+
+
+def caveats(devices: Sequence[Device]) -> list[str]:
+    """Say whose figures are not to be trusted."""
+    return [
+        f"The figures for {device.name} are estimates: much of its RGB cube was not measured."
+        for device in devices
+        if device.is_estimate
+    ]
 
 
 def _volume(device: Device) -> str:
