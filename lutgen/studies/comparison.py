@@ -96,7 +96,10 @@ def run(request: CompareRequest) -> Report:
         part = lights + part if lights.findings else part + lights
     sections = [*part.sections, *_closing_sections(request)]
     title = " compared with ".join(_names(request.subjects, [one.name for one in request.subjects]))
-    subtitle = f"A comparison of {' and '.join(one.describe_source() for one in request.subjects)}"
+    first, second = (one.describe_source() for one in request.subjects)
+    subtitle = "A comparison of " + (
+        f"two tables for {first}" if first == second else f"{first} and {second}"
+    )
     summary = dict(part.summary)
     return Report(title, summary, part.findings, sections, request.inputs(), warnings, subtitle)
 

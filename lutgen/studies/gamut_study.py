@@ -84,10 +84,17 @@ def run(request: StudyRequest) -> Report:
         _warn_of_two_readings(picture, subject)  # the page says this in a caption instead
     sections = [*part.sections, *_closing_sections(request)]
     summary = {"name": subject.name, **part.summary}
-    subtitle = f"A gamut study of {subject.describe_source()}"
+    subtitle = _subtitle(subject)
     return Report(
         subject.name, summary, part.findings, sections, request.inputs(), warnings, subtitle
     )
+
+
+def _subtitle(subject: Subject | Surface) -> str:
+    text = f"A gamut study of {subject.describe_source()}"
+    if isinstance(subject, Subject) and subject.describe_order() not in ("potential", "unknown"):
+        text += f". Order: {subject.describe_order()}"
+    return text
 
 
 def _closing_sections(request: StudyRequest) -> list[Section]:

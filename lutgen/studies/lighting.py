@@ -21,8 +21,8 @@ from lutmorph.internal import Array
 
 # The CIE gives no colour temperature to a light that is further than this from a black body.
 _FURTHEST_DUV = 0.05
-# Up to this many lamps each get a finding. Of more, only the best and the worst do.
-_MOST_LISTED = 6
+# Lamps between the best and the worst get a finding each, unless there are more than these.
+_PLACES = ("second", "third", "fourth", "fifth")
 _SCORES = {"Rf": "TM-30 Rf", "Rg": "TM-30 Rg", "Ra": "CRI Ra", "R9": "CRI R9"}
 _WHITE_COLUMNS = ("light", "x", "y", "cct", "duv")
 _HEADINGS = {"light": "Light", "cct": "CCT (K)", "duv": "Duv"} | _SCORES
@@ -253,7 +253,7 @@ def _at_unit_luminance(power: Array) -> Array:
 
 def _scores(light: Light) -> str:
     rf, rg, ra, r9 = (f"{light.measures[key]:z.0f}".replace("-", "−") for key in _SCORES)
-    return f"TM-30 Rf {rf} and Rg {rg}, CRI Ra {ra} and R9 {r9}"
+    return f"TM-30 Rf = {rf}, Rg = {rg}; CRI Ra = {ra}, R9 = {r9}"
 
 
 def _lamp_finding(light: Light) -> Finding:
@@ -280,8 +280,9 @@ def ranking(lights: Sequence[Light]) -> list[Finding]:
         )
         return [Finding(text, "rendering")]
     texts = [f"{best.label} renders colours most faithfully: {_scores(best)}."]
-    if len(ranked) <= _MOST_LISTED:
-        texts += [f"{one.label} comes next: {_scores(one)}." for one in others]
+    if len(others) <= len(_PLACES):
+        placed = zip(others, _PLACES, strict=False)
+        texts += [f"{one.label} is {place}: {_scores(one)}." for one, place in placed]
     texts.append(f"{worst.label} renders colours least faithfully: {_scores(worst)}.")
     return [Finding(text, "rendering") for text in texts]
 

@@ -58,8 +58,8 @@ def _finding(check: PatchCheck) -> str:
     if not check.has_gap:
         worst = max((one for one in check.worst if not one.is_dropped), key=lambda one: one.delta_e)
         text = (
-            f"Every reading that was used is within {worst.delta_e:.2f} ΔE of what the other "
-            f"patches predict; the worst is on line {worst.line}."
+            f"Every patch that was used is within {worst.delta_e:.2f} ΔE of what the "
+            f"others predict; the worst is on line {worst.line}."
         )
     dropped = sum(one.is_dropped for one in check.worst)
     if dropped:

@@ -19,6 +19,8 @@ _APPENDIX_TEXT = (
     "The appendix reproduces figures and measurements from Hanbury and Serra's paper with this "
     "report's data. You do not need it in order to use the results above."
 )
+# The decimal places of the columns that need a fixed number.
+_DECIMALS = {"x": 4, "y": 4, "duv": 4, "Rf": 1, "Rg": 1, "Ra": 1, "R9": 1}
 # A device's grid is far too long to read, so the page refers to the recipe's file.
 _GRID = re.compile(r'(?m)^grid = ".*"$')
 # The folder of a key function's file, which is a path on the author's machine.
@@ -179,8 +181,8 @@ def _cell(column: str, value: float | str | None) -> str:
         return "–"
     if column.endswith("share"):
         return f"{value:.1%}"
-    if column in ("x", "y", "duv"):
-        return f"{value:z.4f}"
+    if column in _DECIMALS or column.endswith("delta_e"):
+        return f"{value:z.{_DECIMALS.get(column, 1)}f}"
     return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 1e3 else f"{value:.4g}"
 
 

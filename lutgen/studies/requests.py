@@ -226,8 +226,12 @@ class SweepRequest:
         return [read for options in self.gamuts for read in options.inputs()]
 
     def outputs(self) -> list[str]:
-        recipes = [f"table-{number}.toml" for number in range(1, len(self.recipes) + 1)]
-        return [*_SWEEP_FILES, *lighting.file_names(self.lights), *recipes]
+        return [*_SWEEP_FILES, *lighting.file_names(self.lights), *recipe_files(len(self.recipes))]
+
+
+def recipe_files(count: int) -> list[str]:
+    """Return the names of the files that hold the recipes of a sweep."""
+    return [f"table-{number}.toml" for number in range(1, count + 1)]
 
 
 def _as_list(value: object) -> Sequence[object]:

@@ -13,6 +13,8 @@ from lutgen.studies.wording import listed, percent
 
 # Coverage in xy and by volume may differ by this much before a finding explains why.
 _NOTABLE_GAP = 0.1
+# Below this L*, a measured chromaticity is mostly noise.
+_DARKEST = 20
 CHROMATICITY_RULE = (
     "Data sheets usually give coverage as an area on the xy or u′v′ chromaticity diagram. Here the "
     "gamut's outline joins six corners: its full red, green, blue, cyan, magenta and yellow. An "
@@ -75,7 +77,7 @@ def coverage_and_volume(name: str, solid: Solid, own_volume: float) -> Part:
     )
     findings = [
         Finding(f"By volume, {name} covers {_by_space(covered, 'volume')}.", "lightness-slices"),
-        Finding(_area_finding(covered), "chromaticity"),
+        Finding(_area_finding(covered, solid), "chromaticity"),
         Finding(size, "Volume"),
     ]
     sections = [_coverage(name, solid, covered), _volume(name, solid, volume, own_volume)]
@@ -87,17 +89,34 @@ def _by_space(covered: Coverage, measure: str) -> str:
     return listed(f"{percent(row[measure])} of {REFERENCES[key]}" for key, row in covered.items())
 
 
-def _area_finding(covered: Coverage) -> str:
+def _area_finding(covered: Coverage, solid: Solid) -> str:
     text = f"By area in xy, the measure on most data sheets, it covers {_by_space(covered, 'xy')}."
     gaps = [row["xy"] - row["volume"] for row in covered.values()]
-    if min(gaps) < -_NOTABLE_GAP:
-        text += (
-            " These figures understate the gamut, because they use only the six corners at full "
-            "drive, and the device has more saturated colours elsewhere."
+    if max(gaps) > _NOTABLE_GAP:
+        return f"{text} These figures overstate the gamut, because they ignore lightness."
+    if min(gaps) >= -_NOTABLE_GAP:
+        return text
+    if _is_washed_out(solid):
+        return (
+            f"{text} These figures understate the gamut, because they use only the six corners at "
+            "full drive, and the device has more saturated colours elsewhere."
         )
-    elif max(gaps) > _NOTABLE_GAP:
-        text += " These figures overstate the gamut, because they ignore lightness."
-    return text
+    return f"{text} These figures are lower because, unlike volumes, they are not adapted to D50."
+
+
+def _is_washed_out(solid: Solid) -> bool:
+    """Tell whether the gamut reaches well beyond the outline of its six corners in xy."""
+    from scipy.spatial import ConvexHull
+
+    lab = solid.triangles[:, 0]
+    xy = cielab.to_xy(cielab.to_xyz(lab[lab[:, 0] > _DARKEST], solid.white))
+    corners = coverage.outline_xy(solid)
+    # Joggling lets the hull be found even if all the points lie on one line.
+    whole, outline = (
+        ConvexHull(np.vstack([corners] * 3 + more), qhull_options="QJ").volume
+        for more in ([xy], [])
+    )
+    return bool(whole > (1 + _NOTABLE_GAP) * outline)
 
 
 def _coverage(name: str, solid: Solid, covered: Coverage) -> Section:

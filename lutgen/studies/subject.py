@@ -7,7 +7,7 @@ from pathlib import Path
 from lutgen.base.inputs import InputFile
 from lutgen.gamut import devices, patch_fit, spaces, whites
 from lutgen.gamut.patches import Patches, read_patches
-from lutgen.gamut.recipe import GamutOptions, GamutRecipe, describe
+from lutgen.gamut.recipe import GamutOptions, GamutRecipe
 from lutgen.gamut.sources import Source
 from lutgen.studies import gamut_shape, lighting
 from lutgen.studies.coverage import REFERENCES
@@ -122,7 +122,12 @@ class Subject:
             for kind, file in ("profile", options.icc), ("patches", options.measured):
                 if file:
                     return f"{_FILE_KINDS[kind]} {file.path.name}"
-        return describe(self.recipe.as_dict()) if self.has_recipe else "an unknown gamut"
+        if not self.has_recipe:
+            return "a table whose gamut is not recorded"
+        name = gamut_name(self.recipe.gamut)
+        if name is None:
+            return "an RGB space with custom primaries"
+        return f"the device {name}" if self.is_device else f"the colour space {name}"
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from lutgen.potential.extrema import find_extrema
 from lutgen.studies import gamut_shape, lighting, provenance, rank_movement, requests
 from lutgen.studies.rank_movement import SIMILAR
 from lutgen.studies.report import Report
-from lutgen.studies.requests import SweepRequest
+from lutgen.studies.requests import SweepRequest, recipe_files
 from lutgen.studies.section import Columns, Drawing, Finding, Part, Section
 from lutgen.studies.solid import Solid
 from lutgen.studies.solid_sections import TWO_VOLUMES
@@ -242,16 +242,16 @@ def _orders(tau: Array, labels: list[str], names: list[str]) -> Part:
             )
         },
         {"kendall-tau": {"gamut": labels, **dict(zip(labels, tau, strict=True))}},
+        tables=[{"Table": names, "Recipe": recipe_files(len(names))}],
     )
     return Part({"kendall_tau": tau.tolist()}, [Finding(finding, "kendall-tau")], [section])
 
 
 def _closing_sections(request: SweepRequest, tables: list[Table]) -> list[Section]:
     # A cached table may have another name for the same gamut, so its own recipe is not used.
-    pairs = zip(request.recipes.values(), tables, strict=True)
+    files = zip(recipe_files(len(tables)), request.recipes.values(), tables, strict=True)
     recipes = {
-        f"table-{number}.toml": recipe_file.toml_of(recipe.as_dict(), table.digest)
-        for number, (recipe, table) in enumerate(pairs, 1)
+        file: recipe_file.toml_of(recipe.as_dict(), table.digest) for file, recipe, table in files
     }
     commands = [] if request.flags is None else [provenance.command("sweep", *request.flags)]
     references = [provenance.PAPER, *lighting.references(request.lights)]

@@ -26,6 +26,9 @@ from profiles import lattice, matrix_profile, patches_text
 
 SRGB = colour.RGB_COLOURSPACES["sRGB"]
 SURFACE = lattice(9)[(lattice(9) % 1 == 0).any(axis=1)]
+TO_TUNGSTEN = colour.adaptation.matrix_chromatic_adaptation_VonKries(
+    [0.9505, 1, 1.089], [1.0985, 1, 0.3558], "Bradford"
+)
 NAME = 'Acme\'s <b>"27"</b> $^{$'
 
 
@@ -135,7 +138,7 @@ def test_lamps_are_ranked_by_fidelity():
     best, middle, worst = (one.text for one in lighting.ranking(request.lights))
     assert best.startswith("A renders colours most") and middle.startswith("FL12")
     # CIE 15 gives Ra = 51 for FL4.
-    assert worst.startswith("FL4 renders colours least") and "CRI Ra 51 " in worst
+    assert worst.startswith("FL4 renders colours least") and "CRI Ra = 51," in worst
     (alike,) = lighting.ranking(SweepRequest.parse(["A", "D65"], None, {}, None).lights)
     assert "equally" in alike.text
     assert not lighting.ranking([Light.of(lutgen.exact(order="linear").resolved_recipe.gamut)])
@@ -152,7 +155,7 @@ def test_a_sweep_leads_with_colour_rendering_and_shows_no_local_path(table, monk
     request = SweepRequest.parse(["FL4", lamp], None, {"adapt": "surfaces"}, None)
     with pytest.warns(lutgen.Notice, match="building"):
         report = sweeping.run(request)
-    assert report.findings[0].startswith("=lamp.csv renders colours most faithfully: TM-30 Rf 9")
+    assert report.findings[0].startswith("=lamp.csv renders colours most faithfully: TM-30 Rf = 9")
     page = report.save("report").read_text("utf-8")
     assert str(cache.folder()) not in page and str(tmp_path) not in page
     assert "lutgen sweep --white FL4 --white =lamp.csv --adapt surfaces" in page
@@ -190,8 +193,9 @@ def test_only_the_highlights_of_an_hdr_image_are_outside():
         (lambda rgb: srgb_display(rgb) + 0.1 * rgb.max(axis=1, keepdims=True) ** 12, "understate"),
         (lambda rgb: srgb_display(rgb) + 1.5 * rgb.min(axis=1, keepdims=True) ** 2, "overstate"),
         (srgb_display, None),
+        (lambda rgb: srgb_display(rgb) @ TO_TUNGSTEN.T, None),
     ],
-    ids=["washed out at full drive", "white subpixel", "additive"],
+    ids=["washed out at full drive", "white subpixel", "additive", "a warm white"],
 )
 def test_the_finding_says_which_way_the_area_in_xy_misleads(model, verdict):
     Path("panel.ti3").write_text(patches_text(SURFACE, model))
