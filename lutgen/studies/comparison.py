@@ -19,7 +19,7 @@ from lutgen.studies.rank_movement import HUE_STEP, LIGHTNESS_STEP, SIMILAR
 from lutgen.studies.report import Report
 from lutgen.studies.requests import CompareRequest
 from lutgen.studies.section import Columns, Drawing, Finding, Part, Row, Section, columns_of
-from lutgen.studies.subject import Subject, Surface, short_name
+from lutgen.studies.subject import LONGEST_NAME, Subject, Surface, short_name
 from lutgen.studies.wording import distinct, percent
 from lutgen.tables import correlation
 from lutgen.tables.absent_colours import warn_of_absent_colours
@@ -91,7 +91,7 @@ def run(request: CompareRequest) -> Report:
         gamuts = _gamuts(request.subjects, names)
         orders = _orders(request, names, pixels)
         are_same = min(gamuts.summary["covered_share"]) >= _SAME_GAMUT
-        part = orders + gamuts if are_same else gamuts + orders
+        part = orders + gamuts if are_same and request.ordered else gamuts + orders
         lights = _lights(request)
         part = lights + part if lights.findings else part + lights
     sections = [*part.sections, *_closing_sections(request)]
@@ -111,6 +111,9 @@ def _names(subjects: list[Subject | Surface], names: list[str]) -> list[str]:
     files = [one.origin.file_name for one in subjects]
     if files[0] and files[1] and files[0] != files[1]:
         return [files[0], files[1]]
+    orders = [one.describe_order() for one in subjects if isinstance(one, Subject)]
+    if len(set(orders)) == 2 and max(map(len, orders)) <= LONGEST_NAME:
+        return [f"{names[0]} by {order}" for order in orders]
     return distinct(names)
 
 
@@ -283,7 +286,7 @@ def _on_image(tables: tuple[Table, Table], names: list[str], image: Array, name:
         ),
     }
     text = (
-        f"{name} is filtered with both tables, using a 5 × 5 square. Its RGB values are shown and "
+        f"Both tables filter {name} with a 5 × 5 square. Its RGB values are shown and "
         "measured as colours of the first gamut. ΔE is taken over the pixels that differ."
     )
     series = {"changes": columns_of(rows)}

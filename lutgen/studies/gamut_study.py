@@ -75,7 +75,8 @@ def run(request: StudyRequest) -> Report:
         subject = request.subject
         picture = None
         if request.image is not None:
-            picture = outside.picture_of(request.image, request.max_pixels)
+            name = on_image.name_of(request.image, "the image")
+            picture = outside.picture_of(request.image, request.max_pixels)._replace(name=name)
         if isinstance(subject, Surface):
             part = _of_surface(subject, picture)
         else:

@@ -1,5 +1,6 @@
 """The section of a study on how far a device's measured patches can be trusted."""
 
+import math
 from collections.abc import Sequence
 
 from lutgen.gamut.patch_report import PatchCheck
@@ -15,14 +16,14 @@ _METHOD = (
 _GAP = (
     "Large parts of the RGB cube were not measured, so the colours there are estimated and the "
     "accuracy of this report is unknown. Measure a chart that covers the whole cube before you "
-    "quote these figures."
+    "quote any of the figures below."
 )
 
 
 def added_to(results: Part, source: Source | None, fit_error: Sequence[float] | None) -> Part:
     """Add the quality of the patches to a study's results: first, if it puts them in doubt."""
     part = _quality(source.check if source else None, fit_error)
-    return part + results if _has_gap(source) else results + part
+    return part + results if has_gap(source) else results + part
 
 
 def _quality(check: PatchCheck | None, fit_error: Sequence[float] | None) -> Part:
@@ -48,7 +49,7 @@ def _quality(check: PatchCheck | None, fit_error: Sequence[float] | None) -> Par
     return Part({"worst_patches": worst}, [Finding(_finding(check), _TITLE)], [section])
 
 
-def _has_gap(source: Source | None) -> bool:
+def has_gap(source: Source | None) -> bool:
     """Tell whether a large part of a device's RGB cube was not measured."""
     return bool(source and source.check and source.check.has_gap)
 
@@ -57,8 +58,9 @@ def _finding(check: PatchCheck) -> str:
     text = _GAP
     if not check.has_gap:
         worst = max((one for one in check.worst if not one.is_dropped), key=lambda one: one.delta_e)
+        bound = max(math.ceil(10 * worst.delta_e), 1) / 10
         text = (
-            f"Every patch that was used is within {worst.delta_e:.2f} ΔE of what the "
+            f"Every patch that was used is within {bound:.1f} ΔE of what the "
             f"others predict; the worst is on line {worst.line}."
         )
     dropped = sum(one.is_dropped for one in check.worst)

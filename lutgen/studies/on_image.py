@@ -61,8 +61,8 @@ def overview(image: Array, name: str, gamut: Gamut) -> Drawing:
     """Return a drawing of the whole image, with the part that other figures show marked."""
     step = max(image.shape[:2]) // 1600 + 1
     caption = (
-        f"{name}, {image.shape[1]} × {image.shape[0]} pixels. The figures that follow show the "
-        "framed part, but all numbers refer to the whole image."
+        f"The whole of {name}, {image.shape[1]} × {image.shape[0]} pixels. The figures that follow "
+        "show the framed part, but all numbers refer to the whole image."
     )
     preview = _on_screen(image[::step, ::step], gamut)
     return Drawing(caption, "whole", (preview, image.shape[:2], _crop(image)))

@@ -22,14 +22,14 @@ def pixels_outside(picture: Picture, solid: Solid) -> Part:
         compensated = Tally.of(colours, colours.distances(solid, compensate=True))
     step = max(colours.keys.shape) // 1200 + 1
     drawing = Drawing(
-        f"{picture.name}, and its out-of-gamut pixels, coloured by their distance from the gamut. "
-        "No black point compensation is applied.",
+        f"Left: {picture.name}. Right: its out-of-gamut pixels, coloured by distance from the "
+        "gamut. No black point compensation is applied.",
         "outside",
         (outside.preview(picture, step), colours.per_pixel(distances, step), MARGIN),
     )
     text = (
-        f"{picture.name} was read {picture.read_as}, and its white was matched to the gamut's "
-        f"white. A pixel is out of gamut if it is more than {MARGIN:g} ΔE outside.\n\n"
+        f"The colours of {picture.name} were read {picture.read_as}, and its white was matched to "
+        f"the gamut's white. A pixel is out of gamut if it is over {MARGIN:g} ΔE outside.\n\n"
         "Black point compensation, which most printing software applies, lightens the shadows so "
         "that the image's black becomes the device's black."
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import lutmorph
 from lutgen import orders
 from lutgen.gamut.recipe import resolve_gamut
-from lutgen.studies import on_image, picture_measures, provenance, rank_movement
+from lutgen.studies import measurement, on_image, picture_measures, provenance, rank_movement
 from lutgen.studies.outside import Picture
 from lutgen.studies.picture_measures import NOTICEABLE, Change
 from lutgen.studies.rank_movement import SIMILAR
@@ -58,7 +58,7 @@ def against_srgb(subject: Subject, picture: Picture | None, image_word: str | No
         "Kendall's τ against the sRGB table": f"{tau:.4f}",
         "Pairs of colours that are ranked differently": percent(rank_movement.disagreement(tau)),
     }
-    finding = _verdict(short_name(subject), tau)
+    finding = _verdict(subject, tau)
     figures = {}
     if picture:
         change, figures[FIGURE] = _closings(picture, subject.order, srgb_order)
@@ -94,7 +94,10 @@ def impossible(surface: Surface) -> Part:
     return Part({}, [Finding(surface.why_no_table(), section.title)], [section])
 
 
-def _verdict(name: str, tau: float) -> str:
+def _verdict(subject: Subject, tau: float) -> str:
+    name = short_name(subject)
+    if measurement.has_gap(subject.source):
+        return f"These patches are too sparse to tell whether {name} needs its own table."
     if tau == 1:
         return f"{name} does not need its own table: the sRGB table ranks colours in the same way."
     verdict = (
@@ -128,7 +131,8 @@ def _commands(subject: Subject, image: str) -> list[str]:
     commands = []
     table = subject.origin.table_word
     if table is None:
-        stem = re.sub(r"\W+", "-", short_name(subject).lower()).strip("-")[:40].rstrip("-")
+        name = re.sub(r"\.[a-z]\w{1,3}$", "", short_name(subject).lower())  # drop a file's suffix
+        stem = re.sub(r"\W+", "-", name).strip("-")[:40].rstrip("-")
         table = f"{stem or 'table'}.h5"
         words = subject.origin.build_words
         commands.append(provenance.command("build", *(words or ["table.toml"]), "-o", table))

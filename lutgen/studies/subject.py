@@ -22,7 +22,8 @@ from lutgen.tables.recipe_file import to_toml, toml_of
 from lutgen.tables.request import BuildRequest
 from lutmorph import Gamut, Order, Table
 
-_LONGEST_NAME = 40
+# A name of more characters than this is not used in sentences.
+LONGEST_NAME = 40
 _FILE_KINDS = {
     "profile": "the ICC profile",
     "patches": "the measurements in",
@@ -178,7 +179,7 @@ def short_name(subject: Subject | Surface) -> str:
     Calibration software often puts a date and all of its settings into a profile's description.
     """
     file = subject.origin.file_name or subject.name
-    return min(subject.name, file, key=len) if len(subject.name) > _LONGEST_NAME else subject.name
+    return min(subject.name, file, key=len) if len(subject.name) > LONGEST_NAME else subject.name
 
 
 def gamut_name(gamut: GamutRecipe) -> str | None:
