@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lutgen.base.files import check_writable, descriptor_named
-from lutgen.base.inputs import Read as Read
+from lutgen.base.inputs import Read
 from lutgen.errors import OptionError, Refusal
 from lutgen.images import side_files
 from lutgen.images.commit import Place

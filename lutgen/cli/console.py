@@ -71,6 +71,8 @@ class _Bar:
         self.live.refresh()
 
     def clear(self) -> None:
+        """Remove the bar. It returns only if nothing more is printed for a while."""
+        self.started = time.monotonic()
         if self.live is not None:
             self.live.stop()
             self.live = None
@@ -87,15 +89,21 @@ def _without_spools(text: str) -> str:
     return re.sub(r"(?<!\S)\S*lutgen-pipe-\w+[/\\](std(?:in|out))\.?\w*", r"\1", text)
 
 
+def _clear_bar() -> None:
+    bar = progress.listener()
+    if isinstance(bar, _Bar):
+        bar.clear()
+
+
 def say(text: str) -> None:
+    """Print one line to standard error."""
+    _clear_bar()  # redrawing it under each line would take longer than filtering a small image
     print(f"{_one_line(_without_spools(text))}\n", end="", file=sys.stderr, flush=True)
 
 
 def result(text: str) -> None:
     """Print to standard output, once the bar is out of the way."""
-    bar = progress.listener()
-    if isinstance(bar, _Bar):
-        bar.clear()
+    _clear_bar()
     print(_without_spools(text), flush=True)
 
 

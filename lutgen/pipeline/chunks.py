@@ -30,6 +30,8 @@ def _checksum(band: Array) -> int:
 
 @dataclass
 class ChunkedJob:
+    """The work on one large image, of which only a few bands of rows are in memory at a time."""
+
     sweep: Sweep
     function: FrameFilter
     order: Order | None
@@ -37,8 +39,8 @@ class ChunkedJob:
     on_cluster: bool
     place: Place | None
     tally: Tally
-    # A result that does not go back into the source's own bands is like this frame.
-    _like: Frame | None = None
+    # A sample of the result, unless the result keeps the source's own type and bands.
+    _sample_result: Frame | None = None
     _checksums: list[int] = field(default_factory=list)
 
     @property
@@ -47,11 +49,17 @@ class ChunkedJob:
 
     @property
     def _dtype(self) -> DType:
-        return self.source.dtype if self._like is None else self._like.pixels.dtype
+        return (
+            self.source.dtype if self._sample_result is None else self._sample_result.pixels.dtype
+        )
 
     @property
     def _channels(self) -> int:
-        return self.source.shape[2] if self._like is None else self._like.pixels.shape[2]
+        return (
+            self.source.shape[2]
+            if self._sample_result is None
+            else self._sample_result.pixels.shape[2]
+        )
 
     @property
     def _shape(self) -> tuple[int, ...]:
@@ -64,14 +72,17 @@ class ChunkedJob:
         sample = self.source.sample_frame()
         if not self.function.operations.gives_pixels or is_zarr != bool(self.source.store):
             with judging_depth(False):
-                self._like = self.function(sample, self.order, None).frame
+                self._sample_result = self.function(sample, self.order, None).frame
         if self.function.stretches(self.order):
             self.function = replace(self.function, levels=self.sweep.levels())
         if target is None or self.place is None:
             collections.deque(self._bands(), maxlen=0)
             then()
             return
-        details = {**(self._like or sample).details, **self.function.new_details(self.order)}
+        details = {
+            **(self._sample_result or sample).details,
+            **self.function.new_details(self.order),
+        }
         output = Output(target, [details])
 
         def write(part: BinaryIO | Path) -> None:
@@ -86,7 +97,7 @@ class ChunkedJob:
         commit(output, self.place, write, lambda part: self._differences(part, output))
 
     def _bands(self) -> Iterator[Array | Lazy]:
-        function = BlockFilter(self.source, self.function, self._like is None)
+        function = BlockFilter(self.source, self.function, self._sample_result is None)
         selects = self.function.operations.chain.gives == "a mask"
         if self.on_cluster:
             layout = (np.dtype(bool), 2) if selects else (self._dtype, self._channels)
@@ -112,12 +123,14 @@ class ChunkedJob:
 
     def _write_zarr(self, folder: Path, output: Output) -> None:
         store = self.source.store
-        if self._like is None and store:
+        if self._sample_result is None and store:
             array = zarr.create_like(folder, store, output, 1)[0]
             axes = store.axes
         else:
-            assert self._like is not None
-            array = zarr.create_new(folder, self._shape, self._dtype, self._like.is_grey, output)
+            assert self._sample_result is not None
+            array = zarr.create_new(
+                folder, self._shape, self._dtype, self._sample_result.is_grey, output
+            )
             axes = 0, 1, 2 if array.ndim == 3 else None
         places = [axis for axis in axes if axis is not None]
         # Blocks of whole chunks, so that no two workers write one.
@@ -137,7 +150,7 @@ class ChunkedJob:
 
     def _write_tiff(self, pages: tiff_writer.Writer, output: Output) -> None:
         page = self.source.page
-        like = self._like
+        like = self._sample_result
         options = {"shape": self._shape, "tile": (TILE, TILE)}
         tiles = _tiles(np.asarray(band) for band in self._bands())
         tops = range(0, self.source.shape[0], BAND)

@@ -54,7 +54,10 @@ OPTIONS = (LUT, EXACT, DISTANCE)
 
 
 class OrderSource(ABC):
-    """Several threads may ask one source at once. ``name`` is the image's, for warnings."""
+    """A source of the order for each image. Several threads may use one source at once.
+
+    In its methods, ``name`` is the image's, for warnings.
+    """
 
     @property
     def fixed(self) -> Order | None:

@@ -13,8 +13,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from lutgen.base.inputs import Read
 from lutgen.errors import OptionError, notice
-from lutgen.plan import Plan, Read
+from lutgen.plan import Plan
 from lutgen.studies.page import Page
 from lutmorph.internal import replacing
 

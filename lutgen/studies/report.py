@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lutgen.base.files import as_text
-from lutgen.plan import Read
+from lutgen.base.inputs import Read
 from lutgen.studies import folder as report_folder
 from lutgen.studies import local_paths
 from lutgen.studies.page import PIXEL_RATIO, Page
