@@ -194,6 +194,7 @@ def test_pages_count_together_and_transparent_pixels_do_not_count():
     half_hidden = np.dstack([pages[1], np.repeat([255, 0], 50).reshape(10, 10)]).astype(np.uint8)
     images = ["pages.tif", half_hidden, np.zeros((3, 3, 4), np.uint8)]
     assert shares(lutgen.coverage(DULL, image=images)) == [0.8, 0.2, 0]
+    assert shares(lutgen.coverage(DULL, image=(pages[1] / 255).tolist())) == [0.4]
 
 
 def test_black_point_compensation_brings_shadows_inside():

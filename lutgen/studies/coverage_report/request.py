@@ -115,8 +115,15 @@ def _each(value: object) -> list[object]:
     """Return the items of a list or an iterator, and anything else as one item."""
     if value is None:
         return []
-    is_one = isinstance(value, str | bytes) or hasattr(value, "__array__")
-    return list(value) if isinstance(value, Iterable) and not is_one else [value]
+    if (
+        isinstance(value, str | bytes)
+        or hasattr(value, "__array__")
+        or not isinstance(value, Iterable)
+    ):
+        return [value]
+    items = list(value)
+    # Nested lists are the rows of one image.
+    return [items] if any(isinstance(item, list | tuple) for item in items) else items
 
 
 def _images_in(source: ImageSource) -> list[ImageSource]:

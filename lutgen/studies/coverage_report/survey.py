@@ -64,27 +64,25 @@ class Survey:
         on_failure: Callable[[Exception, str], None],
         with_thumbnails: bool = True,
     ) -> "Survey":
-        """Do the work. Images are read one at a time, and a bad one does not stop the others."""
+        """Measure the gamuts, and then the images one at a time. A bad image stops no other."""
         with notices_overheard() as notices, images.limited_to(request.max_pixels):
             for warning in request.warnings:
                 notice(warning)
             devices = read_devices(request.gamuts)
         solids = [device.solid_for_images() for device in devices] if request.images else []
         files = [one if isinstance(one, InputFile) else None for one in request.images]
+        names = [name or f"image {number}" for number, name in enumerate(short_paths(files), 1)]
         results, failures = [], []
         with progress.stage("measuring the images"):
-            for index, (source, name) in enumerate(
-                zip(request.images, short_paths(files), strict=True)
-            ):
-                name = name or f"image {index + 1}"
+            for source, file, name in zip(request.images, files, names, strict=True):
                 try:
                     with notices_overheard() as heard, progress.listen(None):
                         results.append(_measure(source, name, solids, request, with_thumbnails))
                     notices += heard
                 except Exception as error:
-                    failures.append(cause(error, files[index] or name))
-                    on_failure(error, str(files[index] or name))
-                progress.report((index + 1) / len(files))
+                    failures.append(cause(error, file or name))
+                    on_failure(error, str(file or name))
+                progress.report((len(results) + len(failures)) / len(files))
         results.sort(key=lambda result: -result.worst_share)
         return cls(request, devices, results, failures, notices)
 
