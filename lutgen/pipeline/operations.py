@@ -31,7 +31,7 @@ from lutmorph.internal import (
 # The masks of a long alternating sequential filter can take gigabytes, so few exist at a time.
 _MASKS_PER_LINK = 8
 # These options have fields of their own.
-_NO_ARGUMENTS = {option.name for option in (FOOTPRINT, MODE, ALPHA, SCALE)}
+_NOT_ARGUMENTS = {option.name for option in (FOOTPRINT, MODE, ALPHA, SCALE)}
 
 
 @dataclass(frozen=True)
@@ -65,12 +65,14 @@ class Operations:
         footprint = given.value(FOOTPRINT)
         assert footprint is not None
         return cls(
-            chosen,
-            {name: value for name, value in arguments.items() if name not in _NO_ARGUMENTS},
-            footprints.load(footprint, max_side),
-            Conventions(mode=str(given.value(MODE)), alpha=str(given.value(ALPHA))),
-            given.value(SCALE),
-            tuple(given.inputs()),
+            operators=chosen,
+            arguments={
+                name: value for name, value in arguments.items() if name not in _NOT_ARGUMENTS
+            },
+            footprint=footprints.load(footprint, max_side),
+            conventions=Conventions(mode=str(given.value(MODE)), alpha=str(given.value(ALPHA))),
+            scale=given.value(SCALE),
+            files=tuple(given.inputs()),
         )
 
     def __str__(self) -> str:

@@ -225,7 +225,7 @@ class PerImage(FromOptions):
         return Exact(_with_remark(replace(self.options, order=order).resolve(gamut)))
 
 
-def parse(keywords: Options, uses_order: bool, needs_ranks: bool, chain: object) -> OrderSource:
+def parse(keywords: Options, uses_order: bool, needs_ranks: bool, chain: str) -> OrderSource:
     """Parse the options above and those of `build`, for a ``chain`` that may not use an order."""
     own = parse_options(keywords, OPTIONS)
     lut = own.value(LUT)

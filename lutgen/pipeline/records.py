@@ -93,7 +93,7 @@ class Records:
                     plan.check_same_kind(path, role, overlays.is_overlay)
                 places[source] = (
                     path,
-                    plan.writes_image(path, Input(source, beside=()), False, False),
+                    plan.writes_image(path, Input(source, beside=()), is_typed=False),
                 )
         given = paths.given
         sheets = {name: Sheet(given[name], COLUMNS[name]) for name in COLUMNS if name in given}

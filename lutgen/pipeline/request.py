@@ -100,20 +100,20 @@ class MorphRequest:
         # Without labels to describe, --classes describes the mask.
         describes_mask = "mask" in own and "classes" in keywords and "labels" not in keywords
         of_order = _order_keywords(keywords, operations, files, describes_mask)
-        chain = operations.chain
+        uses_order = operations.chain.uses_order
         bands = own.value(BANDS)
         return cls(
-            files,
-            operations,
-            order_source.parse(of_order, chain.uses_order, operations.needs_ranks, operations),
-            RecordPaths.parse(keywords),
-            own.value(MASK),
-            classes.parse(keywords["classes"]) if describes_mask else None,
-            own.value(WITHIN),
-            tuple(band - 1 for band in bands) if bands else None,
-            own.value(PEAK),
-            bool(own.value(HUE_ONLY)),
-            str(own.value(SCHEDULER)) if SCHEDULER.name in own else None,
+            files=files,
+            operations=operations,
+            order=order_source.parse(of_order, uses_order, operations.needs_ranks, str(operations)),
+            records=RecordPaths.parse(keywords),
+            mask=own.value(MASK),
+            mask_classes=classes.parse(keywords["classes"]) if describes_mask else None,
+            within=own.value(WITHIN),
+            bands=tuple(band - 1 for band in bands) if bands else None,
+            peak=own.value(PEAK),
+            hue_only=bool(own.value(HUE_ONLY)),
+            scheduler=str(own.value(SCHEDULER)) if SCHEDULER.name in own else None,
         )
 
     def __post_init__(self) -> None:

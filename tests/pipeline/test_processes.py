@@ -87,10 +87,11 @@ def test_results_and_messages_are_those_of_one_thread(odd_one):
 
 
 @pytest.mark.parametrize(
-    ("kill", "number"),
-    [("killpg", signal.SIGINT), ("kill", signal.SIGTERM), ("killpg", signal.SIGHUP)],
+    ("kill", "name"),
+    [("killpg", "SIGINT"), ("kill", "SIGTERM"), ("killpg", "SIGHUP")],
 )
-def test_an_interrupted_run_counts_every_file_that_was_written(kill, number):
+def test_an_interrupted_run_counts_every_file_that_was_written(kill, name):
+    number = getattr(signal, name)
     line = "morph select in -o out --above 9000000 --measure n.csv"
     done, renamed = command(line, SEND=f"{kill} {number:d}")
     written = sorted(os.listdir("out"))
