@@ -105,7 +105,7 @@ def test_seed_and_mask_image(run, table, image):
         ("open --order hls-hue --levels 3", "does not take the option levels"),
         ("open --order dles --white A", "does not take the option --white"),
         ("open --lut a.h5 --order linear", "--order has no use"),
-        ("median --order dles", "differently in each window"),
+        ("median --order dles", "anew in each window"),
         ("level --order linear", "uses no order"),
         ("open --bogus", "No such option"),
         ("open -o out.xyz", "end in one of"),
