@@ -117,7 +117,7 @@ def test_the_report_in_a_browser(report, browser, tmp_path):
     figure = browser.locator("#figure-operators img")
     assert figure.bounding_box()["width"] < 390
     figure.click()
-    assert figure.bounding_box()["width"] > 700
+    assert figure.bounding_box()["width"] > 600
     browser.locator("#figure-operators .close").click()
     assert figure.bounding_box()["width"] < 390
 

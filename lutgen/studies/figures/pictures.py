@@ -13,15 +13,15 @@ from lutgen.tables.weights import weight_range
 from lutmorph.internal import Array
 
 MARK = (0.0, 1.0, 0.4)
-# Figures of images are wider than the others, so their text is larger, to be legible on a phone.
-_LARGE = 13
+# Figures of images are a little wider than the others, so their text is a little larger.
+_LARGE = 11
 
 
 def _panels(images: Mapping[str, Array], columns: int, **style: Any) -> tuple[Figure, Any]:
     """Draw titled images in a grid, and return the figure and the last image drawn."""
     rows = -(-len(images) // columns)
     (height, width) = next(iter(images.values())).shape[:2]
-    side = min(7.6 / columns, 4.6)
+    side = min(6.4 / columns, 4.6)
     tall = rows * (side * np.clip(height / width, 0.3, 1.4) + 0.4)
     figure, panels = canvas(side * columns + 0.2, tall, rows, columns)
     for axes, (title, image) in zip(panels, images.items(), strict=True):
