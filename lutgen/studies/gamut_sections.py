@@ -125,9 +125,9 @@ def _charges(extrema: Extrema) -> Section:
     text = (
         "The order is modelled on electrostatics. A line of positive charge lies along the grey "
         "axis, and a negative charge sits at each extremum (figure 3.2 of the paper).\n\n"
-        "Each negative charge is the extremum's chroma divided by 100. The extrema are further "
-        "apart where their chroma is high, so equal charges would give an uneven potential around "
-        "the edge of the gamut (figure 3.3 of the paper)."
+        "By default, each negative charge is the extremum's chroma divided by 100. The extrema are "
+        "further apart where their chroma is high, so equal charges would give an uneven "
+        "potential around the edge of the gamut (figure 3.3 of the paper)."
     )
     figures = {
         "charges": Drawing("The positions of the charges in L*a*b*.", "charges", (extrema,)),

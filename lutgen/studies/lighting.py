@@ -22,7 +22,7 @@ from lutmorph.internal import Array
 # The CIE gives no colour temperature to a light that is further than this from a black body.
 _FURTHEST_DUV = 0.05
 # Lamps between the best and the worst get a finding each, unless there are more than these.
-_PLACES = ("second", "third", "fourth", "fifth")
+_PLACES = ("Second", "Third", "Fourth", "Fifth")
 _SCORES = {"Rf": "TM-30 Rf", "Rg": "TM-30 Rg", "Ra": "CRI Ra", "R9": "CRI R9"}
 _WHITE_COLUMNS = ("light", "x", "y", "cct", "duv")
 _HEADINGS = {"light": "Light", "cct": "CCT (K)", "duv": "Duv"} | _SCORES
@@ -279,11 +279,11 @@ def ranking(lights: Sequence[Light]) -> list[Finding]:
             f"{best.measures['Rf']:.0f} out of 100."
         )
         return [Finding(text, "rendering")]
-    texts = [f"{best.label} renders colours most faithfully: {_scores(best)}."]
+    texts = [f"The light that renders colours most faithfully is {best.label}: {_scores(best)}."]
     if len(others) <= len(_PLACES):
         placed = zip(others, _PLACES, strict=False)
-        texts += [f"{one.label} is {place}: {_scores(one)}." for one, place in placed]
-    texts.append(f"{worst.label} renders colours least faithfully: {_scores(worst)}.")
+        texts += [f"{place} is {one.label}: {_scores(one)}." for one, place in placed]
+    texts.append(f"The least faithful is {worst.label}: {_scores(worst)}.")
     return [Finding(text, "rendering") for text in texts]
 
 

@@ -29,7 +29,10 @@ STYLE = """
 .lutgen .zoom:target img { max-width: none }
 .lutgen .zoom:target .close { display: block; position: fixed; top: .4rem; left: .4rem;
                               padding: .5rem 1rem; background: #1b1b1b; color: #fff }
-.lutgen .scroll { overflow-x: auto; margin-bottom: 1rem }
+/* A shadow at the right edge shows that a table can be scrolled. The white covers it at the end. */
+.lutgen .scroll { overflow-x: auto; margin-bottom: 1rem;
+                  background: linear-gradient(#fff, #fff) right / 1rem 100% no-repeat local,
+                              linear-gradient(to left, #bbb, #fff) right / 1rem 100% no-repeat }
 .lutgen table { border-collapse: collapse; font-variant-numeric: tabular-nums;
                 overflow-wrap: normal }
 .lutgen th, .lutgen td { padding: .25rem .7rem; border-bottom: 1px solid #ddd; text-align: right }
@@ -46,5 +49,6 @@ STYLE = """
   .lutgen th, .lutgen td { padding: .25rem .3rem }
   .lutgen .hint { display: inline }
 }
+@media (min-width: 40rem) { .lutgen .zoom:target img { width: auto } }
 @media print { .lutgen figure, .lutgen table { break-inside: avoid } }
 """

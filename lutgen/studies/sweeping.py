@@ -217,14 +217,15 @@ def _extrema(tables: list[Table], labels: list[str], names: list[str]) -> Part:
 
 
 def _orders(tau: Array, labels: list[str], names: list[str]) -> Part:
-    i, j = min(combinations(range(len(tau)), 2), key=lambda pair: tau[pair])
-    verdict = (
-        "For filtering images, one table can serve for all of them."
-        if tau[i, j] >= SIMILAR
-        else "For filtering images, one table cannot serve for all of them."
-    )
+    i, j = min(combinations(range(len(tau)), 2), key=lambda place: tau[place])
+    verdict = "can" if tau[i, j] >= SIMILAR else "cannot"
+    pair = f"{names[i]} and {names[j]}"
+    if len(tau) == 2:
+        opening = f"one table {verdict} serve for both. The tables of {pair}"
+    else:
+        opening = f"one table {verdict} serve for all. The least similar tables, those of {pair},"
     finding = (
-        f"{verdict} The least similar are {names[i]} and {names[j]}, which rank "
+        f"For filtering images, {opening} rank "
         f"{percent(rank_movement.disagreement(tau[i, j]))} of all pairs of colours differently "
         f"(Kendall's τ = {tau[i, j]:.4f})."
     )

@@ -136,9 +136,9 @@ def test_patches_and_their_recipes_have_no_spectrum():
 def test_lamps_are_ranked_by_fidelity():
     request = SweepRequest.parse(["FL4", "A", "FL12", "0.4,0.4"], None, {}, None)
     best, middle, worst = (one.text for one in lighting.ranking(request.lights))
-    assert best.startswith("A renders colours most") and middle.startswith("FL12")
+    assert "most faithfully is A:" in best and middle.startswith("Second is FL12")
     # CIE 15 gives Ra = 51 for FL4.
-    assert worst.startswith("FL4 renders colours least") and "CRI Ra = 51," in worst
+    assert worst.startswith("The least faithful is FL4") and "CRI Ra = 51," in worst
     (alike,) = lighting.ranking(SweepRequest.parse(["A", "D65"], None, {}, None).lights)
     assert "equally" in alike.text
     assert not lighting.ranking([Light.of(lutgen.exact(order="linear").resolved_recipe.gamut)])
@@ -155,7 +155,7 @@ def test_a_sweep_leads_with_colour_rendering_and_shows_no_local_path(table, monk
     request = SweepRequest.parse(["FL4", lamp], None, {"adapt": "surfaces"}, None)
     with pytest.warns(lutgen.Notice, match="building"):
         report = sweeping.run(request)
-    assert report.findings[0].startswith("=lamp.csv renders colours most faithfully: TM-30 Rf = 9")
+    assert "most faithfully is =lamp.csv: TM-30 Rf = 9" in report.findings[0]
     page = report.save("report").read_text("utf-8")
     assert str(cache.folder()) not in page and str(tmp_path) not in page
     assert "lutgen sweep --white FL4 --white =lamp.csv --adapt surfaces" in page

@@ -27,6 +27,7 @@ def histograms(components: Mapping[str, tuple[Array, Array]]) -> Figure:
 def plane(counts: Array) -> Figure:
     """Draw the number of colours at each a* and b*, from rows of a*, b* and a count."""
     figure, (axes,) = canvas(5.8, 4.8)
+    figure.set_layout_engine("compressed")  # the usual layout clips the labels of square axes
     a, b, count = counts.T
     # A vast gamut is drawn in coarser cells, as their mean.
     step = int(max(np.ptp(a), np.ptp(b))) // 1200 + 1

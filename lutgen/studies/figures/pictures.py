@@ -24,6 +24,7 @@ def _panels(images: Mapping[str, Array], columns: int, **style: Any) -> tuple[Fi
     side = min(6.4 / columns, 4.6)
     tall = rows * (side * np.clip(height / width, 0.3, 1.4) + 0.4)
     figure, panels = canvas(side * columns + 0.2, tall, rows, columns)
+    figure.set_layout_engine("compressed")
     for axes, (title, image) in zip(panels, images.items(), strict=True):
         drawn = axes.imshow(image, **style)
         axes.set_title("\n".join(literal(line, 32) for line in title.split("\n")), fontsize=_LARGE)

@@ -23,6 +23,7 @@ def charges(found: Extrema) -> Figure:
     axes.scatter(a, b, lightness, label="Negative charges (larger is stronger)", **style)
     axes.plot([0, 0], [0, 0], [0, 100], color="black", lw=3, label="Positive line (upper half)")
     axes.set(xlabel="a*", ylabel="b*", zlabel="L*")
+    axes.locator_params(nbins=4)
     axes.set_box_aspect(None, zoom=0.9)
     axes.view_init(24, -50)
     handles, labels = axes.get_legend_handles_labels()
@@ -32,7 +33,7 @@ def charges(found: Extrema) -> Figure:
 
 def flat_models(models: Mapping[str, Field], found: Extrema) -> Figure:
     """Draw the potential of each flat model of the charges, on one colour scale."""
-    figure, panels = canvas(6, 4.2, 1, 2, sharey=True)
+    figure, panels = canvas(6, 4.8, 1, 2, sharey=True)
     low, high = np.percentile([model.weight for model in models.values()], [1.5, 99.3])
     for axes, (name, model) in zip(panels, models.items(), strict=True):
         grid = model.x, model.y, model.weight
