@@ -21,10 +21,14 @@ import(moduleUrl("src/main.js"))
       workerUrl: moduleUrl("src/worker.js"),
       wasm: bytesOf(WASM_BASE64),
       builtInTable: new File([bytesOf(TABLE_BASE64)], "Built-in"),
-      examples: [new File([bytesOf(MAP_BASE64)], "Class map"), new File([bytesOf(PHOTOGRAPH_BASE64)], "Photograph")],
+      examples: [
+        new File([bytesOf(MAP_BASE64)], "Class map"),
+        new File([bytesOf(PHOTOGRAPH_BASE64)], "Photograph"),
+      ],
     }),
   )
   .catch((error) => {
     document.getElementById("views").hidden = true;
-    document.getElementById("operator-error").textContent = `This browser cannot run the page: ${error.message}.`;
+    document.getElementById("operator-error").textContent =
+      `This browser cannot run the page: ${error.message}.`;
   });

@@ -20,7 +20,8 @@ function upright(image, rotation = 0, flip = false) {
   const stored = new Uint32Array(image.data.buffer);
   const turned = new Uint32Array(result.data.buffer);
   for (let y = 0, i = 0; y < result.height; y++) {
-    for (let x = 0; x < result.width; x++) turned[i++] = stored[first + y * down + (flip ? result.width - 1 - x : x) * across];
+    for (let x = 0; x < result.width; x++)
+      turned[i++] = stored[first + y * down + (flip ? result.width - 1 - x : x) * across];
   }
   return result;
 }
@@ -47,14 +48,19 @@ async function pixelsFromFrame(bitmap) {
 }
 
 function pixelsFromCanvas(bitmap) {
-  const context = new OffscreenCanvas(bitmap.width, bitmap.height).getContext("2d", { willReadFrequently: true });
+  const context = new OffscreenCanvas(bitmap.width, bitmap.height).getContext("2d", {
+    willReadFrequently: true,
+  });
   context.drawImage(bitmap, 0, 0);
   return context.getImageData(0, 0, bitmap.width, bitmap.height);
 }
 
 // Return `image`, an ImageData, and `viaCanvas`, which is true if the browser could make no frame of it.
 export async function decode(blob) {
-  const bitmap = await createImageBitmap(blob, { colorSpaceConversion: "none", premultiplyAlpha: "none" }).catch(() => {
+  const bitmap = await createImageBitmap(blob, {
+    colorSpaceConversion: "none",
+    premultiplyAlpha: "none",
+  }).catch(() => {
     throw new Error("this browser cannot read the file as an image. Try a PNG, JPEG or WebP file");
   });
   try {

@@ -1,4 +1,6 @@
 // Connect the pickers, the settings, the workers and the viewer.
+//
+// The modules imported here run in the page, and those that worker.js imports run in its workers.
 import { $, clearErrors, download, showError } from "./dom.js";
 import { isTableFile } from "./file-kinds.js";
 import { OPERATORS, describe } from "./operators.js";
@@ -53,20 +55,32 @@ export function start({ workerUrl, wasm, builtInTable, examples }) {
     const settings = readSettings();
     const { image } = source;
     const isBuiltIn = table.file === builtInTable;
-    $("meaning").textContent = describe(OPERATORS[settings.operator], { isBuiltIn, isLearned: table.isLearned });
+    $("meaning").textContent = describe(OPERATORS[settings.operator], {
+      isBuiltIn,
+      isLearned: table.isLearned,
+    });
     $("notes").textContent = source.notes.join(" ");
     $("status").textContent = "Working…";
     try {
-      const result = await filtering.run("filter", { storedImage: source.stored, table, builtInTable, settings });
+      const result = await filtering.run("filter", {
+        storedImage: source.stored,
+        table,
+        builtInTable,
+        settings,
+      });
       if (!result) return;
       shown = { source, settings, result };
       const tableName = isBuiltIn ? "the built-in table" : table.file.name;
       const time = count(Math.round(result.milliseconds));
-      $("status").textContent = `${settings.operator}: ${image.width}×${image.height} pixels in ${time} ms, with ${tableName}.`;
+      $("status").textContent =
+        `${settings.operator}: ${image.width}×${image.height} pixels in ${time} ms, with ${tableName}.`;
       const { perChannel } = result;
       await viewer.show(source, [
         { image, caption: `Original, ${image.width}×${image.height}` },
-        perChannel && { image: perChannel.image, caption: `R, G and B separately: ${inventedText(perChannel.invented)}` },
+        perChannel && {
+          image: perChannel.image,
+          caption: `R, G and B separately: ${inventedText(perChannel.invented)}`,
+        },
         { image: result.image, caption: resultCaption(result) },
       ]);
     } catch (error) {
@@ -80,7 +94,9 @@ export function start({ workerUrl, wasm, builtInTable, examples }) {
   async function save() {
     const { source, settings, result } = shown;
     // A mask or an image of differences holds no colours, so the profile does not apply to it.
-    const layout = result.isGrey ? { channels: 1 } : { channels: source.hasAlpha ? 4 : 3, chunks: source.colourChunks };
+    const layout = result.isGrey
+      ? { channels: 1 }
+      : { channels: source.hasAlpha ? 4 : 3, chunks: source.colourChunks };
     try {
       download(await saving.run("encodePng", { image: result.image, ...layout }), `${settings.operator}.png`);
     } catch (error) {

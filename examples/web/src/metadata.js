@@ -5,7 +5,8 @@ const COLOUR_CHUNKS = ["cHRM", "cICP", "gAMA", "iCCP", "sRGB"];
 const NOTES = {
   kept: "The file’s colour profile is kept in the saved PNG, but the images here are shown without it.",
   notRgb: "The file’s colour profile is not for RGB, so it is not kept in the saved PNG.",
-  adobeRgb: "The camera marked this file as Adobe RGB without a profile. That mark is not kept in the saved PNG.",
+  adobeRgb:
+    "The camera marked this file as Adobe RGB without a profile. That mark is not kept in the saved PNG.",
   unknown:
     "This file is not a PNG, JPEG or WebP. Any colour profile is not kept in the saved PNG, " +
     "and the browser may decode the pixels slightly differently from the command.",
@@ -18,7 +19,7 @@ const text = (bytes, start, length) => String.fromCharCode(...bytes.subarray(sta
 const viewOf = (bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 function* pngChunks(bytes) {
-  for (let at = 8; at + 8 <= bytes.length; ) {
+  for (let at = 8; at + 8 <= bytes.length;) {
     const length = viewOf(bytes).getUint32(at);
     yield { type: text(bytes, at + 4, 4), data: bytes.subarray(at + 8, at + 8 + length) };
     at += length + 12;
@@ -26,7 +27,7 @@ function* pngChunks(bytes) {
 }
 
 function* webpChunks(bytes) {
-  for (let at = 12; at + 8 <= bytes.length; ) {
+  for (let at = 12; at + 8 <= bytes.length;) {
     const length = viewOf(bytes).getUint32(at + 4, true);
     yield { type: text(bytes, at, 4), data: bytes.subarray(at + 8, at + 8 + length) };
     at += length + 8 + (length % 2);
@@ -36,7 +37,7 @@ function* webpChunks(bytes) {
 // Yield the segments that come before the compressed data.
 function* jpegSegments(bytes) {
   const START_OF_SCAN = 0xda;
-  for (let at = 2; at + 4 <= bytes.length; ) {
+  for (let at = 2; at + 4 <= bytes.length;) {
     const marker = bytes[at + 1];
     if (bytes[at] !== 0xff || marker === 0xff) {
       at++; // padding
@@ -64,7 +65,9 @@ function fromPng(bytes) {
   const has = (wanted) => chunks.some(({ type }) => type === wanted);
   const [depth, colourType] = chunks[0].data.subarray(8, 10);
   const hasGreyProfile = has("iCCP") && !(colourType & 2);
-  const kept = chunks.filter(({ type }) => COLOUR_CHUNKS.includes(type) && !(type === "iCCP" && hasGreyProfile));
+  const kept = chunks.filter(
+    ({ type }) => COLOUR_CHUNKS.includes(type) && !(type === "iCCP" && hasGreyProfile),
+  );
   const notes = [];
   if (has("iCCP") || has("cICP")) notes.push(hasGreyProfile ? NOTES.notRgb : NOTES.kept);
   if (depth === 16) notes.push(NOTES.deep);
@@ -75,10 +78,15 @@ function fromPng(bytes) {
 // A large profile is split over several APP2 segments, each numbered after its signature.
 async function fromJpeg(bytes) {
   const segments = [...jpegSegments(bytes)];
-  const parts = segments.filter(({ marker, data }) => marker === 0xe2 && text(data, 0, 12) === "ICC_PROFILE\0");
-  const metadata = await fromProfile(parts.sort((a, b) => a.data[12] - b.data[12]).map(({ data }) => data.subarray(14)));
+  const parts = segments.filter(
+    ({ marker, data }) => marker === 0xe2 && text(data, 0, 12) === "ICC_PROFILE\0",
+  );
+  const metadata = await fromProfile(
+    parts.sort((a, b) => a.data[12] - b.data[12]).map(({ data }) => data.subarray(14)),
+  );
   // Instead of a profile, a camera may set the EXIF interoperability index to R03.
-  const isMarked = ({ marker, data }) => marker === 0xe1 && new TextDecoder("latin1").decode(data).includes("R03\0");
+  const isMarked = ({ marker, data }) =>
+    marker === 0xe1 && new TextDecoder("latin1").decode(data).includes("R03\0");
   if (!parts.length && segments.some(isMarked)) metadata.notes.push(NOTES.adobeRgb);
   return metadata;
 }

@@ -26,10 +26,22 @@ export const OPERATORS = {
     text: "Closing removes small details that rank below their surroundings.",
     builtIn: "With the built-in table, those are the dull and the dark ones.",
   },
-  median: { controls: FOOTPRINT, text: "The median gives each pixel the middle-ranked colour within the radius." },
-  gradient: { controls: FOOTPRINT, text: "The gradient shows edges, as the difference between the dilation and the erosion." },
-  "white-tophat": { controls: FOOTPRINT, text: "The white top-hat shows the details that an opening removes." },
-  "black-tophat": { controls: FOOTPRINT, text: "The black top-hat shows the details that a closing removes." },
+  median: {
+    controls: FOOTPRINT,
+    text: "The median gives each pixel the middle-ranked colour within the radius.",
+  },
+  gradient: {
+    controls: FOOTPRINT,
+    text: "The gradient shows edges, as the difference between the dilation and the erosion.",
+  },
+  "white-tophat": {
+    controls: FOOTPRINT,
+    text: "The white top-hat shows the details that an opening removes.",
+  },
+  "black-tophat": {
+    controls: FOOTPRINT,
+    text: "The black top-hat shows the details that a closing removes.",
+  },
   select: {
     controls: ["above"],
     text: "White marks the pixels whose colour ranks above the threshold, which is a percentage of all colours.",
@@ -46,12 +58,18 @@ export const OPERATORS = {
       "Each fully transparent pixel takes the colour of the nearest visible one, which pads a game texture. " +
       "Alpha does not change, so open an image with transparency and tick “Show without alpha” to see the effect.",
   },
-  despeckle: { controls: [], text: "Pixels that resemble none of their neighbours are replaced. A clean image hardly changes." },
+  despeckle: {
+    controls: [],
+    text: "Pixels that resemble none of their neighbours are replaced. A clean image hardly changes.",
+  },
   sieve: {
     controls: ["area"],
     text: "Regions of one colour with fewer pixels than the area are filled from their surroundings. This suits maps, not photographs.",
   },
-  stretch: { controls: [], text: "Each channel is spread over the same range. Unlike the other operators, this one makes new colours." },
+  stretch: {
+    controls: [],
+    text: "Each channel is spread over the same range. Unlike the other operators, this one makes new colours.",
+  },
 };
 
 export function describe({ text, builtIn, learned }, { isBuiltIn, isLearned }) {

@@ -40,7 +40,9 @@ export class Picker {
       showError(this.#id, `${file.name}: ${error.message.replace(/\.$/, "")}`);
       return false;
     } finally {
-      const options = this.#listed.map((one) => new Option(one.name, one.name, false, one === this.current?.file));
+      const options = this.#listed.map(
+        (one) => new Option(one.name, one.name, false, one === this.current?.file),
+      );
       $(`${this.#id}-list`).replaceChildren(...options);
     }
   }

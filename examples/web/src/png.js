@@ -43,7 +43,15 @@ function filteredRows({ data, width, height }, channels) {
 
 // Encode the first 1, 3 or 4 channels of an ImageData. `chunks` are written before the pixels.
 export async function encodePng({ image, channels, chunks = [] }) {
-  const header = Uint8Array.of(...bigEndian(image.width), ...bigEndian(image.height), 8, COLOUR_TYPES[channels], 0, 0, 0);
+  const header = Uint8Array.of(
+    ...bigEndian(image.width),
+    ...bigEndian(image.height),
+    8,
+    COLOUR_TYPES[channels],
+    0,
+    0,
+    0,
+  );
   const all = [
     { type: "IHDR", data: header },
     ...chunks,

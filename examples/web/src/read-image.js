@@ -23,7 +23,9 @@ export async function readImage(file) {
   const { colourChunks, notes } = await readMetadata(bytes);
   const hasAlpha = hasTransparency(image);
   if (hasAlpha && (viaCanvas || !(await keepsFaintColours()))) {
-    notes.push("This browser has rounded the colours of the transparent pixels, so the result can differ from the command’s.");
+    notes.push(
+      "This browser has rounded the colours of the transparent pixels, so the result can differ from the command’s.",
+    );
   }
   return { image, stored, hasAlpha, colourChunks, notes };
 }

@@ -41,7 +41,8 @@ export class Runner {
   #newWorker() {
     const worker = new Worker(this.#url, { type: "module" });
     worker.onmessage = ({ data }) => this.#finish(data);
-    worker.onerror = ({ message }) => this.#stop({ error: message ?? "this browser could not start a worker" });
+    worker.onerror = ({ message }) =>
+      this.#stop({ error: message ?? "this browser could not start a worker" });
     return worker;
   }
 

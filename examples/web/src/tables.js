@@ -19,10 +19,14 @@ export async function readTable(file, wasm) {
   const format = await tableFormat(file);
   if (format === "hdf5") {
     const name = /^[\w.-]+$/.test(file.name) ? file.name : `"${file.name}"`;
-    throw new Error(`a browser cannot read an HDF5 table. Export it first: lutgen export ${name} --format compact -o table.lmc`);
+    throw new Error(
+      `a browser cannot read an HDF5 table. Export it first: lutgen export ${name} --format compact -o table.lmc`,
+    );
   }
   if (!format) {
-    throw new Error("this is not a compact or raw table. To make one: lutgen export table.h5 --format compact -o table.lmc");
+    throw new Error(
+      "this is not a compact or raw table. To make one: lutgen export table.h5 --format compact -o table.lmc",
+    );
   }
   const bytes = new Blob([await file.arrayBuffer()]);
   return { bytes, id: Math.random(), isLearned: hasThreshold(await load(bytes, { wasm })) };

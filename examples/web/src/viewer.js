@@ -117,6 +117,8 @@ export class Viewer {
     $("views").classList.toggle("actual-size", isActualSize);
     $("views").classList.toggle("enlarged", this.#scaleToFit(this.#pane) >= 1);
     this.#drawOverview(region);
-    await Promise.all(this.#views.map((view, i) => view && paint(this.#canvases[i], view.image, region, $("opaque").checked)));
+    await Promise.all(
+      this.#views.map((view, i) => view && paint(this.#canvases[i], view.image, region, $("opaque").checked)),
+    );
   }
 }

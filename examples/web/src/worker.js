@@ -11,7 +11,10 @@ onmessage = async ({ data: { task, argument, wasm } }) => {
     const result = await TASKS[task](argument, wasm);
     // Pixels are handed over without a copy.
     const images = [result.image, result.perChannel?.image].filter(Boolean);
-    postMessage({ result }, images.map((image) => image.data.buffer));
+    postMessage(
+      { result },
+      images.map((image) => image.data.buffer),
+    );
   } catch (error) {
     postMessage({ error: error.message });
   }
