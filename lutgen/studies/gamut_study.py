@@ -163,10 +163,14 @@ def _other_order(subject: Subject) -> Part:
     """Say which parts of the report apply to a table whose order is not the potential."""
     if subject.recipe.order == "potential":
         return Part()
+    opening = (
+        f"This table uses the {subject.order_name} order, not the potential."
+        if subject.has_recipe
+        else "This table does not record its order, which need not be the potential."
+    )
     text = (
-        f"This table uses the {subject.order_name} order, not the potential. The charges and "
-        "weights in the appendix show the potential order that its gamut would have. Filtered "
-        "images use the table's own order."
+        f"{opening} The charges and weights in the appendix show the potential order that its "
+        "gamut would have. Filtered images use the table's own order."
     )
     return Part({"order": subject.recipe.order}, [Finding(text, "charges")])
 

@@ -88,7 +88,7 @@ class Subject:
 
     @property
     def has_recipe(self) -> bool:
-        """False for a table that was saved without one, for which the defaults stand in."""
+        """Whether the recipe is known. If a table has none, the defaults stand in for it."""
         return not self.given_table or {"order", "white"} <= self.given_table.recipe.keys()
 
     @property
