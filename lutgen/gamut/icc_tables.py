@@ -39,6 +39,7 @@ def xyz_by_littlecms(profile: IccFile, colours: Array) -> Array:
     return xyz.astype(np.float64).reshape(colours.shape)
 
 
+@np.errstate(all="ignore")
 def sampled_gamut(profile: IccFile, own_white: Array) -> tuple[GamutRecipe, float]:
     """Return the profile as a grid under that white, and its black's Y over its white's."""
     xyz = xyz_by_littlecms(profile, devices.node_colours())
@@ -51,6 +52,7 @@ def sampled_gamut(profile: IccFile, own_white: Array) -> tuple[GamutRecipe, floa
     return GamutRecipe(grid._replace(device="an ICC profile"), white), black
 
 
+@np.errstate(all="ignore")
 def agrees_with_littlecms(profile: IccFile, recipe: GamutRecipe) -> bool:
     """Tell whether some primaries and a curve give the colours that LittleCMS gives."""
     colours = _LEVELS[np.indices((len(_LEVELS),) * 3).reshape(3, -1).T]

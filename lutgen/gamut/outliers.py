@@ -95,7 +95,7 @@ class Comparison:
         """The readings that matter and may be wrong, once no bad ones are left."""
         found = [one for one, _ in self._odd_repeats + self._influential]
         is_far = self._is_corner & (self._counts == 1) & (self.errors > self._limits(_PATCH_LIMIT))
-        if self.has_one_white:
+        if self._counts[-1] == 1:
             is_far[-1] = self.errors[-1] > _WHITE_LIMIT * max(np.median(self.errors), 1)
         by_line = {one.line: one for one in found}
         if self._additive_white:
@@ -105,10 +105,6 @@ class Comparison:
             by_line |= {white.line: white} if is_doubtful else {}
         far = map(self.suspect, np.flatnonzero(is_far))
         return list(({one.line: one for one in far} | by_line).values())
-
-    @property
-    def has_one_white(self) -> bool:
-        return bool(self._counts[-1] == 1)
 
     def suspect(self, patch: int | np.integer) -> Suspect:
         """Describe a patch by its distance from what its neighbours predict."""
@@ -236,7 +232,7 @@ class Comparison:
         Also tell whether it is doubtful. On real displays this prediction is within 0.7%, while
         the neighbours' can be 3% off, because a channel often clips just below white.
         """
-        if not self.has_one_white:
+        if self._counts[-1] > 1:
             return None
         xyz = cielab.to_xyz(self._lab[self._is_corner], D50)
         black, blue, green, cyan, red, magenta, yellow, white = xyz

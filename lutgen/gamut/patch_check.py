@@ -21,6 +21,7 @@ _MOST_DROPPED = 0.1
 _MOST_ROUNDS = 25
 # In ΔE. The noisiest real display had a median leave-one-out error of 2.4.
 _LARGEST_MEDIAN_ERROR = 10
+_NOTABLE_WHITE_SPREAD = 0.02
 _WORST_LISTED = 5
 _WARNED_SINGLY = 3
 _MOST_LINES_NAMED = 30
@@ -46,15 +47,11 @@ def check(readings: Readings, warnings: list[str]) -> tuple[Readings, PatchCheck
             f"median error is {np.median(comparison.errors):.2f} ΔE, and the largest "
             f"{comparison.errors.max():.1f} ΔE."
         )
-    if comparison.has_one_white:
-        summary.append(
-            "White has only one good reading, and an error of 1% in that would change the volume "
-            "by 1%."
-        )
-    worst = [Outlier(one.line, one.rgb, one.delta_e, True) for one in dropped]
+    summary += _describe_white(comparison.readings)
+    worst = [Outlier(one.line, one.rgb, round(one.delta_e, 2), True) for one in dropped]
     for patch in np.argsort(-comparison.errors, kind="stable")[:_WORST_LISTED]:
         one = comparison.suspect(patch)
-        worst.append(Outlier(one.line, one.rgb, one.delta_e, False))
+        worst.append(Outlier(one.line, one.rgb, round(one.delta_e, 2), False))
     return comparison.readings, PatchCheck(worst, summary, bool(gap))
 
 
@@ -124,6 +121,18 @@ def _describe_dropped(dropped: list[Suspect]) -> list[str]:
         f"{len(dropped)} readings are up to {largest:.0f} ΔE from their repeats or from what their "
         f"neighbours predict, so they are dropped: {_lines(dropped)}"
     ]
+
+
+def _describe_white(readings: Readings) -> list[str]:
+    """Return a sentence if the white, to which every colour is relative, limits the accuracy."""
+    luminances = readings.xyz[(readings.rgb == 1).all(axis=1), 1]
+    effect = "an error of 1% in the white's luminance changes the volume by 1%"
+    if len(luminances) == 1:
+        return [f"White has only one good reading, and {effect}."]
+    spread = np.ptp(luminances) / (luminances.mean() or 1)
+    if spread < _NOTABLE_WHITE_SPREAD:
+        return []
+    return [f"The readings of white differ by up to {spread:.1%} in luminance, and {effect}."]
 
 
 def _describe_gap(readings: Readings) -> list[str]:

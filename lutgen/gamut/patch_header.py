@@ -14,18 +14,16 @@ _REFLECTOR = "ILLUMINATION_PERFECT_DIFFUSE_REFLECTOR_XYZ"
 _NAME_KEYWORDS = ("DISPLAY_LABEL", "DISPLAY", "MODEL", "PRODUCT", "TITLE", "DESCRIPTOR")
 # Argyll gives every file the same descriptor.
 _STOCK_NAME = re.compile(r"Argyll Calibration Target")
-# Keywords that say which illuminant the colours were computed for, each with a pattern for its
-# value. The last two are also used for other things, so their values must be explicit.
+# Keywords that say which illuminant the colours were computed for, the most reliable first. Each
+# has a pattern for its value, since the first and the last are also used for other things.
 _ILLUMINANT_KEYWORDS = {
-    "ILLUMINATION_NAME": r"(.+)",
-    "ILLUMINANT_NAME": r"(.+)",
-    "ILLUMINANT": r"(.+)",
-    "ILLUMINATION": r"(.+)",
     "WEIGHTING_FUNCTION": r"ILLUMINANT\W+(.+)",
+    **dict.fromkeys(("ILLUMINATION_NAME", "ILLUMINANT_NAME", "ILLUMINANT", "ILLUMINATION"), "(.+)"),
     "MEASUREMENT_SOURCE": r"ILLUMINA(?:TION|NT)\s*=\s*(\S+)",
 }
+_ILLUMINANT_IN_TITLE = re.compile(r"\bL\*?\s*\(([^)]+)\)")  # as in L*(D65)
 _ILLUMINANT_NAME = re.compile(
-    r"(?i)(?<![A-Z\d])(D ?\d\d|FL?\d+(?:\.\d+)?|LED-\w+|[ABCE])(?![A-Z\d])"
+    r"(?<![A-Za-z\d])((?i:D ?\d\d|FL?\d+(?:\.\d+)?|LED-\w+)|[ABCE]|^[abce]$)(?![A-Za-z\d])"
 )
 _OBSERVER_KEYWORDS = ("OBSERVER", "OBSERVER_ANGLE", *_ILLUMINANT_KEYWORDS)
 _EMISSIVE_CLASSES = {"DISPLAY": True, "EMISINPUT": True, "OUTPUT": False, "INPUT": False}
@@ -98,42 +96,36 @@ def is_emissive(sheet: Sheet) -> bool | None:
 
 def lab_white(sheet: Sheet, warnings: list[str]) -> Array:
     """Return the XYZ of the white that the file's L*a*b* values are relative to."""
-    stated = _stated_illuminants(sheet)
     observers = " ".join(value for keyword in _OBSERVER_KEYWORDS for value in sheet.values(keyword))
     if re.search(r"(?<![\w.])10(?![\d.])|1964", observers):
         warnings.append("its colours are for the 10° observer, but are treated as for the 2° one")
-    if stated:
-        return _white_named(stated)
+    stated = _stated_illuminants(sheet)
+    for text in stated:
+        found = _ILLUMINANT_NAME.search(text)
+        if white := found and whites.illuminant(found[1]):
+            return cielab.D50 if white.name == "D50" else cielab.white_of(white.xy)
     # Argyll's L*a*b* is relative to D50 even if the patches were computed for another illuminant.
-    illuminant = _xyz_of(sheet, "ILLUMINANT_WHITE_POINT_XYZ")
-    is_argyll = sheet.identifier == "CTI3"
-    if illuminant is not None and not is_argyll:
-        return illuminant / illuminant[1]
-    if not is_argyll and not _is_envelope(sheet):
-        warnings.append(
-            "the header does not say which illuminant its L*a*b* values are for, so D50 is "
-            'assumed; to say so, add a line such as ILLUMINATION_NAME "D50" or "D65"'
-        )
+    if not stated and (sheet.identifier == "CTI3" or _is_envelope(sheet)):
+        return cielab.D50
+    if (xyz := _xyz_of(sheet, "ILLUMINANT_WHITE_POINT_XYZ")) is not None:
+        return xyz / xyz[1]
+    problem = f"names the unknown illuminant {stated[0]!r}" if stated else "names no illuminant"
+    warnings.append(
+        f"the header {problem} for its L*a*b* values, so D50 is assumed; to state one, add a line "
+        'such as ILLUMINATION_NAME "D65"'
+    )
     return cielab.D50
 
 
 def _stated_illuminants(sheet: Sheet) -> list[str]:
-    """Return the text of each keyword that names an illuminant for the colours."""
-    found = (
+    """Return each part of the header that should name the illuminant of the colours."""
+    found = [
         re.search(pattern, value, re.IGNORECASE)
         for keyword, pattern in _ILLUMINANT_KEYWORDS.items()
         for value in sheet.values(keyword)
-    )
-    return [one[1] for one in found if one and not re.match(r"(?i)emiss|unknown|none", one[1])]
-
-
-def _white_named(stated: list[str]) -> Array:
-    """Return the XYZ of the first illuminant in the header."""
-    found = _ILLUMINANT_NAME.search(stated[0])
-    white = whites.illuminant(found[1]) if found else None
-    if white is None:
-        raise Refusal(f"its L*a*b* values are for the illuminant {stated[0]!r}, which is unknown")
-    return cielab.D50 if white.name == "D50" else cielab.white_of(white.xy)
+    ]
+    found += map(_ILLUMINANT_IN_TITLE.search, sheet.header[-1:])
+    return [one[1] for one in found if one]
 
 
 def _is_envelope(sheet: Sheet) -> bool:

@@ -86,7 +86,7 @@ def _patches(name: str, sheet: Sheet, warnings: list[str]) -> Patches:
         luminance=patch_header.luminance(sheet, white[1]),
         contrast=contrast_of(black[1] / white[1]),
         reference_white=None if reference is None else reference / white[1],
-        white_spectrum=_white_spectrum(sheet, readings, good),
+        white_spectrum=_white_spectrum(sheet, good),
         check=check,
     )
     return Patches(name, rgb, xyz / white[1], source)
@@ -108,15 +108,16 @@ def _check_are_enough(readings: Readings, is_input_device: bool) -> None:
         raise Refusal(f"{count} distinct patches are too few; measure {_FEWEST_PATCHES} or more")
 
 
-def _white_spectrum(sheet: Sheet, readings: Readings, good: Readings) -> Array | None:
+def _white_spectrum(sheet: Sheet, good: Readings) -> Array | None:
     """Return the mean spectrum of a display's good white readings, if the file has spectra."""
+    lines = set(good.lines[(good.rgb == 1).all(axis=1)].tolist())
+    whites_only = sheet._replace(rows=[row for row in sheet.rows if row.line in lines])
     try:
-        spectra = spectra_of(sheet) if patch_header.is_emissive(sheet) else None
+        spectra = spectra_of(whites_only) if patch_header.is_emissive(sheet) else None
     except Refusal:  # the colours came from other columns, so the file is still of use
         return None
     if spectra is None:
         return None
-    is_white = np.isin(readings.lines, good.lines) & (readings.rgb == 1).all(axis=1)
     rising = spectra.wavelengths.argsort()
-    power = spectra.values[is_white].mean(axis=0)[rising]
+    power = spectra.values.mean(axis=0)[rising]
     return sampling.sampled(spectra.wavelengths[rising], power) if power.max() > 0 else None

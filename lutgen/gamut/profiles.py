@@ -12,7 +12,7 @@ import numpy as np
 
 from lutgen import images
 from lutgen.errors import OptionError, Refusal, notice
-from lutgen.gamut import file_kinds, icc_matrix, icc_tables, tags, whites
+from lutgen.gamut import cielab, file_kinds, icc_matrix, icc_tables, tags, whites
 from lutgen.gamut.description import GamutRecipe
 from lutgen.gamut.devices import Grid
 from lutgen.gamut.icc_file import DAMAGE, IccFile
@@ -147,17 +147,16 @@ def _gamut_and_black(data: bytes, reading: Reading) -> tuple[GamutRecipe, float]
     profile = IccFile(data)
     if reading == "earlier":
         return icc_matrix.matrix_gamut(profile, assume_adapted=True), 0.0
-    white = None
-    if profile.tags.keys().isdisjoint(_TABLE_TAGS):
-        lights = icc_matrix.curves_of(profile)
-        if np.ptp(lights, axis=0).max() < _ONE_CURVE:
-            gamut = icc_matrix.matrix_gamut(profile)
-            with np.errstate(all="ignore"):
-                if reading == "matrix" or icc_tables.agrees_with_littlecms(profile, gamut):
-                    return gamut, lights[0, 0] / lights[0, -1]
-        white = icc_matrix.unadapted_white(profile)
+    has_tables = not profile.tags.keys().isdisjoint(_TABLE_TAGS)
+    lights = None if has_tables else icc_matrix.curves_of(profile)
+    if lights is not None and np.ptp(lights, axis=0).max() < _ONE_CURVE:
+        gamut = icc_matrix.matrix_gamut(profile)
+        if reading == "matrix" or icc_tables.agrees_with_littlecms(profile, gamut):
+            return gamut, lights[0, 0] / lights[0, -1]
+        return icc_tables.sampled_gamut(profile, cielab.white_of(gamut.white_xy))
     if profile.is_cut_short:
         raise Refusal(_DAMAGED)
-    with np.errstate(all="ignore"):
-        own = icc_matrix.own_white(profile) if white is None else white
-        return icc_tables.sampled_gamut(profile, own)
+    white = None if has_tables else icc_matrix.unadapted_white(profile)
+    return icc_tables.sampled_gamut(
+        profile, icc_matrix.own_white(profile) if white is None else white
+    )

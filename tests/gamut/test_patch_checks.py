@@ -195,3 +195,13 @@ def test_leave_one_out_equals_fitting_without_the_patch(count, rng, monkeypatch)
         assert_allclose(
             found[row], lab[row] - fit(rgb[[row]])[0], atol=1e-6 if count < 300 else 0.1
         )
+
+
+def test_the_summary_says_when_the_white_limits_the_accuracy():
+    rgb = np.vstack([WHITES, lattice(5)])
+    xyz = monitor(rgb)
+    assert "white" not in " ".join(read(rgb, xyz)[0].source.check.summary)
+    assert "only one good reading" in read(rgb[3:], xyz[3:])[0].source.check.summary[-1]
+    xyz[:3] *= [[0.98], [1.02], [1.01]]
+    patches, said = read(rgb, xyz)
+    assert "differ by up to 4.0%" in patches.source.check.summary[-1] and not said

@@ -75,6 +75,7 @@ def test_a_scanners_responses_are_refused_as_such():
         ("IDMS_FILE_TYPE CGE_ENVELOPE", "D50", ""),
         # As Argyll's spec2cie -i D65 writes it: the L*a*b* is still relative to D50.
         ('CTI3\nILLUMINANT_WHITE_POINT_XYZ "0.9505 1 1.0888"', "D50", ""),
+        ('ILLUMINATION_NAME "a booth"', "D50", "unknown illuminant 'a booth'"),
         ('CGATS.17\nMEASUREMENT_SOURCE "D65"', "D50", "D50 is assumed"),
     ],
 )
@@ -85,9 +86,11 @@ def test_the_header_gives_the_white_of_lab(header, illuminant, words):
     assert words in said and bool(said) == bool(words)
 
 
-def test_an_unknown_illuminant_is_refused():
-    with pytest.raises(Refusal, match="'Booth', which is unknown"):
-        read(cgats('ILLUMINATION_NAME "Booth"', "LAB_L LAB_A LAB_B", colour.XYZ_to_Lab(XYZ)))
+def test_the_titles_may_give_the_white_of_lab():
+    data = rows(RGB, colour.XYZ_to_Lab(XYZ), delimiter=",")
+    patches, said = read(f"R,G,B,L*(D65),a*(D65),b*(D65)\n{data}")
+    assert_allclose(patches.xyz, XYZ, atol=5e-4)
+    assert not said
 
 
 BUFF_PAPER = (0.05 + 0.9 * RGB[:, 2 - np.digitize(NM, [495, 585])]) * np.interp(
