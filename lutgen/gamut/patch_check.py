@@ -1,14 +1,15 @@
 """Check measured patches before anything is computed from them.
 
 Repeats must agree, each patch must agree with its neighbours, and the patches must cover the RGB
-cube. outliers.py judges the readings; this module acts on its verdicts, and words the result.
+cube. outliers/ judges the readings; this module acts on its verdicts, and words the result.
 """
 
 import numpy as np
 
 from lutgen.errors import Refusal
 from lutgen.gamut import outliers
-from lutgen.gamut.outliers import Comparison, Suspect
+from lutgen.gamut.outliers import repeats
+from lutgen.gamut.outliers.comparison import Comparison, Suspect
 from lutgen.gamut.patch_report import Outlier, PatchCheck
 from lutgen.gamut.readings import Readings
 from lutmorph.internal import Array
@@ -36,41 +37,43 @@ def check(readings: Readings, warnings: list[str]) -> tuple[Readings, PatchCheck
     """Return the good readings and a report, and add to ``warnings``. Raise for a bad corner."""
     gap = _describe_gap(readings)
     # Beside a gap every prediction is unsure, so only large errors can be judged.
-    comparison, dropped = _without_bad_readings(readings, only_large=bool(gap))
-    doubts = [] if gap else [_describe_doubt(one) for one in comparison.doubtful]
-    problems = [*_describe_dropped(dropped), *doubts, *gap]
+    comparison, dropped, doubtful = _without_bad_readings(readings, only_large=bool(gap))
+    problems = [*_describe_dropped(dropped), *map(_describe_doubt, doubtful), *gap]
     warnings.extend(problems)
     summary = [f"{text[0].upper()}{text[1:]}." for text in problems]
     if not gap:
         summary.append(
             f"Each of the {len(comparison.rgb):,} patches was predicted from the others: the "
-            f"median error is {np.median(comparison.errors):.2f} ΔE, and the largest "
+            f"median error is {comparison.median_error:.2f} ΔE, and the largest "
             f"{comparison.errors.max():.1f} ΔE."
         )
     summary += _describe_white(comparison.readings)
     worst = [Outlier(one.line, one.rgb, round(one.delta_e, 2), True) for one in dropped]
-    for patch in np.argsort(-comparison.errors, kind="stable")[:_WORST_LISTED]:
+    for patch in np.argsort(-comparison.errors, kind="stable")[:_WORST_LISTED].tolist():
         one = comparison.suspect(patch)
         worst.append(Outlier(one.line, one.rgb, round(one.delta_e, 2), False))
     return comparison.readings, PatchCheck(worst, summary, bool(gap))
 
 
-def _without_bad_readings(readings: Readings, only_large: bool) -> tuple[Comparison, list[Suspect]]:
-    """Drop the worst readings and compare again, since each also spoils its neighbours' scores."""
+def _without_bad_readings(
+    readings: Readings, only_large: bool
+) -> tuple[Comparison, list[Suspect], list[Suspect]]:
+    """Drop bad readings until none is left. Also return those, and the ones that are doubtful."""
     most = _MOST_DROPPED * len(readings.lines)
     dropped: list[Suspect] = []
     for _ in range(_MOST_ROUNDS):
         comparison = Comparison(readings)
-        median = np.median(comparison.errors)
+        median = comparison.median_error
         if median > _LARGEST_MEDIAN_ERROR:
             raise Refusal(
                 f"its readings do not follow their RGB values: half are over {median:.0f} ΔE from "
-                "what their neighbours predict; the rows may be out of step with the chart"
+                "what the other patches predict; the rows may be out of step with the chart"
             )
-        bad = comparison.bad_readings(only_large)
+        found = outliers.find(comparison, only_large)
+        bad = [one for one in found if one.is_bad]
         if not bad:
-            return comparison, sorted(dropped)
-        if bad[0].is_last_of_corner:
+            return comparison, sorted(dropped), found
+        if bad[0].corner and not bad[0].has_good_repeat:
             raise Refusal(
                 f"{_describe(bad[0])}; it is a corner of the RGB cube and has no good repeat, so "
                 "it cannot be dropped; measure it again"
@@ -91,9 +94,9 @@ def _rgb_text(rgb: tuple[float, ...]) -> str:
 
 def _describe(one: Suspect) -> str:
     patch = f"{one.corner} ({_rgb_text(one.rgb)})" if one.corner else _rgb_text(one.rgb)
-    other = "its repeats" if one.is_repeat else "what the other patches predict"
+    other = "its repeats" if one.has_good_repeat else "what the other patches predict"
     text = f"line {one.line}: the reading of {patch} is {one.delta_e:.1f} ΔE from {other}"
-    if one.delta_e < outliers.REPEAT_LIMIT:  # too little to speak for itself
+    if one.delta_e < repeats.LIMIT:  # too little to speak for itself
         text += f", which changes the gamut's volume by about {abs(one.volume_change):.1%}"
     return text
 
@@ -118,8 +121,8 @@ def _describe_dropped(dropped: list[Suspect]) -> list[str]:
         return [f"{_describe(one)}, so it is dropped" for one in dropped]
     largest = max(one.delta_e for one in dropped)
     return [
-        f"{len(dropped)} readings are up to {largest:.0f} ΔE from their repeats or from what their "
-        f"neighbours predict, so they are dropped: {_lines(dropped)}"
+        f"{len(dropped)} readings are up to {largest:.0f} ΔE from their repeats or from what the "
+        f"other patches predict, so they are dropped: {_lines(dropped)}"
     ]
 
 

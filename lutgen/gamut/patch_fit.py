@@ -9,7 +9,7 @@ from lutgen.gamut import cielab, devices, display_model
 from lutgen.gamut.cielab import D50
 from lutgen.gamut.description import GamutRecipe
 from lutgen.gamut.display_model import Model
-from lutgen.gamut.leave_one_out import SMOOTHING
+from lutgen.gamut.outliers.leave_one_out import SMOOTHING
 from lutgen.gamut.patches import Patches
 from lutmorph.internal import Array, map_blocks, progress
 

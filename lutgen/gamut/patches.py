@@ -8,8 +8,13 @@ import numpy as np
 from lutgen.errors import Refusal, notice
 from lutgen.gamut import cgats, cielab, file_kinds, patch_check, patch_header, whites
 from lutgen.gamut.cgats import Sheet
-from lutgen.gamut.outliers import CORNER_NAMES
-from lutgen.gamut.readings import Readings, readings_of, spectra_of, without_failed_readings
+from lutgen.gamut.readings import (
+    CORNER_NAMES,
+    Readings,
+    readings_of,
+    spectra_of,
+    without_failed_readings,
+)
 from lutgen.gamut.sources import Source, contrast_of
 from lutgen.gamut.spectra import sampling
 from lutgen.gamut.text_files import read_text

@@ -12,6 +12,13 @@ from lutgen.gamut.colour_library import colour_science, standard_observer
 from lutgen.gamut.spectra.standards import wavelength_of
 from lutmorph.internal import Array
 
+CORNER_NAMES = dict(
+    zip(
+        np.ndindex(2, 2, 2),
+        ("black", "blue", "green", "cyan", "red", "magenta", "yellow", "white"),
+        strict=True,
+    )
+)
 _XYZ = "XYZ_X", "XYZ_Y", "XYZ_Z"
 _LAB = "LAB_L", "LAB_A", "LAB_B"
 _XYY = "XYY_X", "XYY_Y", "XYY_CAPY"

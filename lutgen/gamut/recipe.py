@@ -184,7 +184,14 @@ class GamutOptions:
         if self.measured:
             from lutgen.gamut import patch_fit, patches
 
-            return self.applied_to(patch_fit.fitted_gamut(patches.read_patches(self.measured)))
+            measured = patches.read_patches(self.measured)
+            gamut = self.applied_to(patch_fit.fitted_gamut(measured))
+            if measured.source.reference_white is not None:
+                notice(
+                    f"{self.measured}: a table does not record a reflective display's reference "
+                    "white, so take its volume and coverage from this file, not from the table"
+                )
+            return gamut
         space = self.primaries or spaces.space("rec709")
         transfer = curves.transfer(space.transfer) if self.transfer is None else self.transfer
         primaries = Primaries(space.name, space.primaries, transfer)

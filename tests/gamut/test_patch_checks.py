@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import RBFInterpolator
 
 from lutgen.errors import Refusal
-from lutgen.gamut import display_model, leave_one_out
+from lutgen.gamut import display_model
+from lutgen.gamut.outliers import leave_one_out
 from lutgen.gamut.patch_fit import fitted_gamut
 from lutgen.gamut.patches import read_patches
 from profiles import D50, display, lattice, patches_text

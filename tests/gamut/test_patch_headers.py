@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from lutgen.errors import Refusal
 from lutgen.gamut.file_kinds import kind_of
 from lutgen.gamut.patches import read_patches
+from lutgen.gamut.recipe import resolve_gamut
 from profiles import D50, lattice
 
 RGB = lattice(5)
@@ -139,6 +140,12 @@ def test_a_reflective_displays_reference_white(header, reference, words):
     found = patches.source.reference_white
     assert found is None if reference is None else np.allclose(40 * found, reference)
     assert words in said and bool(said) == bool(words)
+
+
+def test_a_table_cannot_hold_the_reference_white():
+    read(cgats(f"{REFLECTOR} 96 100 82", values=40 * XYZ))
+    with pytest.warns(UserWarning, match="table does not record"):
+        resolve_gamut({"measured": "a.txt"})
 
 
 def test_an_envelope_is_relative_to_its_reference_white():
