@@ -9,8 +9,12 @@ _COLOUR = {
     "ΔE": "The distance between two colours in L*a*b* (ΔE*ab, also called CIE76). A difference "
     "of about 2.3 is just noticeable. Volumes are in cubic L*a*b* units, written ΔE³.",
     "Gamut": "All the colours that a device or a colour space can produce.",
+    "D50 and Bradford": "D50 is the standard white of ICC profiles. The Bradford transform "
+    "converts colours from one white to another, so that devices with different whites can be "
+    "compared.",
+    "Planckian locus": "The whites of a black body at each temperature.",
     "Percentages": "This page gives percentages. The CSV files and the JSON output give the same "
-    "values as fractions from 0 to 1, under names that end in “share”.",
+    "values as fractions from 0 to 1.",
 }
 _MORPHOLOGY = {
     "Table, order and rank": "A table is a lookup table that sorts all 16.7 million 8-bit RGB "

@@ -40,7 +40,7 @@ def caveats(devices: Sequence[Device]) -> list[str]:
 
 def _volume(device: Device) -> str:
     relative = device.volume / coverage.standard_solid("srgb").volume
-    return f"{device.volume:,.0f} ΔE³, or {relative:.0%} of sRGB's"
+    return f"{device.volume:,.0f} ΔE³, or {relative:.2f} times that of sRGB"
 
 
 def _of_one(device: Device) -> Iterator[Finding]:

@@ -56,7 +56,7 @@ def _warnings(survey: Survey) -> list[str]:
 
 def _shares(survey: Survey, measure: str, title: str) -> Columns:
     """Return the page's columns for one way of measuring coverage."""
-    return {title: [device.name for device in survey.devices]} | {
+    return {title: [device.full_name for device in survey.devices]} | {
         f"{space}_share": [device.coverage[space][measure] for device in survey.devices]
         for space in coverage.REFERENCES
     }
@@ -85,7 +85,8 @@ def _table(survey: Survey) -> Section:
     }
     text = (
         "The first table gives the percentage of each standard space that a gamut can show, by "
-        "volume in L*a*b*. The second describes the gamut itself; a dash means that its file does "
+        "volume in L*a*b*. A gamut can be larger than a space and still miss part of it. "
+        "The second table describes the gamut itself; a dash means that its file does "
         "not give the value.\n\nVolumes follow IEC 62977: the colours are adapted from the "
         "device's white to D50 with the Bradford transform, and its black stays as measured."
     )
