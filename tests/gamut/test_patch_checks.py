@@ -206,3 +206,10 @@ def test_the_summary_says_when_the_white_limits_the_accuracy():
     xyz[:3] *= [[0.98], [1.02], [1.01]]
     patches, said = read(rgb, xyz)
     assert "differ by up to 4.0%" in patches.source.check.summary[-1] and not said
+
+
+def test_whites_that_scatter_too_widely_to_outvote_one():
+    rgb = np.vstack([WHITES[:2], lattice(5)])
+    xyz = monitor(rgb)
+    xyz[:2] *= [[0.93], [1.03]]
+    assert re.search(f"line {FIRST_LINE}: .* repeats.* kept", *read(rgb, xyz)[1])

@@ -10,6 +10,7 @@ LIMIT = 10  # in ΔE; in good files the repeats were within 4.3 of their median
 _NOISY = 2
 # A small error must be this many times the scatter of the other readings.
 _CLEARLY = 3
+_SCATTERED_LIMIT = 0.015  # otherwise it is doubtful only if it changes the volume by this fraction
 
 
 def suspects(comparison: Comparison) -> list[Suspect]:
@@ -48,9 +49,13 @@ def _suspects_of(comparison: Comparison, patch: int) -> list[Suspect]:
     others = np.delete(lab, worst, axis=0)
     offset = lab[worst] - others.mean(axis=0)
     effect = abs(offset @ sensitivity)
-    # A display that drifts or flickers scatters all its repeats, and their mean is then the best.
-    if effect / len(rows) < VOLUME_LIMIT or effect < _CLEARLY * np.ptp(others @ sensitivity):
+    if effect / len(rows) < VOLUME_LIMIT:
         return []
+    is_noisy = comparison.median_error > _NOISY
+    # A display that drifts or flickers scatters all its repeats, and their mean is then the best.
+    if effect < _CLEARLY * np.ptp(others @ sensitivity):
+        is_doubtful = effect / len(rows) > _SCATTERED_LIMIT and not is_noisy
+        return [suspect(worst, offset, False)] if is_doubtful else []
     nearest, second, *more = np.sort(np.abs((lab - predicted) @ sensitivity))
     is_outvoted = bool(more) or bool(second > _CLEARLY * nearest)
-    return [suspect(worst, offset, is_outvoted and comparison.median_error < _NOISY)]
+    return [suspect(worst, offset, is_outvoted and not is_noisy)]
