@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from lutgen.base.files import check_writable, descriptor_named
 from lutgen.base.inputs import Read
-from lutgen.errors import OptionError, Refusal
+from lutgen.errors import OptionError, Refusal, notice
 from lutgen.images import side_files
 from lutgen.images.commit import Place
 from lutgen.images.formats import BY_SUFFIX, TIFF, files_in, is_zarr
@@ -179,26 +179,37 @@ class Plan:
         real = os.path.dirname(self._real_folder(str(folder)))
         return real in self._above_read or self._input_folder_above(real) is not None
 
-    def check_nested_folder(self, folder: Path, is_ours: Callable[[Path], bool]) -> None:
+    def check_nested_folder(
+        self, folder: Path, is_overlay: Callable[[Path], bool], holds_results: bool = True
+    ) -> None:
         """Refuse an output folder inside an input folder, if it seems to hold original images.
 
         Such a folder is not searched for inputs, so that a run can be repeated. Each image in it
-        must therefore be one of the outputs, in any format, or else a file that ``is_ours``.
-        Call this after all the outputs have been added.
+        must therefore be an overlay or, if it ``holds_results``, have the name of an output in any
+        format. Call this after all the outputs have been added.
         """
         real = os.path.realpath(folder)
         outer = self._input_folder_above(real)
         if outer is None or not os.path.isdir(real):
             return
-        outputs = {os.path.splitext(name)[0] for name in self._written}
+        outputs = {os.path.splitext(name)[0] for name in self._written if holds_results}
         with hearing(lambda text: None):
             images = [one for one in files_in(Path(real)) if one.suffix.lower() in BY_SUFFIX]
+        images = [image for image in images if not is_overlay(image)]
         for image in images:
-            if os.path.splitext(image)[0].casefold() not in outputs and not is_ours(image):
+            is_output = str(image).casefold() in self._written
+            if not is_output and os.path.splitext(image)[0].casefold() not in outputs:
                 raise Clash(
                     f"{folder} lies inside the input {outer} and holds images that are not this "
                     f"run's results, such as {image.relative_to(real)}; write to another folder"
                 )
+        if images and holds_results:
+            # A name cannot prove that a file is an earlier result, so the user is told.
+            notice(
+                f"{folder} lies inside the input {outer}, so its images, such as "
+                f"{images[0].relative_to(real)}, are taken to be earlier results: they are not "
+                "read, and may be replaced"
+            )
 
     def writes_image(
         self, path: Path, source: Input, overwrite: bool = False, is_typed: bool = True

@@ -46,7 +46,7 @@ def planned(request: EraseRequest) -> Iterator[Batch]:
         plan = Plan(folders=files.input_folders)
         tasks = tasks_of(plan, files, files.pairs(files.output_folders))
         for folder in files.output_folders:
-            plan.check_nested_folder(folder, is_ours=is_overlay)
+            plan.check_nested_folder(folder, is_overlay)
         yield Batch(EraseJob(list(request.inks)), tasks)
 
 

@@ -93,7 +93,7 @@ def planned(request: MorphRequest) -> Iterator[Batch]:
         connectivity = request.operations.arguments.get("connectivity", 8)
         records = Records.planned(plan, request.records, pairs, connectivity)
         for folder in request.output_folders:
-            plan.check_nested_folder(folder, is_ours=is_overlay)
+            plan.check_nested_folder(folder, is_overlay, folder in request.files.output_folders)
         job = Job.load(request, pairs, records)
 
         order = request.order

@@ -122,6 +122,23 @@ def test_originals_inside_an_input_folder_are_not_replaced(run, line):
     assert snapshot() == before
 
 
+def test_an_overlay_folder_cannot_hide_originals_from_a_measurement(run):
+    save("photos/a.jpg")
+    save("photos/day2/a.jpg")
+    refused = run(f"{SELECT} photos --overlay photos/day2 --measure -", status=1)
+    assert "a.jpg" in refused.err
+    assert not Path("photos/day2/a.png").exists()
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.jpg"])
+def test_images_that_are_taken_for_earlier_results_get_a_warning(run, name):
+    save("photos/a.png")
+    assert "earlier results" not in run("morph erode photos -o photos/day2").err
+    Path("photos/day2/a.png").unlink()
+    save(f"photos/day2/{name}")
+    assert f"such as {name}, are taken" in run("morph erode photos -o photos/day2").err
+
+
 def test_a_run_into_a_subfolder_can_be_repeated(run):
     save("photos/a.png")
     save("photos/day2/b.png")
