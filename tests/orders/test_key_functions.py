@@ -5,6 +5,7 @@ import sys
 import types
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -75,6 +76,17 @@ def test_the_cache_sees_a_change_to_one_colour(name, text, load):
         Path(name).write_text(text.format(top))
         entries.append(entry())
     assert entries[0] == entries[2] != entries[1]
+
+
+def test_the_cache_sees_a_file_that_a_c_library_reads():
+    load = "import h5py\nwith h5py.File('top.h5') as file: TOP = file['top'][:]"
+    write(keys=f"{load}\ndef key(c): return (c == TOP).all(axis=1)")
+    entries = []
+    for top in [13, 77, 201], [14, 99, 33]:
+        with h5py.File("top.h5", "w") as file:
+            file["top"] = top
+        entries.append(entry())
+    assert entries[0] != entries[1] == entry()
 
 
 DEPENDENT = {

@@ -1,5 +1,6 @@
 """Load a key function from ``FILE.py:FUNCTION``, and find which other files it reads."""
 
+import ast
 import functools
 import hashlib
 import importlib
@@ -18,7 +19,8 @@ from types import ModuleType
 _MOST_HASHED_BYTES = 16 << 20
 # `sys.path` and `sys.modules` belong to the whole process.
 _IMPORT_LOCK = threading.RLock()
-_opened: ContextVar[set[str] | None] = ContextVar("opened", default=None)
+# The files that a key has opened, each with whether it was opened only for reading.
+_opened: ContextVar[set[tuple[str, bool]] | None] = ContextVar("opened", default=None)
 
 
 class KeyFile:
@@ -33,7 +35,7 @@ class KeyFile:
         self.folder = path.resolve().parent
         self._stems = {file.stem for file in self.folder.glob("*.py")} - {"__main__"}
         self._modules: dict[str, ModuleType] = {}
-        self._opened: set[str] = set()
+        self._opened: set[tuple[str, bool]] = set()
 
     def run(self) -> dict[str, object]:
         """Run the file, and return its global names. Call this inside `active`."""
@@ -77,10 +79,25 @@ class KeyFile:
             if not self._is_beside(name) and not any(map(is_installed, _places(name)))
         ]
 
+    def _names_in(self, source: str) -> set[str]:
+        """Return a module's strings as paths, since C libraries such as HDF5 open files unseen."""
+        nodes = ast.walk(ast.parse(Path(source).read_bytes()))
+        values = [node.value for node in nodes if isinstance(node, ast.Constant)]
+        return {
+            os.path.abspath(os.path.join(folder, value))
+            for value in values
+            if isinstance(value, str)
+            for folder in (os.getcwd(), self.folder)
+        }
+
     def digest_of_files(self) -> bytes:
-        """Hash the modules beside the file, and the data files that it has opened so far."""
+        """Hash the modules beside the file, and the data files that it names or has opened."""
         sources = {getattr(module, "__file__", None) or "" for module in self._modules.values()}
-        data = {name for name in self._opened if not name.endswith((".py", ".pyc"))}
+        read = {name for name, is_read in self._opened if is_read}
+        written = {name for name, is_read in self._opened if not is_read}
+        code = [source for source in (os.fspath(self.path), *sources) if source.endswith(".py")]
+        named = {name for source in code for name in self._names_in(source)} - written
+        data = {name for name in read | named if not name.endswith((".py", ".pyc"))}
         paths = [Path(name) for name in sources | data if os.path.isfile(name)]
         return b"".join(sorted(_digest_of(path) for path in paths if not is_installed(path)))
 
@@ -108,14 +125,14 @@ def _digest_of(path: Path) -> bytes:
 
 @functools.cache
 def _install_audit_hook() -> None:
-    """Have Python report the files that are opened for reading inside `KeyFile.active`."""
+    """Have Python report the files that are opened inside `KeyFile.active`."""
 
     def note(event: str, arguments: tuple[object, ...]) -> None:
         opened = _opened.get() if event == "open" else None
         if opened is not None:
             file, _, flags = arguments
             is_read = isinstance(flags, int) and not flags & (os.O_WRONLY | os.O_RDWR)
-            if is_read and isinstance(file, str | bytes | os.PathLike):
-                opened.add(os.path.abspath(os.fsdecode(file)))
+            if isinstance(file, str | bytes | os.PathLike):
+                opened.add((os.path.abspath(os.fsdecode(file)), is_read))
 
     sys.addaudithook(note)
