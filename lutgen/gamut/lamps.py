@@ -35,9 +35,9 @@ def surfaces_under(power: Array, reflectances: Array) -> Array:
 
 def surface_matrix(source: whites.White, target: whites.White) -> list[float]:
     """Fit the matrix from XYZ under one light to XYZ under another, on TM-30's 99 surfaces."""
-    from colour.quality.cfi2017 import load_TCS_CIE2017
-
-    reflectances = load_TCS_CIE2017(colour_science().SpectralShape(380, 780, STEP)).values.T
+    colour = colour_science()
+    shape = colour.SpectralShape(380, 780, STEP)
+    reflectances = colour.quality.cfi2017.load_TCS_CIE2017(shape).values.T
     seen = []
     for white, flag in (source, "--native-white"), (target, "--white"):
         power = spectrum_of(white)

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from lutgen.base import parsing
 from lutgen.base.inputs import InputFile, Read, reads
 from lutgen.base.options import Options, fold_keywords, input_file
-from lutgen.errors import OptionError
+from lutgen.errors import OptionError, notice
 from lutgen.gamut import file_kinds, spaces
 from lutgen.studies import provenance
 from lutgen.tables.exact import Exact
@@ -38,6 +38,8 @@ class Origin:
         if isinstance(source, Table | Exact):
             _refuse_options(options)
             return cls(source if isinstance(source, Table) else source.resolved_recipe)
+        if "output" in options:
+            notice("output is ignored; to write the report, call its method save(folder)")
         flags = provenance.study_flags({key: options[key] for key in options if key not in own})
         if source is None:
             return cls(BuildRequest.parse(None, options), flags=flags)

@@ -5,6 +5,7 @@ import inspect
 import re
 from runpy import run_path
 
+import numpy as np
 import pytest
 
 import lutgen
@@ -34,7 +35,8 @@ def test_help_has_the_parameters_the_result_and_an_example(name, built, monkeypa
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(text, {}, name, None, None)
     assert name + "(" in "".join(one.source for one in example.examples)
-    assert doctest.DocTestRunner().run(example).failed == 0
+    with np.printoptions(legacy=False):  # a test that imports colour-science changes this
+        assert doctest.DocTestRunner().run(example).failed == 0
 
 
 def test_the_page_is_current():

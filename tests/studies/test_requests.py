@@ -106,6 +106,11 @@ def test_the_last_image_is_used_and_its_files_go_with_it(run):
 
 
 @pytest.mark.once
+def test_the_keyword_output_is_not_ignored_silently():
+    with pytest.warns(lutgen.Notice, match="output is ignored"):
+        StudyRequest.parse("display-p3", {"output": "report"}, None, 1000)
+
+
 def test_an_exact_order_stands_for_its_table(table):
     report = lutgen.compare(lutgen.exact(), table)
     assert report.summary["kendall_tau"] == 1 and "same way" in report.findings[0]

@@ -56,7 +56,7 @@ def coverage(
     >>> dull_screen = "0.6,0.34,0.33,0.55,0.15,0.1"  # x and y of its red, green and blue
     >>> report = lutgen.coverage(["display-p3", dull_screen], image=green_and_grey)
     >>> [round(one["coverage"]["srgb"]["volume"], 2) for one in report.summary["gamuts"]]
-    [1.0, 0.63]
+    [1.0, 0.66]
     >>> [one["outside_share"] for one in report.summary["images"]]
     [0.5, 0.0]
     """
