@@ -83,7 +83,8 @@ def _rows(lines: list[tuple[int, str]], width: int) -> tuple[list[Row], str]:
             return rows, delimiter
         nearest = min(nearest or odd, odd, key=len)
     cells = [Row(row.line, [cell]) for row in rows for cell in row.cells]
-    if all(len(row.cells) < width for row in rows) and len(cells) % width == 0:  # rows are wrapped
+    are_all_short = len(nearest) == len(rows) and all(len(row.cells) < width for row in rows)
+    if are_all_short and len(cells) % width == 0:  # each set is wrapped over several lines
         sets = (cells[start : start + width] for start in range(0, len(cells), width))
         return [Row(one[0].line, [part.cells[0] for part in one]) for one in sets], " "
     found = sum(map(bool, nearest[0].cells))

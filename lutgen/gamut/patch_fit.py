@@ -59,8 +59,8 @@ def fitted_gamut(patches: Patches) -> GamutRecipe:
         raise Refusal(f"{patches.name}: {error}") from None
     if fit_error and fit_error[0] > _NOTABLE_ERROR:
         notice(
-            f"{patches.name}: the fit is off by {fit_error[0]:.2f} ΔE on held-out patches, so "
-            "the patches are noisy or too few; colours closer than that may be ranked wrongly"
+            f"{patches.name}: the fit errs by {fit_error[0]:.2f} ΔE on held-out patches, so "
+            "they are noisy or too few; colours closer than that may be out of order"
         )
     name = os.path.basename(patches.name)
     colours = devices.grid_of(grid, white)._replace(device=name, fit_error=fit_error)

@@ -42,7 +42,8 @@ def read_profile(path: PathLike, reading: Reading = "best") -> GamutRecipe:
             raise Refusal(f"{path}: the profile is over the limit of {MAX_BYTES:,} bytes")
         profile = Path(path).read_bytes()
         if profile[36:40] != b"acsp":
-            raise Refusal(f"{path}: this is no ICC profile, or it is cut short or damaged")
+            file_kinds.refuse_other_formats(path)
+            raise Refusal(f"{path}: this is not an ICC profile, or it is cut short or damaged")
     elif file_kinds.holds_patches(path):
         raise Refusal(f"{path} holds measurements, not a profile; give it as --measured")
     else:
@@ -80,7 +81,8 @@ def _declared(frame: Frame, name: object) -> GamutRecipe | None:
     cicp = frame.details.get(CICP)
     profile = frame.details.get(ICC)
     codes = cicp if isinstance(cicp, bytes) else None
-    if codes and tags.is_complete(codes) and (coded := tags.cicp_gamut(codes, name)):
+    is_partial = codes is not None and not tags.is_complete(codes)
+    if codes and not is_partial and (coded := tags.cicp_gamut(codes, name)):
         return coded
     if isinstance(profile, bytes):
         try:
@@ -88,10 +90,11 @@ def _declared(frame: Frame, name: object) -> GamutRecipe | None:
             return tags.with_hdr_curve(gamut, codes) if codes else gamut
         except Refusal as error:
             notice(f"{name}: its profile is kept but not used, since {error}")
-    elif declared := tags.declared_gamut(frame, name):
-        return tags.with_hdr_curve(declared, codes) if codes else declared
-    # With nothing else to go by, what the codes leave unspecified is taken to be sRGB's.
-    return tags.cicp_gamut(codes, name) if codes and not tags.is_complete(codes) else None
+    # With no profile to complete them, what the codes leave unspecified is taken to be sRGB's.
+    partial = tags.cicp_gamut(codes, name) if codes and is_partial else None
+    if isinstance(profile, bytes) or (partial and partial != GamutRecipe.of_space("rec709")):
+        return partial
+    return tags.declared_gamut(frame, name) or partial
 
 
 def gamut_of_profile(

@@ -172,7 +172,7 @@ def test_options_that_mean_nothing_for_a_grid(run, icc, flags):
         (lambda: profile_of({b"kTRC": gamma_tag(2.2)}, b"mntrGRAYXYZ "), "grey"),
         (lambda: table_profile()[:9000], "cut short"),
         (lambda: table_profile().replace(b"mft2", b"mft9"), "damaged"),
-        (lambda: bytes(50), "no ICC profile"),
+        (lambda: bytes(50), "not an ICC profile"),
         (lambda: table_profile() + bytes(1 << 20), "over the limit"),
     ],
 )

@@ -209,3 +209,9 @@ def test_a_reading_that_failed(cell):
     assert_allclose(patches.xyz, np.delete(XYZ, 7, axis=0), atol=1e-5)
     with pytest.raises(Refusal, match=r"full blue.* no reading on line 6"):
         read(failing(6))
+
+
+def test_a_table_that_ends_in_the_middle_of_a_row():
+    text = "R,G,B,X,Y,Z\n" + rows(RGB, XYZ, delimiter=",") + "1,1,1,0.95"
+    with pytest.raises(Refusal, match="line 127: expected 6 values; got 4"):
+        read(text)

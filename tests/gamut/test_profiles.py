@@ -145,3 +145,13 @@ def test_unspecified_cicp_codes_leave_it_to_the_profile(tmp_path, primaries, tra
     Image.new("RGB", (1, 1)).save(path, pnginfo=chunks, icc_profile=matrix_profile("Display P3"))
     for gamut in gamut_of_profile(tagged), frame_gamut(images.read(path)[0], path):
         assert (gamut.primaries, gamut.transfer) == ("display-p3", wanted)
+
+
+@pytest.mark.parametrize("primaries, wanted", [(2, ("rec709", 2.0)), (9, ("rec2020", "srgb"))])
+def test_unspecified_cicp_codes_beside_a_gamma(tmp_path, primaries, wanted):
+    chunks = PngImagePlugin.PngInfo()
+    chunks.add(b"cICP", bytes([primaries, 2, 0, 1]))
+    chunks.add(b"gAMA", struct.pack(">I", 50_000))
+    Image.new("RGB", (1, 1)).save(path := tmp_path / "a.png", pnginfo=chunks)
+    gamut = frame_gamut(images.read(path)[0], path)
+    assert (gamut.primaries, gamut.transfer) == wanted

@@ -111,7 +111,9 @@ def _volume_gradient(faces: Array) -> Array:
     quarters = _quadrangles(faces)[1] / 4
     for u, v in np.ndindex(2, 2):
         gradient[:, u : u + _MESH_POINTS - 1, v : v + _MESH_POINTS - 1] += quarters
-    volume = _volume(faces) or np.inf
+    volume = _volume(faces)
+    if abs(volume) < 1:  # the readings span no gamut, which is reported later
+        return np.zeros(faces.shape)
     # Every colour is relative to the white, so moving the white rescales the whole solid.
     for axis, step in enumerate(np.eye(3) / 100):
         white = cielab.to_xyz(np.array([100, 0, 0]) + step, D50)
