@@ -11,8 +11,8 @@ from types import ModuleType
 import lutmorph
 from lutmorph import Notice as Notice
 from lutmorph.internal import Refusal as Refusal
-from lutmorph.internal import hearing
 from lutmorph.internal import notice as notice
+from lutmorph.internal import redirect_notices
 
 _OURS = ("lutgen", "lutmorph")
 
@@ -30,7 +30,7 @@ def notices_at_the_end() -> Iterator[None]:
     """Hold back the warnings of a block until it has ended."""
     held: list[str] = []
     try:
-        with hearing(held.append):
+        with redirect_notices(held.append):
             yield
     finally:
         for text in held:
@@ -47,7 +47,7 @@ def notices_overheard() -> Iterator[list[str]]:
         heard.append(text)
         outside.run(notice, text)
 
-    with hearing(pass_on):
+    with redirect_notices(pass_on):
         yield heard
 
 

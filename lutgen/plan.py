@@ -16,7 +16,7 @@ from lutgen.images import side_files
 from lutgen.images.commit import Place
 from lutgen.images.formats import BY_SUFFIX, TIFF, files_in, is_zarr
 from lutgen.images.frame import Input
-from lutmorph.internal import hearing
+from lutmorph.internal import redirect_notices
 
 # After this many images of one folder, listing it is quicker than looking for each side file.
 _FEW = 16
@@ -193,7 +193,7 @@ class Plan:
         if outer is None or not os.path.isdir(real):
             return
         outputs = {os.path.splitext(name)[0] for name in self._written if holds_results}
-        with hearing(lambda text: None):
+        with redirect_notices(lambda text: None):
             images = [one for one in files_in(Path(real)) if one.suffix.lower() in BY_SUFFIX]
         images = [image for image in images if not is_overlay(image)]
         for image in images:

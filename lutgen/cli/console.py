@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from lutgen.errors import Notice, cause
-from lutmorph.internal import hearing, progress
+from lutmorph.internal import progress, redirect_notices
 
 if TYPE_CHECKING:
     import rich.progress
@@ -130,7 +130,7 @@ def session() -> Iterator[None]:
     bar = _Bar()
     logging.disable(logging.CRITICAL)
     try:
-        with warnings.catch_warnings(), progress.listen(bar), hearing(tell):
+        with warnings.catch_warnings(), progress.listen(bar), redirect_notices(tell):
             warnings.simplefilter("always", Notice)
             warnings.filterwarnings("always", "the C kernels")
             warnings.showwarning = show

@@ -14,7 +14,7 @@ from lutgen.images.frame import Frame
 from lutgen.images.palettes import Palette
 from lutgen.images.reader import only_frame
 from lutgen.images.samples import to_samples
-from lutmorph.internal import Array, from_any, from_codes, nearest_8_bit, peak, to_codes
+from lutmorph.internal import Array, from_codes, nearest_8_bit, peak, to_array, to_codes
 
 _BAND_PIXELS = 1 << 21
 _LISTED = 8
@@ -160,9 +160,9 @@ def labels_of(image: object, name: str, max_pixels: int | None = None) -> Labels
     if isinstance(image, str | os.PathLike):
         return _of_frame(os.fspath(image), only_frame(image, max_pixels))
     if getattr(image, "mode", None) == "P" and hasattr(image, "getpalette"):
-        frame = Frame(from_any(image), {PALETTE: _palette_of(image)})
+        frame = Frame(to_array(image), {PALETTE: _palette_of(image)})
         return _of_frame(name, frame)
-    array = np.asarray(from_any(image))
+    array = np.asarray(to_array(image))
     if array.dtype == bool:
         array = array * np.uint8(255)
     if array.ndim not in (2, 3) or array.shape[2:] > (4,) or array.dtype.kind not in "iuf":

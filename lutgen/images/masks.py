@@ -10,7 +10,7 @@ from lutgen.images.channels import as_colour
 from lutgen.images.classes import FOREGROUND, Classes
 from lutgen.images.labels import labels_of
 from lutgen.images.reader import bright_pixels
-from lutmorph.internal import Array, from_any
+from lutmorph.internal import Array, to_array
 
 
 class Mask:
@@ -24,7 +24,7 @@ class Mask:
             self._marks = labels.map_values(
                 classes.by_name(labels, classes.entries_of(named, [labels])) == FOREGROUND
             )
-        elif not isinstance(image, str | os.PathLike) and from_any(image).dtype.kind == "i":
+        elif not isinstance(image, str | os.PathLike) and to_array(image).dtype.kind == "i":
             self._marks = labels.map_values(labels.value_counts[0] != 0)
         else:
             self._marks = self._unless_all_or_none(bright_pixels(image, max_pixels))

@@ -13,7 +13,7 @@ from lutgen.images.blame import reading
 from lutgen.images.channels import as_colour
 from lutgen.images.formats import format_of
 from lutgen.images.frame import MAX_PIXELS, Frame, Input
-from lutmorph.internal import Array, PathLike, as_image, from_any, peak
+from lutmorph.internal import Array, PathLike, as_image, peak, to_array
 
 # For the images that options name, which are read far from where the limit is given.
 _limit = ContextVar("limit", default=MAX_PIXELS)
@@ -51,7 +51,7 @@ def frames_of(source: Input) -> list[Frame]:
 def as_array(image: object, max_pixels: int | None = None) -> Array:
     """Return the RGB or RGBA pixels of an array, or of a file that has one page."""
     if not isinstance(image, str | os.PathLike):
-        array = np.asarray(from_any(image))
+        array = np.asarray(to_array(image))
         if array.dtype == bool:
             array = array * np.uint8(255)
         return as_image(as_colour(array[..., None]) if array.ndim == 2 else array)
@@ -68,8 +68,8 @@ def only_frame(path: PathLike, max_pixels: int | None = None) -> Frame:
 
 def bright_pixels(image: object, max_pixels: int | None = None) -> Array:
     """Return a mask of the opaque pixels that are over half as bright as the brightest."""
-    if not isinstance(image, str | os.PathLike) and np.ndim(from_any(image)) == 2:
-        return from_any(image) != 0
+    if not isinstance(image, str | os.PathLike) and np.ndim(to_array(image)) == 2:
+        return to_array(image) != 0
     pixels = as_array(image, max_pixels)
     brightness = pixels[..., :3].max(axis=2)
     if pixels.shape[2] == 4:

@@ -10,7 +10,7 @@ from lutgen.inks import beneath, names, remains
 from lutgen.inks.extent import extent
 from lutgen.inks.finding import Ink, find_inks, matching
 from lutgen.inks.page import Page, page_of, transmittance_of
-from lutmorph.internal import Array, as_image, from_any
+from lutmorph.internal import Array, as_image, to_array
 
 GREY_IMAGE = "the image is grey, and an ink can be told from the print only by its hue"
 # A warning is given if more than this fraction of an ink remains: overall, and in any one tile.
@@ -131,7 +131,7 @@ def erase(image: ArrayLike, ink: object) -> Array:
     [[240, 240, 240], [30, 30, 30]]
     """
     requests = names.parse_inks(ink)
-    array = np.asarray(from_any(image))
+    array = np.asarray(to_array(image))
     if array.ndim == 2 or (array.ndim == 3 and array.shape[2] < 3):
         raise Refusal(GREY_IMAGE)
     if not array.size:

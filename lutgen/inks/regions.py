@@ -5,7 +5,7 @@ Importing SciPy for this would take a quarter of the time needed to erase a page
 
 import numpy as np
 
-from lutmorph.internal import Array, roots_of
+from lutmorph.internal import Array, label_components
 
 
 def _runs(mask: Array) -> tuple[Array, Array, int]:
@@ -21,7 +21,7 @@ def _roots(starts: Array, ends: Array, width: int) -> Array:
     counts = np.searchsorted(starts, ends + width, "right") - first
     above = np.repeat(np.arange(len(starts)), counts)
     below = np.arange(len(above)) + np.repeat(first - (np.cumsum(counts) - counts), counts)
-    return roots_of(len(starts), above, below)
+    return label_components(len(starts), above, below)
 
 
 class Regions:

@@ -18,10 +18,10 @@ from lutmorph.internal import (
     Lazy,
     as_masked_array,
     as_node,
-    judging_depth,
-    levels_of,
+    channel_histograms,
     overlap,
     progress,
+    warn_if_dark,
 )
 
 # The rows of a band of results: a whole number of the output's tiles or chunks.
@@ -46,7 +46,7 @@ class BlockFilter:
     def __call__(
         self, block: Array, mask: Array | None, order: Order | None, is_sample: bool
     ) -> Array:
-        with judging_depth(is_sample):
+        with warn_if_dark(is_sample):
             results = [self.function(frame, order, mask) for frame in self.source.frames(block)]
         if results[0].selection is not None:
             return results[0].selection.as_planes()
@@ -111,7 +111,7 @@ class Sweep:
         total = np.zeros(1, np.int64)
         for frame in self.frames():
             with progress.listen(None):
-                total = total + levels_of(as_masked_array(frame.pixels, frame.valid))
+                total = total + channel_histograms(as_masked_array(frame.pixels, frame.valid))
         return total
 
     def locally(

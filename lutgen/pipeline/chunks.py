@@ -21,7 +21,7 @@ from lutgen.pipeline.blocks import BAND, BlockFilter, Sweep, rounded_up
 from lutgen.pipeline.frames import FrameFilter
 from lutgen.pipeline.measuring import Selection, Tally
 from lutmorph import Order
-from lutmorph.internal import Array, DType, Lazy, judging_depth
+from lutmorph.internal import Array, DType, Lazy, warn_if_dark
 
 
 def _checksum(band: Array) -> int:
@@ -71,7 +71,7 @@ class ChunkedJob:
         is_zarr = target is not None and format_for(target) is ZARR
         sample = self.source.sample_frame()
         if not self.function.operations.gives_pixels or is_zarr != bool(self.source.store):
-            with judging_depth(False):
+            with warn_if_dark(False):
                 self._sample_result = self.function(sample, self.order, None).frame
         if self.function.stretches(self.order):
             self.function = replace(self.function, levels=self.sweep.levels())

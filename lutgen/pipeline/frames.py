@@ -15,7 +15,7 @@ from lutgen.pipeline import peaks
 from lutgen.pipeline.measuring import Selection
 from lutgen.pipeline.operations import Operations
 from lutmorph import Order
-from lutmorph.internal import Array, Selecting, as_masked_array, peak, stretch_by
+from lutmorph.internal import Array, Selecting, as_masked_array, peak, stretch_part
 
 
 class Filtered(NamedTuple):
@@ -70,7 +70,7 @@ class FrameFilter:
         return {NEW_VALUES: True} if has_new_values else {}
 
     def _prepared_for_selection(self, image: Array, order: Order | None) -> tuple[Array, Selecting]:
-        stretched = stretch_by(self.levels, image) if self.stretches(order) else image
+        stretched = stretch_part(self.levels, image) if self.stretches(order) else image
         specimen = None
         if self.within:
             seen = stretched if getattr(self.within, "stretches", False) else image

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from lutgen.base import interrupts
 from lutgen.pipeline.workers import FOR_ONE_THREAD, MOST_PIXELS, Admit
-from lutmorph.internal import hearing, native, progress, threads
+from lutmorph.internal import native, progress, redirect_notices, threads
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
@@ -152,7 +152,7 @@ def _serve(
     warnings: list[str] = []
     reported = time.monotonic()
     try:
-        with progress.listen(queue.stop_if_closed), hearing(warnings.append):
+        with progress.listen(queue.stop_if_closed), redirect_notices(warnings.append):
             for number in iter(queue.take, None):
                 result = work(number, admit)
                 reports.append((number, warnings.copy(), result))

@@ -22,7 +22,7 @@ from lutgen.pipeline.paths import Files
 from lutgen.pipeline.records import RecordPaths
 from lutgen.tables import recipe
 from lutmorph import Order
-from lutmorph.internal import PathLike, hearing
+from lutmorph.internal import PathLike, redirect_notices
 
 
 def _bands(value: object, name: str) -> tuple[int, ...]:
@@ -170,7 +170,7 @@ class MorphRequest:
         examples, labels = self._training_images()
         if examples and labels and self.output_folders and self.input_folders():
             # Training does search the output folders, so whatever it pairs there is an input.
-            with hearing(lambda text: None):
+            with redirect_notices(lambda text: None):
                 for example, label in pairs_of(examples, labels):
                     found += _read_of("--examples", example) + _read_of("--labels", label)
         return found

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from lutgen.base import interrupts
 from lutgen.errors import notice
-from lutmorph.internal import hearing, native, progress, threads
+from lutmorph.internal import native, progress, redirect_notices, threads
 
 Result = TypeVar("Result")
 Admit = Callable[[float], None]
@@ -76,7 +76,7 @@ def in_order(
     def work_quietly(number: int) -> tuple[list[str], Result]:
         notices: list[str] = []
         try:
-            with progress.listen(room.stop_if_closed), hearing(notices.append):
+            with progress.listen(room.stop_if_closed), redirect_notices(notices.append):
                 return notices, work(number, lambda pixels: room.admit(number, pixels))
         finally:
             room.leave(number)

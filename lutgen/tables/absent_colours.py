@@ -65,7 +65,7 @@ def _distinct_colours(parts: Iterable[Array]) -> Iterator[Array]:
         rows = max(_PIXELS_AT_ONCE // max(part.shape[1], 1), 1)
         for top in range(0, len(part), rows):
             band = as_pixels(part[top : top + rows])
-            valid = band.shown()
+            valid = band.visible_mask()
             colours = band.rgb
             if colours.dtype.kind == "f":
                 valid &= ~np.isnan(colours).any(axis=2)

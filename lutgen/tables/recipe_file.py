@@ -14,7 +14,7 @@ from lutgen.gamut.text_files import read_text
 from lutgen.tables.either_kind import compact_of
 from lutgen.tables.recipe import all_options, without_derived
 from lutmorph import Table
-from lutmorph.internal import PathLike, hearing
+from lutmorph.internal import PathLike, redirect_notices
 
 MAX_BYTES = 4 << 20
 
@@ -83,7 +83,9 @@ def _from_folder(folder: Path, name: str, value: object) -> object:
     option = all_options().get(name)
     if option is None:
         return value
-    with hearing(lambda text: None):  # any warning is given when all the options are parsed
+    with redirect_notices(
+        lambda text: None
+    ):  # any warning is given when all the options are parsed
         parsed = option.parse(value, name)
     if isinstance(parsed, InputFile):
         return parsed.inside(folder)

@@ -3,12 +3,12 @@
 from ._arrays.chunks import Lazy, as_node, overlap
 from ._arrays.one_image import Conventions
 from ._base import native, progress
-from ._base.checks import as_image, from_any, judging_depth
+from ._base.checks import as_image, to_array, warn_if_dark
 from ._base.errors import Refusal
-from ._base.files import PathLike, beside, inherit, replacing
+from ._base.files import PathLike, beside, copy_permissions, replacing
 from ._base.footprints import FootprintLike, as_mask, map_windows, offsets
 from ._base.native import threads
-from ._base.notices import hearing, notice
+from ._base.notices import notice, redirect_notices
 from ._base.pixels import (
     COLOURS,
     Array,
@@ -24,7 +24,7 @@ from ._base.sorting import sort_words
 from ._base.threads import BLOCK, map_blocks, map_rows, map_threads
 from ._filters.borders import MODES
 from ._filters.keys import by_code, by_palette, sortable
-from ._filters.sieving import roots_of
+from ._filters.sieving import label_components
 from ._filters.vector_medians import METRICS, covariance_of, whitening
 from ._operators.chain import (
     Chain,
@@ -34,7 +34,7 @@ from ._operators.chain import (
     as_masked_array,
     check_sequence,
 )
-from ._operators.levels import levels_of, stretch_by
+from ._operators.levels import channel_histograms, stretch_part
 from ._operators.registry import OPERATORS, Arguments, Operator
 from ._operators.repair import checked_threshold
 from ._operators.residues import RESIDUES
@@ -94,26 +94,24 @@ __all__ = [
     "best_fit",
     "by_code",
     "by_palette",
+    "channel_histograms",
     "check_sequence",
     "checked_threshold",
     "compact_format",
+    "copy_permissions",
     "covariance_of",
     "distance_between",
     "finite",
-    "from_any",
     "from_codes",
     "from_hexcone",
     "gamut_of",
     "grid_as_text",
     "grid_of_text",
-    "hearing",
     "hexcone",
     "hue_arc",
-    "inherit",
-    "judging_depth",
     "lab_planes",
     "lab_rows",
-    "levels_of",
+    "label_components",
     "map_blocks",
     "map_file",
     "map_rows",
@@ -127,16 +125,18 @@ __all__ = [
     "peak",
     "progress",
     "raw_format",
+    "redirect_notices",
     "replacing",
-    "roots_of",
     "sort_words",
     "sortable",
     "srgb",
-    "stretch_by",
+    "stretch_part",
     "surface_levels",
     "threads",
+    "to_array",
     "to_codes",
     "version_for",
+    "warn_if_dark",
     "whitening",
     "with_neutral_greys",
 ]

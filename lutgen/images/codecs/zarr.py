@@ -31,7 +31,7 @@ from lutgen.images.details import (
 )
 from lutgen.images.formats import is_zarr
 from lutgen.images.frame import Frame, Input
-from lutmorph.internal import Array, DType, beside, inherit
+from lutmorph.internal import Array, DType, beside, copy_permissions
 
 CHUNK = 1024
 # zarr is optional, so its arrays and groups have no type here.
@@ -248,7 +248,7 @@ def replacing_folder(path: Path) -> Iterator[Path]:
     try:
         yield part
         if target.exists():
-            inherit(part, target)
+            copy_permissions(part, target)
             _exchange(part, target)
         else:
             part.rename(target)

@@ -83,7 +83,7 @@ def _colours(sample: ImageSource) -> Array:
     if not isinstance(sample, InputFile) and np.asarray(sample).ndim < 3:
         return _colour_list(np.asarray(sample))
     image = images.as_array(sample)
-    return image[as_pixels(image).shown(), :3]
+    return image[as_pixels(image).visible_mask(), :3]
 
 
 def _colour_list(array: Array) -> Array:

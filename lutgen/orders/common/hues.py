@@ -180,5 +180,5 @@ def replace_hue(image: ArrayLike, source: ArrayLike) -> Array:
         np.copyto(out[rows, :, :3], mixed, casting="unsafe", where=(hue != own)[..., None])
 
     map_rows(fill, out.shape)
-    as_pixels(original).keep_hidden(as_pixels(out))
+    as_pixels(original).copy_holes_to(as_pixels(out))
     return out

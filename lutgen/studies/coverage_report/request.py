@@ -18,7 +18,7 @@ from lutgen.studies.origin import Origin
 from lutgen.tables.recipe import RecipeOptions
 from lutgen.tables.request import BuildRequest
 from lutmorph import Order
-from lutmorph.internal import hearing
+from lutmorph.internal import redirect_notices
 
 GAMUTS_CSV, IMAGES_CSV = "gamuts", "images"
 CHROMATICITY, RINGS, SLICES = "chromaticity", "gamut-rings", "lightness-slices"
@@ -91,7 +91,7 @@ class CoverageRequest:
         compensate = options.switch(compensate, "black_point_compensation")
         limit = options.whole_number(1)(max_pixels, "max_pixels")
         warnings: list[str] = []
-        with hearing(warnings.append):
+        with redirect_notices(warnings.append):
             images = tuple(_without_repeats(one for path in given for one in _images_in(path)))
         if compensate and not given:
             warnings.append("black point compensation applies only to images, and none was given")

@@ -36,7 +36,7 @@ def apply(
     if filter.reach is None:
         reason = f"{filter.name} reaches across the whole image"
         chunks.refuse(image, *others.values(), reason=reason)
-    array = chunks.as_lazy(image) if chunks.is_lazy(image) else checks.from_any(image)
+    array = chunks.as_lazy(image) if chunks.is_lazy(image) else checks.to_array(image)
     axis = channel_axis_of(array, conventions.channel_axis)
     stack = channels_last(array, axis)
     _check_stack(filter, stack, array.shape)
@@ -135,7 +135,7 @@ def _filter_chunk(
     order: Order | None,
     is_sample: bool,
 ) -> Array:
-    with checks.judging_depth(is_sample):
+    with checks.warn_if_dark(is_sample):
         return apply(filter, order, chunk, conventions._replace(mask=mask, channel_axis=-1))
 
 
@@ -167,7 +167,7 @@ def _checked_mask(mask: ArrayLike | None, shape: tuple[int, ...], ndim: int) -> 
     """Broadcast the mask of one image, of one volume or of the whole stack to ``shape``."""
     if mask is None:
         return None
-    array = chunks.as_lazy(mask) if chunks.is_lazy(mask) else np.asarray(checks.from_any(mask))
+    array = chunks.as_lazy(mask) if chunks.is_lazy(mask) else np.asarray(checks.to_array(mask))
     if array.shape not in (shape, shape[-ndim:], shape[-2:]) or array.dtype.kind not in "biuf":
         raise Refusal(
             f"expected the mask to be a bool array of shape {shape[-ndim:]}; "
@@ -184,7 +184,7 @@ def _result_type(filter: Filter, dtype: DType) -> DType:
 
 def _like(stack: Array, other: ArrayLike, name: str, conventions: Conventions) -> Array:
     """Return a seed or a marker with its channels last, if it matches the image."""
-    array = np.asarray(checks.from_any(other))
+    array = np.asarray(checks.to_array(other))
     other_stack = channels_last(array, channel_axis_of(array, conventions.channel_axis))
     if other_stack.shape[:-1] != stack.shape[:-1] or other_stack.dtype.type != stack.dtype.type:
         raise Refusal(

@@ -19,7 +19,7 @@ _OVERSHOOT = 0.5
 _warns_if_dark = ContextVar("warns_if_dark", default=True)
 
 
-def from_any(image: object) -> Array:
+def to_array(image: object) -> Array:
     """Convert an image to an array. A masked array stays one, and a PIL image's mode is obeyed."""
     mode = getattr(image, "mode", None)
     if isinstance(mode, str) and hasattr(image, "convert") and mode not in _PIL_USED_DIRECTLY:
@@ -54,7 +54,7 @@ def in_native_order(array: Array) -> Array:
 
 def as_image(image: object, name: str = "image") -> Array:
     """Return one checked RGB or RGBA image, for measuring. Operators accept more layouts."""
-    array = np.asarray(from_any(image))
+    array = np.asarray(to_array(image))
     check_layout(array, name)
     if array.dtype.kind == "f" and array.size and np.isnan(array.min()):
         raise Refusal(f"the {name} holds NaN, which has no place in an order of colours")
@@ -90,12 +90,12 @@ def check_range(colours: Array, highest: float) -> None:
 
 
 @contextmanager
-def judging_depth(judges: bool) -> Iterator[None]:
-    """Switch off the warnings about an image that is too dark, unless ``judges`` is true.
+def warn_if_dark(enabled: bool) -> Iterator[None]:
+    """Switch off the warnings about an image that is too dark, unless ``enabled`` is true.
 
     Any large image has dark chunks, which say nothing about its bit depth.
     """
-    token = _warns_if_dark.set(judges and _warns_if_dark.get())
+    token = _warns_if_dark.set(enabled and _warns_if_dark.get())
     try:
         yield
     finally:

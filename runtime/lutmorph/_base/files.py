@@ -37,7 +37,7 @@ def _replace(part: Path, target: Path) -> None:
     os.replace(part, target)
 
 
-def inherit(part: Path, old: Path) -> None:
+def copy_permissions(part: Path, old: Path) -> None:
     """Give a new file the owner, the extended attributes and the mode of the one it replaces.
 
     Each is copied only where the file system allows it: many network shares refuse all three.
@@ -99,7 +99,7 @@ def replacing(
             if unsynced is None or not is_new:
                 os.fsync(file.fileno())
         if not is_new:
-            inherit(part, target)
+            copy_permissions(part, target)
         _replace(part, target)
     except BaseException as error:
         if os.path.lexists(part):

@@ -18,7 +18,7 @@ class Notice(UserWarning):
 
 
 @contextmanager
-def hearing(listener: Callable[[str], None]) -> Iterator[None]:
+def redirect_notices(listener: Callable[[str], None]) -> Iterator[None]:
     """Send this thread's warnings to a listener, bypassing the process's warning filters."""
     token = _listener.set(listener)
     try:

@@ -59,10 +59,10 @@ class Pixels:
         channels = np.empty((*self.shape, 1 if self.is_grey else 3), self.rgb.dtype)
         return Pixels(as_three(channels), self.visible, alpha)
 
-    def shown(self) -> Mask:
+    def visible_mask(self) -> Mask:
         return np.ones(self.shape, bool) if self.visible is None else self.visible != 0
 
-    def keep_hidden(self, out: "Pixels") -> None:
+    def copy_holes_to(self, out: "Pixels") -> None:
         """Copy the pixels at this image's holes to ``out``, since filters must not change them."""
         if self.visible is None:
             return

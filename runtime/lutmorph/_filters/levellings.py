@@ -24,7 +24,7 @@ def level(order: None, out: Pixels, pixels: Pixels, marker: Pixels) -> None:
             before = levelled
             levelled = _one_round(image, before, features)
     coding.decode(levelled[1:-1, 1:-1], out)
-    pixels.keep_hidden(out)
+    pixels.copy_holes_to(out)
 
 
 def _dot(a: Array, b: Array) -> Array:

@@ -167,7 +167,7 @@ def _write_on_planes(
         return run_steps(planes[0], steps, ranks_of, mode)
 
     on_planes(on_one, order, [pixels], out)
-    pixels.keep_hidden(out)
+    pixels.copy_holes_to(out)
 
 
 def _write_by_windows(steps: Sequence[Step], order: Order, out: Pixels, pixels: Pixels) -> None:
@@ -176,4 +176,4 @@ def _write_by_windows(steps: Sequence[Step], order: Order, out: Pixels, pixels: 
         dles.dles(pixels, out, flats, order.distance)
     else:
         dles.les(pixels, out, flats)
-    pixels.keep_hidden(out)
+    pixels.copy_holes_to(out)

@@ -112,4 +112,4 @@ def write_reconstruction(
         return reconstruct(start, limit, connectivity, dilate)
 
     on_planes(rebuild, order, [mask, seed], out)
-    mask.keep_hidden(out)
+    mask.copy_holes_to(out)

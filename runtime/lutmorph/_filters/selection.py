@@ -22,7 +22,7 @@ def write_selected(above: int | None, order: Order, out: Array, pixels: Pixels) 
         return
 
     def fill(rows: slice) -> None:
-        out[rows] = order._are_above(pixels.rgb[rows], above) & pixels[rows].shown()
+        out[rows] = order._are_above(pixels.rgb[rows], above) & pixels[rows].visible_mask()
 
     if native.compiled() and pixels.rgb.dtype == np.uint8:
         views = view_of(pixels), view_of(out)

@@ -64,10 +64,10 @@ def _labels(keys: Plane, connectivity: int) -> Array:
         seconds.append(alike + step)
     a = np.concatenate(firsts)
     b = np.concatenate(seconds)
-    return roots_of(flat.size, a, b)
+    return label_components(flat.size, a, b)
 
 
-def roots_of(count: int, a: Array, b: Array) -> Array:
+def label_components(count: int, a: Array, b: Array) -> Array:
     """Label each of ``count`` items with the lowest item that the pairs (a, b) connect it to.
 
     This is union-find on arrays: join the roots of each pair, and then shorten the paths.

@@ -47,7 +47,7 @@ FilteredSlice = Callable[[Pixels], None]
 def write_slice(out: Pixels, pixels: Pixels, filtered: FilteredSlice) -> None:
     """Write a filtered slice, and restore its holes from ``pixels``, the slice as it was."""
     filtered(out)
-    pixels.keep_hidden(out)
+    pixels.copy_holes_to(out)
 
 
 def depth_reach(steps: Sequence[Flat]) -> int:
@@ -90,7 +90,7 @@ def _by_grey_level(order: Order, dtype: np.dtype[np.generic]) -> Numbering:
     def encode(pixels: Pixels) -> Plane:
         keys = key_of.take(pixels.rgb[..., 0])
         if pixels.visible is not None:
-            keys *= pixels.shown()
+            keys *= pixels.visible_mask()
         return keys
 
     def decode(keys: Plane, out: Pixels) -> None:
@@ -151,6 +151,6 @@ def _as_one_image(slices: Sequence[Pixels]) -> Pixels:
     rgb = as_three(np.concatenate([one.rgb[..., :channels] for one in slices]))
     visible: Array | None = None
     if any(one.visible is not None for one in slices):
-        visible = np.concatenate([one.shown() for one in slices])
+        visible = np.concatenate([one.visible_mask() for one in slices])
     alphas = [one.alpha for one in slices if one.alpha is not None]
     return Pixels(rgb, visible, np.concatenate(alphas) if alphas else None)

@@ -35,7 +35,7 @@ def _despeckle_highlights(out: Pixels, pixels: Pixels) -> None:
     rgb = np.nan_to_num(pixels.rgb.astype(np.float64), posinf=2.0**100)
     brightness = rgb.max(axis=2)
     stops = np.frexp(brightness.clip(0.25, 2.0**100))[1] + 1
-    keys = np.where(pixels.shown(), stops + 1, 0).astype(np.uint32)
+    keys = np.where(pixels.visible_mask(), stops + 1, 0).astype(np.uint32)
     usual = percentile(keys, np.ones((11, 11), bool), 90).astype(int) - 1
     usual[(brightness <= 1) & (usual <= 1)] = 0
     for stop in np.unique(usual[usual > 0]).tolist():
@@ -84,7 +84,7 @@ def _replacements(pixels: Pixels) -> Iterator[tuple[Array, Array, Array]]:
     If a pixel is yielded twice, the later replacement counts.
     """
     full = peak(pixels.rgb.dtype)
-    visible = pixels.shown()
+    visible = pixels.visible_mask()
     scaled = np.nan_to_num(pixels.rgb.astype(np.float64)).clip(0, full) * (_FULL / full)
     values = np.where(visible[..., None], np.floor(scaled + 0.5), _HOLE).astype(np.int16)
     around = _neighbours(values, _HOLE)

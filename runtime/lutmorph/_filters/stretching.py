@@ -22,7 +22,7 @@ def count_levels(pixels: Pixels) -> Array:
 
     def count(rows: slice) -> Array:
         part = pixels[rows]
-        levels = part.rgb if part.visible is None else part.rgb[part.shown()]
+        levels = part.rgb if part.visible is None else part.rgb[part.visible_mask()]
         if levels.dtype.kind == "f":
             levels = np.rint(levels.astype(np.float64).clip(0, 1) * 65535).astype(np.uint16)
         return np.array([np.bincount(levels[..., c].ravel(), minlength=size) for c in range(3)])
@@ -58,4 +58,4 @@ def write_stretched(counts: Array | None, order: None, out: Pixels, pixels: Pixe
         rises = (100 * np.arange(full + 1) - low) * (_HIGH - _LOW) * unit
         curve = (_LOW * unit + (2 * rises + span) // (2 * span)).clip(0, full)
         out.rgb[..., c] = curve.astype(channel.dtype)[channel]
-    pixels.keep_hidden(out)
+    pixels.copy_holes_to(out)

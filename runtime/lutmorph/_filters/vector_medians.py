@@ -96,7 +96,7 @@ def vector_median(
         features = sum(features[:, [c]] * matrix[c] for c in range(3)) + np.zeros(3)
     whole = on_channels and pixels.rgb.dtype.kind == "u"
     coding.decode(_medians(coding.planes[0], features, mask, metric == "manhattan", whole), out)
-    pixels.keep_hidden(out)
+    pixels.copy_holes_to(out)
 
 
 def _options(features: Array | None, mask: Mask, manhattan: bool, whole: bool) -> _Options:

@@ -45,18 +45,18 @@ def stretch(
     array([[ 30,  30,  70],
            [150, 230, 230]], dtype=uint8)
     """
-    return stretch_by(None, image, Conventions(out, bgr, mask, mode, channel_axis, alpha))
+    return stretch_part(None, image, Conventions(out, bgr, mask, mode, channel_axis, alpha))
 
 
-def stretch_by(
+def stretch_part(
     counts: Array | None, image: ArrayLike, conventions: Conventions | None = None
 ) -> Array:
-    """Stretch part of an image, given ``counts``, the sum of `levels_of` over all of its parts."""
+    """Stretch part of an image. ``counts`` is the sum of `channel_histograms` over all parts."""
     filter = Filter("stretch", partial(write_stretched, counts), needs_range="always", wraps=True)
     return stacks.apply(filter, None, image, conventions or Conventions())
 
 
-def levels_of(image: ArrayLike) -> Array:
+def channel_histograms(image: ArrayLike) -> Array:
     """Return the histogram of each channel, over the pixels that are not ignored."""
     histograms = []
 

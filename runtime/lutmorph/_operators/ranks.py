@@ -76,7 +76,7 @@ def rank_colours(
     """
     total_order = checked_total_order(order, "rank_colours")
     chunks.refuse(image, reason="rank_colours needs all of the image's colours")
-    array = checks.from_any(image)
+    array = checks.to_array(image)
     if np.ma.is_masked(array):
         raise Refusal("masked pixels have no rank; give them a colour first, with image.filled()")
     array = checks.in_native_order(np.asarray(array))
