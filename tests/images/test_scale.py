@@ -16,7 +16,7 @@ import rasterio
 import tifffile
 from PIL import Image
 from PIL.ExifTags import IFD
-from rasterio import Affine
+from rasterio import Affine, warp
 
 from lutgen.images.codecs import proj_database, tiff_scale
 
@@ -188,7 +188,9 @@ def test_rows_that_are_centred_on_the_poles(run, crs, step, rows):
     height = round(180 / step) + 1
     transform = Affine(size, 0, 0, 0, -size, size * height / 2)
     write_map("in.tif", marked((height, 10), slice(rows)), crs=crs, transform=transform)
-    wanted = zone(*np.radians([90 - step * (rows - 0.5), 90]), 10 * step)
+    # Newer versions of PROJ space this projection's parallels on the ellipsoid, not on a sphere.
+    _, (edge,) = warp.transform(crs, "EPSG:4326", [0], [size * (height / 2 - rows)])
+    wanted = zone(*np.radians([edge, 90]), 10 * step)
     assert measured(run, "in.tif")[0][2] == pytest.approx(wanted, rel=1e-4)
 
 
