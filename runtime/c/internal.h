@@ -1,7 +1,7 @@
 /* What the library's files share, and what lutmorph/_base/native.py calls. Not a stable interface.
  *
  * A plane holds one uint32 key for each pixel: its rank plus one, or 0 for a
- * hole, a pixel that takes no part. Negating the keys reverses the order and
+ * hole, a pixel that is ignored. Negating the keys reverses the order and
  * keeps the holes, so every kernel is written for the maximum only.
  */
 #ifndef LUTMORPH_INTERNAL_H

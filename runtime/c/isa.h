@@ -34,7 +34,7 @@ enum { LMI_PORTABLE, LMI_AVX2, LMI_AVX512 };
 #define INDEPENDENT PRAGMA(GCC ivdep)
 #endif
 
-/* In a loop of look-ups, where plain loads are quicker than the gathers that a compiler would make. */
+/* In a loop of lookups, where plain loads are quicker than the gathers that a compiler would make. */
 #ifdef __x86_64__
 #define STAY_SCALAR(value) __asm__("" : "+r"(value))
 #else
