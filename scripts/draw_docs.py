@@ -3,7 +3,7 @@
 import argparse
 import importlib
 
-PARTS = ("class_map", "tutorial", "operators", "cookbook", "orders", "applications", "lamps")
+PARTS = ("class_map", "tutorial", "operators", "cookbook", "orders", "applications", "studies")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
