@@ -15,7 +15,7 @@ import lutgen
 import lutmorph as lm
 from lutgen.orders.common import hls
 from lutgen.potential import ring
-from lutgen.studies.picture_measures import invented
+from lutgen.studies.image_measures import invented
 
 PHOTO = data.astronaut()
 

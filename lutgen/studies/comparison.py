@@ -7,9 +7,9 @@ from lutgen import images
 from lutgen.errors import OptionError, notices_overheard
 from lutgen.images.frame import MAX_PIXELS
 from lutgen.studies import (
+    image_measures,
     lighting,
     on_image,
-    picture_measures,
     provenance,
     rank_movement,
     requests,
@@ -263,7 +263,7 @@ def _on_image(tables: tuple[Table, Table], names: list[str], image: Array, name:
     changes, maps, panels = {}, {}, {}
     for operator in on_image.OPERATORS:
         first, second = (getattr(lutmorph, operator)(image, order=table) for table in tables)
-        change = picture_measures.change_between(first, second, gamut)
+        change = image_measures.change_between(first, second, gamut)
         rows.append(
             {
                 "operator": operator,

@@ -20,7 +20,7 @@ from lutgen.studies import (
     solid_sections,
 )
 from lutgen.studies.lighting import Light
-from lutgen.studies.outside import Picture
+from lutgen.studies.outside import LoadedImage
 from lutgen.studies.report import Report
 from lutgen.studies.requests import StudyRequest
 from lutgen.studies.section import Finding, Part, Section
@@ -73,16 +73,16 @@ def run(request: StudyRequest) -> Report:
     with notices_overheard() as warnings, images.limited_to(request.max_pixels):
         requests.check(request)
         subject = request.subject
-        picture = None
+        loaded = None
         if request.image is not None:
             name = on_image.name_of(request.image, "the image")
-            picture = outside.picture_of(request.image, request.max_pixels)._replace(name=name)
+            loaded = outside.read_image(request.image, request.max_pixels)._replace(name=name)
         if isinstance(subject, Surface):
-            part = _of_surface(subject, picture)
+            part = _of_surface(subject, loaded)
         else:
-            part = _of_table(subject, request.lights, picture, provenance.image_word(request.image))
-    if picture and isinstance(subject, Subject):
-        _warn_of_two_readings(picture, subject)  # the page says this in a caption instead
+            part = _of_table(subject, request.lights, loaded, provenance.image_word(request.image))
+    if loaded and isinstance(subject, Subject):
+        _warn_of_two_readings(loaded, subject)  # the page says this in a caption instead
     sections = [*part.sections, *_closing_sections(request)]
     summary = {"name": subject.name, **part.summary}
     subtitle = _subtitle(subject)
@@ -109,26 +109,26 @@ def _closing_sections(request: StudyRequest) -> list[Section]:
     return provenance.sections([command], recipes, [provenance.PAPER, *references])
 
 
-def _shape(subject: Subject | Surface, picture: Picture | None) -> Part:
+def _shape(subject: Subject | Surface, loaded: LoadedImage | None) -> Part:
     """Measure the coverage, the volume and the out-of-gamut pixels, none of which needs a table."""
     part = solid_sections.coverage_and_volume(
         short_name(subject), subject.solid, subject.own_volume
     )
-    return part + out_of_gamut.pixels_outside(picture, subject.solid) if picture else part
+    return part + out_of_gamut.pixels_outside(loaded, subject.solid) if loaded else part
 
 
-def _of_surface(surface: Surface, picture: Picture | None) -> Part:
-    part = _shape(surface, picture) + lighting.white_point([surface.light], surface.source)
+def _of_surface(surface: Surface, loaded: LoadedImage | None) -> Part:
+    part = _shape(surface, loaded) + lighting.white_point([surface.light], surface.source)
     part = measurement.added_to(part, surface.source, None)
     return Part({"gamut": surface.file_name}) + part + own_table.impossible(surface)
 
 
 def _of_table(
-    subject: Subject, lights: list[Light], picture: Picture | None, image_word: str | None
+    subject: Subject, lights: list[Light], loaded: LoadedImage | None, image_word: str | None
 ) -> Part:
     recipe = subject.recipe
     keys = potential_keys(recipe, subject.gamut)
-    shape = _shape(subject, picture)
+    shape = _shape(subject, loaded)
     appendix = gamut_sections.appendix(subject.gamut, keys)
     if recipe.gamut.adapt == "surfaces":
         shape, appendix = lighting.as_estimates(shape), lighting.as_estimates(appendix)
@@ -139,12 +139,12 @@ def _of_table(
     results = light + shape if subject.light.is_lamp else shape + light
     part += measurement.added_to(results, subject.source, recipe.gamut.fit_error)
     if own_table.applies_to(subject):
-        part += own_table.against_srgb(subject, picture, image_word)
+        part += own_table.against_srgb(subject, loaded, image_word)
     part += appendix
-    if picture:
-        warn_of_absent_colours(subject.order, [picture.pixels], picture.name)
+    if loaded:
+        warn_of_absent_colours(subject.order, [loaded.pixels], loaded.name)
         with progress.stage("filtering the image"):
-            part += on_image.filtering(picture.pixels, picture.name, recipe, subject.order, keys)
+            part += on_image.filtering(loaded.pixels, loaded.name, recipe, subject.order, keys)
     return part
 
 
@@ -175,9 +175,9 @@ def _other_order(subject: Subject) -> Part:
     return Part({"order": subject.recipe.order}, [Finding(text, "charges")])
 
 
-def _warn_of_two_readings(picture: Picture, subject: Subject) -> None:
-    if not are_alike(picture.gamut, subject.gamut):
+def _warn_of_two_readings(loaded: LoadedImage, subject: Subject) -> None:
+    if not are_alike(loaded.gamut, subject.gamut):
         notice(
-            f"{picture.name} is read {picture.read_as} to find its out-of-gamut pixels, but the "
+            f"{loaded.name} is read {loaded.read_as} to find its out-of-gamut pixels, but the "
             "filters treat its RGB values as this gamut's own, as morph would with this table"
         )

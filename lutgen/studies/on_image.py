@@ -10,8 +10,8 @@ import numpy as np
 import lutmorph
 from lutgen.orders.potential import PotentialKeys
 from lutgen.studies import gamut_shape
-from lutgen.studies import picture_measures as measures
-from lutgen.studies.picture_measures import NOTICEABLE
+from lutgen.studies import image_measures as measures
+from lutgen.studies.image_measures import NOTICEABLE
 from lutgen.studies.section import Columns, Drawing, Finding, Part, Section, columns_of
 from lutgen.studies.wording import percent
 from lutgen.tables.exact import Exact, exact

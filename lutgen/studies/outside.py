@@ -15,7 +15,7 @@ from lutgen.images.details import CICP
 from lutgen.images.frame import Frame
 from lutgen.images.reader import only_frame
 from lutgen.studies import gamut_shape, on_image
-from lutgen.studies import picture_measures as measures
+from lutgen.studies import image_measures as measures
 from lutgen.studies.solid import Solid
 from lutmorph import Gamut
 from lutmorph.internal import Array, by_palette, map_blocks, peak, srgb
@@ -34,7 +34,7 @@ _WHITE_TOLERANCE = 1.005
 _COARSE_CELL, _FINE_CELL = 0.5, 0.05
 
 
-class Picture(NamedTuple):
+class LoadedImage(NamedTuple):
     """An image, with the colour space that its values are read in."""
 
     name: str
@@ -44,22 +44,24 @@ class Picture(NamedTuple):
     hdr: str = ""  # "PQ", "HLG", or empty for an ordinary image
 
 
-def picture_of(image: object, max_pixels: int) -> Picture:
+def read_image(image: object, max_pixels: int) -> LoadedImage:
     """Read an image file of one frame, or take an array as sRGB."""
     name = on_image.name_of(image, "The image")
     if isinstance(image, str | os.PathLike):
-        return picture_of_frame(only_frame(image, max_pixels), image, name)
-    return Picture(name, images.as_array(image), srgb(), "as sRGB")
+        return image_of_frame(only_frame(image, max_pixels), image, name)
+    return LoadedImage(name, images.as_array(image), srgb(), "as sRGB")
 
 
-def picture_of_frame(frame: Frame, path: object, name: str) -> Picture:
+def image_of_frame(frame: Frame, path: object, name: str) -> LoadedImage:
     """Pair a frame with the colour space that it declares, or with sRGB if it declares none."""
     frame = _in_full_range(frame)
     own = profiles.frame_gamut(frame, path)
     if own is None:
-        return Picture(name, frame.image, srgb(), "as sRGB")
+        return LoadedImage(name, frame.image, srgb(), "as sRGB")
     read_as = f"by its own profile ({describe(own.as_dict())})"
-    return Picture(name, frame.image, own.build(), read_as, _HDR_CURVES.get(str(own.transfer), ""))
+    return LoadedImage(
+        name, frame.image, own.build(), read_as, _HDR_CURVES.get(str(own.transfer), "")
+    )
 
 
 def _in_full_range(frame: Frame) -> Frame:
@@ -76,21 +78,21 @@ def _in_full_range(frame: Frame) -> Frame:
     return replace(frame, pixels=pixels, details={**frame.details, CICP: codes[:3] + b"\1"})
 
 
-def _to_xyz(picture: Picture, values: Array) -> Array:
+def _to_xyz(loaded: LoadedImage, values: Array) -> Array:
     """Convert some of an image's RGB values to XYZ under D50, with Y = 1 for diffuse white."""
-    gamut = picture.gamut
+    gamut = loaded.gamut
     xyz = cielab.to_xyz(gamut.to_lab(values), gamut.white)
-    if picture.hdr == "PQ":
+    if loaded.hdr == "PQ":
         xyz *= _PQ_PEAK / DIFFUSE_WHITE
-    elif picture.hdr == "HLG":
+    elif loaded.hdr == "HLG":
         xyz *= xyz[..., 1:2].clip(0) ** (_HLG_GAMMA - 1) * _HLG_PEAK / DIFFUSE_WHITE
     return xyz @ cielab.bradford(gamut.white, cielab.D50).T
 
 
-def preview(picture: Picture, step: int) -> Array:
+def preview(loaded: LoadedImage, step: int) -> Array:
     """Return every ``step``-th pixel as sRGB with alpha, from 0 to 1."""
-    small = picture.pixels[::step, ::step]
-    xyz = _to_xyz(picture, small[..., :3]) @ cielab.bradford(cielab.D50, srgb().white).T
+    small = loaded.pixels[::step, ::step]
+    xyz = _to_xyz(loaded, small[..., :3]) @ cielab.bradford(cielab.D50, srgb().white).T
     return np.dstack([gamut_shape.xyz_on_screen(xyz), measures.visible(small)])
 
 
@@ -104,18 +106,18 @@ class Colours:
     keys: Array  # for each pixel, its colour's index plus 1, or 0 if it is transparent
 
     @classmethod
-    def of(cls, picture: Picture) -> "Colours":
+    def of(cls, loaded: LoadedImage) -> "Colours":
         """Find the distinct colours of an image."""
-        coding = by_palette([as_pixels(picture.pixels)])
+        coding = by_palette([as_pixels(loaded.pixels)])
         palette, keys = np.asarray(coding.palette), coding.planes[0]
         xyz = np.empty(palette.shape)
 
         def fill(block: slice) -> None:
-            xyz[block] = _to_xyz(picture, palette[block])
+            xyz[block] = _to_xyz(loaded, palette[block])
 
         map_blocks(fill, len(palette))
         counts = np.bincount(keys.ravel(), minlength=len(palette) + 1)[1:]
-        return cls(xyz, counts, (xyz[:, 1] > _WHITE_TOLERANCE) & bool(picture.hdr), keys)
+        return cls(xyz, counts, (xyz[:, 1] > _WHITE_TOLERANCE) & bool(loaded.hdr), keys)
 
     @classmethod
     def joined(cls, frames: Sequence["Colours"]) -> "Colours":

@@ -6,9 +6,9 @@ from dataclasses import replace
 import lutmorph
 from lutgen import orders
 from lutgen.gamut.recipe import resolve_gamut
-from lutgen.studies import measurement, on_image, picture_measures, provenance, rank_movement
-from lutgen.studies.outside import Picture
-from lutgen.studies.picture_measures import NOTICEABLE, Change
+from lutgen.studies import image_measures, measurement, on_image, provenance, rank_movement
+from lutgen.studies.image_measures import NOTICEABLE, Change
+from lutgen.studies.outside import LoadedImage
 from lutgen.studies.rank_movement import SIMILAR
 from lutgen.studies.section import Columns, Drawing, Finding, Part, Section
 from lutgen.studies.subject import Subject, Surface, short_name
@@ -42,7 +42,7 @@ def applies_to(subject: Subject) -> bool:
     return plain.fingerprint() != _in_srgb(plain).fingerprint()
 
 
-def against_srgb(subject: Subject, picture: Picture | None, image_word: str | None) -> Part:
+def against_srgb(subject: Subject, loaded: LoadedImage | None, image_word: str | None) -> Part:
     """Compare a table with the same order in sRGB. ``image_word`` is the image in a command."""
     srgb_order: Order
     if subject.recipe.order in orders.known():
@@ -60,14 +60,14 @@ def against_srgb(subject: Subject, picture: Picture | None, image_word: str | No
     }
     finding = _verdict(subject, tau)
     figures = {}
-    if picture:
-        change, figures[FIGURE] = _closings(picture, subject.order, srgb_order)
+    if loaded:
+        change, figures[FIGURE] = _closings(loaded, subject.order, srgb_order)
         summary["closing_changed_share"] = change.changed_share
         summary["closing_noticeable_share"] = change.noticeable_share
         rows["Pixels that differ in a 5 × 5 closing"] = percent(change.changed_share)
         rows[f"Pixels that differ by more than {NOTICEABLE} ΔE"] = percent(change.noticeable_share)
         finding += (
-            f" In a closing of {picture.name}, {percent(change.changed_share)} of the pixels "
+            f" In a closing of {loaded.name}, {percent(change.changed_share)} of the pixels "
             "depend on which table is used."
         )
     title = _TITLE.format("device" if subject.is_device else "gamut")
@@ -111,18 +111,18 @@ def _verdict(subject: Subject, tau: float) -> str:
     )
 
 
-def _closings(picture: Picture, own: Order, srgb: Order) -> tuple[Change, Drawing]:
+def _closings(loaded: LoadedImage, own: Order, srgb: Order) -> tuple[Change, Drawing]:
     """Close an image with both orders, and measure and draw the difference."""
-    first, second = (lutmorph.closing(picture.pixels, order=order) for order in (own, srgb))
+    first, second = (lutmorph.closing(loaded.pixels, order=order) for order in (own, srgb))
     panels = {
         "With its own table": on_image.shown(first, own.gamut),
         "With the sRGB table": on_image.shown(second, own.gamut),
     }
     caption = (
-        f"The centre of {picture.name} after a 5 × 5 closing with each table. Here and in the "
+        f"The centre of {loaded.name} after a 5 × 5 closing with each table. Here and in the "
         "other filtered images, its RGB values are taken as colours of this gamut."
     )
-    change = picture_measures.change_between(first, second, own.gamut)
+    change = image_measures.change_between(first, second, own.gamut)
     return change, Drawing(caption, "gallery", (panels, 2))
 
 

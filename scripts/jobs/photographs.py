@@ -6,7 +6,7 @@ import lutgen
 import lutmorph as lm
 from jobs import cases
 from jobs.board import row
-from lutgen.studies import on_image, picture_measures
+from lutgen.studies import image_measures, on_image
 from lutgen.tables.compact import compact_table
 
 
@@ -23,7 +23,7 @@ def photographs() -> None:
         row("Per-channel dilation", name.replace("_", " "), "", figures, None)
     for label, options in orders.items():
         table = lutgen.table(**options)
-        moved = [picture_measures.moved_by_noise(photo, table) for photo in photos]
+        moved = [image_measures.moved_by_noise(photo, table) for photo in photos]
         row(
             f"Sensitivity to noise, {label}",
             "Moved by one level of noise",

@@ -81,7 +81,7 @@ def test_a_picture_is_read_by_its_own_profile(tmp_path, rng):
     pixels = rng.integers(0, 256, (30, 40, 3), np.uint8)
     pixels[0] = rng.choice([0, 1, 255], (40, 3))
     Image.fromarray(pixels).save(tmp_path / "a.png", icc_profile=matrix_profile("ProPhoto RGB"))
-    picture = outside.picture_of(tmp_path / "a.png", 10_000)
+    picture = outside.read_image(tmp_path / "a.png", 10_000)
     assert (
         lutgen.coverage("prophoto", image=tmp_path / "a.png").series["images"]["outside_share"] == 0
     )

@@ -223,7 +223,7 @@ def test_hdr_is_read_with_diffuse_white_at_203(run, rng, curve, is_full_range):
         signal = colour.eotf_inverse(nits, f"ITU-R BT.2100 {curve}")
     values = 65535 * signal if is_full_range else 256 * (16 + 219 * signal)
     write_tagged_png("hdr.png", values, [9, 16 if curve == "PQ" else 18, 0, is_full_range])
-    colours = outside.Colours.of(outside.picture_of("hdr.png", 100))
+    colours = outside.Colours.of(outside.read_image("hdr.png", 100))
     found = colours.xyz[colours.keys - 1]
     xyz = colour.RGB_to_XYZ(wanted, SRGB, colour.XYZ_to_xy(D50), "Bradford")
     assert_allclose(found, xyz, atol=2e-3)

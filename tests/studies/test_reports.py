@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import lutgen
 import lutmorph as lm
-from lutgen.studies import lighting, picture_measures, provenance
+from lutgen.studies import image_measures, lighting, provenance
 from lutgen.studies.lighting import Light
 from lutgen.tables.recipe import resolve
 
@@ -42,11 +42,11 @@ def test_gaps_by_definition(photo, table):
     for y, x in np.ndindex(expected.shape):
         window = lab[max(y - 2, 0) : y + 3, max(x - 2, 0) : x + 3]
         expected[y, x] = np.linalg.norm(window - found[y, x], axis=2).min()
-    assert_allclose(picture_measures.gap_to_window(image, result, table.gamut), expected, atol=1e-4)
+    assert_allclose(image_measures.gap_to_window(image, result, table.gamut), expected, atol=1e-4)
 
 
 def test_levels_steady_the_order(photo, table, built):
-    moved = [picture_measures.moved_by_noise(photo, one) for one in (table, built(levels=8))]
+    moved = [image_measures.moved_by_noise(photo, one) for one in (table, built(levels=8))]
     assert moved[0] > 3 * moved[1] > 0
 
 

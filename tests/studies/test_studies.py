@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 
 import lutgen
 import lutmorph as lm
-from lutgen.studies import distance_weights, picture_measures
+from lutgen.studies import distance_weights, image_measures
 from lutgen.tables import correlation
 from support import slow_filter
 
@@ -79,13 +79,13 @@ def test_invented_by_definition(photo):
         image, lm.square(5), lambda window, _: tuple(np.max(window, axis=0)) not in window
     )
     assert_array_equal(
-        picture_measures.invented(image, lm.dilation(image, order=lm.Marginal())), marks[..., 0]
+        image_measures.invented(image, lm.dilation(image, order=lm.Marginal())), marks[..., 0]
     )
 
 
 def test_level_counts(table):
     def counts(*colours, potential=lambda lab: -np.hypot(lab[1], lab[2])):
-        row = picture_measures.level_counts(np.uint8([colours]), table.gamut, potential, 0)[1]
+        row = image_measures.level_counts(np.uint8([colours]), table.gamut, potential, 0)[1]
         return {name: count for name, count in row.items() if count and name != "operator"}
 
     red, blue = (255, 0, 0), (0, 0, 255)

@@ -14,7 +14,7 @@ from lutgen.studies import outside
 from lutgen.studies.coverage_report import thumbnails
 from lutgen.studies.coverage_report.devices import Device, read_devices, short_paths
 from lutgen.studies.coverage_report.request import CoverageRequest
-from lutgen.studies.outside import Colours, Picture, Tally
+from lutgen.studies.outside import Colours, LoadedImage, Tally
 from lutgen.studies.solid import Solid
 from lutmorph.internal import progress
 
@@ -114,14 +114,14 @@ class Survey:
         return {"gamuts": gamuts, "images": shares}
 
 
-def _pictures(source: ImageSource, max_pixels: int) -> list[Picture]:
+def _read_frames(source: ImageSource, max_pixels: int) -> list[LoadedImage]:
     """Read each page or frame of an image."""
     if not isinstance(source, InputFile):
-        return [outside.picture_of(source, max_pixels)]
+        return [outside.read_image(source, max_pixels)]
     if os.path.isdir(source) and not is_zarr(source.path):
         raise Refusal("the folder holds no image")
     frames = images.read(source, max_pixels)
-    return [outside.picture_of_frame(frame, source, source.path.name) for frame in frames]
+    return [outside.image_of_frame(frame, source, source.path.name) for frame in frames]
 
 
 def _measure(
@@ -132,9 +132,9 @@ def _measure(
     with_thumbnails: bool,
 ) -> ImageResult:
     """Measure one file. Its pages or frames count together, and the first gives the thumbnails."""
-    pictures = _pictures(source, request.max_pixels)
-    colours = Colours.joined([Colours.of(picture) for picture in pictures])
-    small = thumbnails.reduced(pictures[0]) if with_thumbnails else None
+    frames = _read_frames(source, request.max_pixels)
+    colours = Colours.joined([Colours.of(loaded) for loaded in frames])
+    small = thumbnails.reduced(frames[0]) if with_thumbnails else None
     tallies, drawn = [], [] if small is None else [thumbnails.as_jpeg(small)]
     for solid in solids:
         distances = colours.distances(solid, request.compensate)
@@ -143,4 +143,4 @@ def _measure(
             is_outside = colours.per_pixel(distances > outside.MARGIN)
             drawn.append(thumbnails.as_jpeg(thumbnails.marked(small, is_outside)))
     file = source.text if isinstance(source, InputFile) else None
-    return ImageResult(file, name, len(pictures), pictures[0].hdr, tallies, drawn)
+    return ImageResult(file, name, len(frames), frames[0].hdr, tallies, drawn)

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from lutgen.studies import outside
-from lutgen.studies.outside import Picture
+from lutgen.studies.outside import LoadedImage
 from lutmorph.internal import Array
 
 _SIDE = 320
@@ -15,12 +15,12 @@ _MARK = np.array([1.0, 0.0, 0.65])
 _FAINTEST_MARK = 0.25
 
 
-def reduced(picture: Picture) -> Array:
+def reduced(loaded: LoadedImage) -> Array:
     """Return an image at the size of a thumbnail, as sRGB from 0 to 1 on a white background."""
-    height, width = picture.pixels.shape[:2]
+    height, width = loaded.pixels.shape[:2]
     scale = _SIDE / max(height, width)
     size = max(round(width * scale), 1), max(round(height * scale), 1)
-    sample = outside.preview(picture, max(int(1 / scale), 1))
+    sample = outside.preview(loaded, max(int(1 / scale), 1))
     flat = np.where(sample[..., 3:] > 0, sample[..., :3], 1)
     return np.asarray(Image.fromarray(_to_bytes(flat)).resize(size, Image.Resampling.BOX)) / 255
 

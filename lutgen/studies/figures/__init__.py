@@ -11,7 +11,7 @@ from lutgen.studies.figures.comparisons import (
 from lutgen.studies.figures.coverage import gamut_rings
 from lutgen.studies.figures.diagram import chromaticities, chromaticity
 from lutgen.studies.figures.gamut import extrema, extremal_colours, histograms, plane
-from lutgen.studies.figures.pictures import (
+from lutgen.studies.figures.images import (
     differences,
     gallery,
     gaps,
