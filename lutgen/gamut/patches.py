@@ -24,6 +24,8 @@ MAX_BYTES = 32 << 20
 MOST_PATCHES = 10_000
 # With fewer, the fit of real devices errs by over 2 ΔE.
 _FEWEST_PATCHES = 100
+# An instrument's noise near black, as a fraction of the white's luminance.
+_DARK_NOISE = 0.003
 
 
 class Patches(NamedTuple):
@@ -89,12 +91,29 @@ def _patches(name: str, sheet: Sheet, warnings: list[str]) -> Patches:
     source = Source(
         name=patch_header.device_name(sheet) or os.path.basename(name),
         luminance=patch_header.luminance(sheet, white[1]),
-        contrast=contrast_of(black[1] / white[1]),
+        contrast=_contrast(good, black[1], white[1], warnings),
         reference_white=None if reference is None else reference / white[1],
         white_spectrum=_white_spectrum(sheet, good),
         check=check,
     )
     return Patches(name, rgb, xyz / white[1], source)
+
+
+def _contrast(good: Readings, black: float, white: float, warnings: list[str]) -> float | None:
+    """Return the contrast ratio, or None with a warning if another patch is far darker than black.
+
+    An error in the black that is too small to affect the volume can still ruin this ratio.
+    """
+    is_black = ~good.rgb.any(axis=1)
+    darkest = np.where(is_black, np.inf, good.xyz[:, 1]).argmin()
+    if black > 2 * good.xyz[darkest, 1] + _DARK_NOISE * white:
+        warnings.append(
+            f"its black ({patch_check.name_lines(good.lines[is_black].tolist())}) is much lighter "
+            f"than the patch on line {good.lines[darkest]}, so the contrast is unknown; "
+            "measure both again"
+        )
+        return None
+    return contrast_of(black / white)
 
 
 def _check_are_enough(readings: Readings, is_input_device: bool) -> None:

@@ -213,3 +213,15 @@ def test_whites_that_scatter_too_widely_to_outvote_one():
     xyz = monitor(rgb)
     xyz[:2] *= [[0.93], [1.03]]
     assert re.search(f"line {FIRST_LINE}: .* repeats.* kept", *read(rgb, xyz)[1])
+
+
+def test_a_black_that_is_lighter_than_another_patch_gives_no_contrast():
+    rgb = np.vstack([lattice(6), [0, 0, 0.08]])
+    xyz = monitor(rgb)
+    patches, said = read(rgb, xyz)
+    assert not said
+    assert patches.source.contrast == pytest.approx(1001, rel=0.01)
+    xyz[0] *= 8
+    patches, said = read(rgb, xyz)
+    assert patches.source.contrast is None
+    assert f"black (line {FIRST_LINE}) is much lighter" in said[-1]
