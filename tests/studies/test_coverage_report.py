@@ -311,3 +311,9 @@ def test_no_file_is_lost_and_the_refusal_comes_before_the_work(run, monkeypatch,
     if victim.endswith("csv"):
         Path(victim).write_text(patches_text(SURFACE))
     assert Path(victim).name in run(f"coverage {arguments} -o out", status=2).err
+
+
+def test_the_page_says_when_white_was_measured_only_once():
+    Path("screen.ti3").write_text(patches_text(SURFACE))
+    lutgen.coverage(["screen.ti3"]).save("report")
+    assert "White has only one good reading" in Path("report/report.html").read_text()

@@ -27,6 +27,7 @@ class Device:
     contrast: float | None
     is_named_space: bool
     is_estimate: bool  # its patches leave much of the RGB cube unmeasured
+    quality: list[str]  # sentences on how far its patches can be trusted
 
     @property
     def full_name(self) -> str:
@@ -89,6 +90,7 @@ def _measure(origin: Origin, file: str) -> Device:
         contrast=source.contrast,
         is_named_space=origin.kind == "space",
         is_estimate=bool(source.check and source.check.has_gap),
+        quality=source.check.summary if source.check else [],
     )
 
 

@@ -32,6 +32,9 @@ def report_of(survey: Survey) -> Report:
     if survey.images:
         sections.insert(1, _images(survey))
         sections.append(_thumbnail_section(survey))
+    quality = [f"{one.name}: {' '.join(one.quality)}" for one in survey.devices if one.quality]
+    if quality:
+        sections.append(Section("Quality of the measurements", "\n\n".join(quality)))
     sections += [_repeating(survey.request), glossary.section(has_order=False)]
     names = listed(device.name for device in survey.devices)
     if len(survey.devices) > 1 and len(names) > _LONGEST_TITLE:
