@@ -48,7 +48,7 @@ def fitted_gamut(patches: Patches) -> GamutRecipe:
     inputs = nodes.reshape(-1, 3)
     with progress.stage("fitting the patches"):
         # Held-out patches lie where the others do, so they say nothing of an unmeasured region.
-        fit_error = None if patches.has_gap else _held_out_error(patches.rgb, lab)
+        fit_error = None if patches.source.has_gap else _held_out_error(patches.rgb, lab)
         model = _fit(patches.rgb, lab)
         size = max(_PAIRS_AT_A_TIME // len(lab), 1)
         found = np.concatenate(map_blocks(lambda block: model(inputs[block]), len(inputs), size))

@@ -43,11 +43,6 @@ class Patches(NamedTuple):
         """Whether no patch lies inside the RGB cube."""
         return patch_check.are_on_the_surface(self.rgb)
 
-    @property
-    def has_gap(self) -> bool:
-        """Whether a large part of the RGB cube was not measured."""
-        return bool(self.source.check and self.source.check.has_gap)
-
 
 def read_patches(path: PathLike) -> Patches:
     """Read CGATS, Argyll's ``.ti3`` or a plain table. Bad readings are dropped with a warning."""

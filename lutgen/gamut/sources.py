@@ -23,6 +23,11 @@ class Source:
     white_spectrum: Array | None = None
     check: PatchCheck | None = None  # for measured patches
 
+    @property
+    def has_gap(self) -> bool:
+        """Whether a large part of the device's RGB cube was not measured."""
+        return bool(self.check and self.check.has_gap)
+
 
 def contrast_of(black: float) -> float | None:
     """Return the contrast ratio for a black that has this fraction of the white's luminance."""

@@ -127,6 +127,11 @@ def files_in(folder: Path, skipped: Sequence[Path] = ()) -> Iterator[Path]:
             yield from files_in(path, skipped)
 
 
+def is_named_as_image(path: Path) -> bool:
+    """Tell whether an entry from `files_in` has an image's suffix, or is a Zarr store."""
+    return path.suffix.lower() in BY_SUFFIX or path.is_dir()
+
+
 def format_of(path: Path) -> Format:
     """Identify a file's format from its content. Only TGA, which has no signature, goes by name."""
     try:

@@ -11,7 +11,7 @@ from lutgen.base import options as parsers
 from lutgen.base.files import descriptor_named
 from lutgen.base.options import Option, Options, parse_options
 from lutgen.errors import OptionError, Refusal, notice
-from lutgen.images.formats import BY_SUFFIX, files_in, format_for, is_zarr
+from lutgen.images.formats import BY_SUFFIX, files_in, format_for, is_named_as_image, is_zarr
 from lutgen.images.frame import MAX_PIXELS
 from lutmorph.internal import PathLike
 
@@ -138,7 +138,7 @@ def _first_of_each(found: Iterable[tuple[Path, str]]) -> dict[Path, str]:
 
 def _images_in(folder: Path, skipped: Sequence[Path]) -> list[tuple[Path, str]]:
     files = list(files_in(folder, skipped))
-    images = [one for one in files if one.suffix.lower() in BY_SUFFIX or one.is_dir()]
+    images = [one for one in files if is_named_as_image(one)]
     if not images:
         raise Refusal(f"{folder}: the folder holds no image")
     if len(images) < len(files):

@@ -7,7 +7,7 @@ from lutgen.gamut.patch_report import PatchCheck
 from lutgen.gamut.sources import Source
 from lutgen.studies.section import Columns, Finding, Part, Section
 
-_TITLE = "Quality of the measurements"
+TITLE = "Quality of the measurements"
 _METHOD = (
     "Each reading is compared with its repeats, and with the colour that the other patches predict "
     "for it. The table lists any readings that were dropped, and then the least consistent of "
@@ -23,7 +23,7 @@ _GAP = (
 def added_to(results: Part, source: Source | None, fit_error: Sequence[float] | None) -> Part:
     """Add the quality of the patches to a study's results: first, if it puts them in doubt."""
     part = _quality(source.check if source else None, fit_error)
-    return part + results if has_gap(source) else results + part
+    return part + results if source and source.has_gap else results + part
 
 
 def _quality(check: PatchCheck | None, fit_error: Sequence[float] | None) -> Part:
@@ -45,13 +45,8 @@ def _quality(check: PatchCheck | None, fit_error: Sequence[float] | None) -> Par
         {"line": one.line, "rgb": list(one.rgb), "delta_e": one.delta_e, "dropped": one.is_dropped}
         for one in check.worst
     ]
-    section = Section(_TITLE, "\n\n".join(paragraphs), tables=[table])
-    return Part({"worst_patches": worst}, [Finding(_finding(check), _TITLE)], [section])
-
-
-def has_gap(source: Source | None) -> bool:
-    """Tell whether a large part of a device's RGB cube was not measured."""
-    return bool(source and source.check and source.check.has_gap)
+    section = Section(TITLE, "\n\n".join(paragraphs), tables=[table])
+    return Part({"worst_patches": worst}, [Finding(_finding(check), TITLE)], [section])
 
 
 def _finding(check: PatchCheck) -> str:
@@ -85,4 +80,4 @@ def _of_stored_fit(fit_error: Sequence[float]) -> Part:
         "about colours far from every patch, or about a bad reading. To check for those, study "
         "the file of patches itself."
     )
-    return Part(sections=[Section(_TITLE, text)])
+    return Part(sections=[Section(TITLE, text)])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import lutmorph
 from lutgen import orders
 from lutgen.gamut.recipe import resolve_gamut
-from lutgen.studies import image_measures, measurement, on_image, provenance, rank_movement
+from lutgen.studies import image_measures, on_image, provenance, rank_movement
 from lutgen.studies.image_measures import NOTICEABLE, Change
 from lutgen.studies.outside import LoadedImage
 from lutgen.studies.rank_movement import SIMILAR
@@ -96,7 +96,7 @@ def impossible(surface: Surface) -> Part:
 
 def _verdict(subject: Subject, tau: float) -> str:
     name = short_name(subject)
-    if measurement.has_gap(subject.source):
+    if subject.source and subject.source.has_gap:
         return f"These patches are too sparse to tell whether {name} needs its own table."
     if tau == 1:
         return f"{name} does not need its own table: the sRGB table ranks colours in the same way."

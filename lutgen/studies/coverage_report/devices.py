@@ -89,7 +89,7 @@ def _measure(origin: Origin, file: str) -> Device:
         luminance=source.luminance,
         contrast=source.contrast,
         is_named_space=origin.kind == "space",
-        is_estimate=bool(source.check and source.check.has_gap),
+        is_estimate=source.has_gap,
         quality=source.check.summary if source.check else [],
     )
 

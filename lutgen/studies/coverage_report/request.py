@@ -2,7 +2,6 @@
 
 import errno
 import os
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from lutgen.base import options, parsing
 from lutgen.base.inputs import InputFile, Read, reads
 from lutgen.errors import OptionError, notice
 from lutgen.gamut import spaces
-from lutgen.images.formats import BY_SUFFIX
+from lutgen.images.formats import is_named_as_image
 from lutgen.images.option_values import FileOrFolder, ImageSource, image_or_folder
 from lutgen.studies import folder
 from lutgen.studies.origin import Origin
@@ -54,7 +53,7 @@ def _check_is_a_space(text: str) -> None:
             ) from None
         if os.path.exists(text):
             raise OptionError(f"{text} is a pipe or a device; save its content to a file") from None
-        if re.search(r"[/\\]|\.[A-Za-z]\w*$", text):
+        if parsing.names_a_file(text):
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), text) from None
         if parsing.is_numeric(text):
             raise
@@ -133,7 +132,7 @@ def _images_in(source: ImageSource) -> list[ImageSource]:
     if not source.is_folder:
         return [InputFile(source.text)]
     files = [path for path in source.files() if not _is_part_of_a_report(path)]
-    images = [path for path in files if path.suffix.lower() in BY_SUFFIX or path.is_dir()]
+    images = [path for path in files if is_named_as_image(path)]
     others = set(files) - set(images)
     if images and others:
         more = f" and {len(others) - 1} more" if len(others) > 1 else ""

@@ -5,7 +5,15 @@ import numpy as np
 import lutmorph
 from lutgen.base.inputs import InputFile
 from lutgen.images.frame import MAX_PIXELS
-from lutgen.studies import coverage, glossary, local_paths, provenance, rings, solid_sections
+from lutgen.studies import (
+    coverage,
+    glossary,
+    local_paths,
+    measurement,
+    provenance,
+    rings,
+    solid_sections,
+)
 from lutgen.studies.coverage_report import findings
 from lutgen.studies.coverage_report.devices import Device
 from lutgen.studies.coverage_report.request import (
@@ -34,7 +42,7 @@ def report_of(survey: Survey) -> Report:
         sections.append(_thumbnail_section(survey))
     quality = [f"{one.name}: {' '.join(one.quality)}" for one in survey.devices if one.quality]
     if quality:
-        sections.append(Section("Quality of the measurements", "\n\n".join(quality)))
+        sections.append(Section(measurement.TITLE, "\n\n".join(quality)))
     sections += [_repeating(survey.request), glossary.section(has_order=False)]
     names = listed(device.name for device in survey.devices)
     if len(survey.devices) > 1 and len(names) > _LONGEST_TITLE:
