@@ -26,7 +26,7 @@ def exit_on_signals() -> None:
 
 @contextmanager
 def deferred() -> Iterator[None]:
-    """Let a short step finish before one of those signals takes effect."""
+    """Let a short step finish before an interrupt or a termination signal takes effect."""
     if threading.current_thread() is not threading.main_thread():  # no signal reaches it
         yield
         return

@@ -147,12 +147,12 @@ class FromOptions(OrderSource):
 
 @dataclass
 class _Candidate:
-    """A recipe, with the order that serves for it so far."""
+    """A recipe and its current order, which a full table may replace once the job is large."""
 
     recipe: Recipe
     order: Order | None = None
     is_final: bool = False
-    spent: int = 0  # on ranking without a table
+    spent: int = 0  # the work done so far without a table, counted in pixels
 
 
 @dataclass(frozen=True)

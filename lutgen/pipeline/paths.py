@@ -1,4 +1,4 @@
-"""The images of a run and their results: find the first in folders, and name the second."""
+"""Find a run's input images in folders, and choose the path of each result."""
 
 import functools
 import os

@@ -50,7 +50,7 @@ OPTIONS = (MEASURE, OBJECTS, OVERLAY)
 
 @dataclass(frozen=True)
 class RecordPaths:
-    """The outputs of a request, besides its results."""
+    """The paths of a request's CSV files and overlays."""
 
     measure: Path | None
     objects: Path | None

@@ -32,7 +32,7 @@ def listed_colours(order: Order | None) -> list[str]:
 
 
 def warn_of_absent_colours(order: Order | None, parts: Iterable[Array], name: object) -> None:
-    """Warn if the order lists a colour that is in no part of an image.
+    """Warn if the order lists a colour that the image does not contain.
 
     ``parts`` are RGB or RGBA arrays, such as frames or chunks. They are read only until every
     listed colour has been found, and not at all for an order that lists none.
